@@ -1,0 +1,95 @@
+//! The fixed rule that chooses a degree when none is given.
+
+use super::propose::Samples;
+use super::sample::Demand;
+use crate::algebra::Monomial;
+use crate::algebra::echelon::Echelon;
+use crate::budget::{Budget, Counted};
+use crate::model::{Components, Model};
+
+/// The highest total degree of the invariants to look for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Degree {
+    /// For each loop nest, by the number of variables that no linear relation determines: 6 for up
+    /// to three, 5 for four, 4 for five, 3 for up to nine, and 2 beyond.
+    #[default]
+    Auto,
+    /// This degree everywhere. One above [`Degree::MAX`] is searched as far as that, and is partial.
+    AtMost(u32),
+}
+
+impl Degree {
+    /// The highest degree that is searched.
+    pub const MAX: u32 = 32;
+
+    pub(crate) fn for_variables(self, free: usize) -> u32 {
+        match (self, free) {
+            (Self::AtMost(degree), _) => degree.min(Monomial::MAX_DEGREE),
+            (Self::Auto, 0..=3) => 6,
+            (Self::Auto, 4) => 5,
+            (Self::Auto, 5) => 4,
+            (Self::Auto, 6..=9) => 3,
+            (Self::Auto, _) => 2,
+        }
+    }
+}
+
+/// The degree of each location, and its number of linearly independent variables.
+pub(super) struct Plan {
+    pub degrees: Vec<u32>,
+    free: Vec<usize>,
+}
+
+impl Plan {
+    pub fn new(model: &Model, degree: Degree, budget: &Budget) -> Counted<Self> {
+        let mut free: Vec<_> =
+            model.locations.iter().map(|location| location.variables.len()).collect();
+        let widest = free.iter().copied().max().unwrap_or(0);
+        if widest > 2 && degree != Degree::AtMost(1) {
+            let demand = Demand { monomials: widest + 1, degree: 1, round: 0 };
+            free = Samples::new(model, demand, budget)?.free_variables(budget)?;
+        }
+        // A nest's locations prove each other's invariants, so they share one degree.
+        let components = Components::new(model);
+        let mut most = vec![0; components.count];
+        for (&component, &free) in components.of.iter().zip(&free) {
+            most[component] = free.max(most[component]);
+        }
+        Ok(Self {
+            degrees: components
+                .of
+                .iter()
+                .map(|&component| degree.for_variables(most[component]))
+                .collect(),
+            free,
+        })
+    }
+
+    pub fn capped(&self, cap: u32) -> Self {
+        Self {
+            degrees: self.degrees.iter().map(|&degree| degree.min(cap)).collect(),
+            free: self.free.clone(),
+        }
+    }
+
+    pub fn highest(&self) -> u32 {
+        self.degrees.iter().copied().max().unwrap_or(0)
+    }
+
+    fn columns(&self) -> impl Iterator<Item = usize> {
+        self.free.iter().zip(&self.degrees).map(|(&free, &degree)| Monomial::count(free, degree))
+    }
+
+    pub fn demand(&self, round: u32) -> Demand {
+        Demand { monomials: self.columns().max().unwrap_or(1), degree: self.highest(), round }
+    }
+
+    /// Whether the matrices alone are out of reach, even if relations remove half of the columns.
+    pub fn is_hopeless(&self, budget: &Budget) -> bool {
+        let cost = self
+            .columns()
+            .fold(0u64, |sum, columns| sum.saturating_add(Echelon::cost(columns / 2)));
+        cost > budget.remaining() || self.highest() > Degree::MAX
+    }
+}

@@ -1,0 +1,243 @@
+//! Takes a model's transitions modulo a prime, so that each step is the image of a step over the
+//! rationals. That is what makes the rank of the sampled states a rigorous bound.
+//!
+//! A disequality that holds modulo the prime holds over the rationals. An equation does not: it is
+//! either solved for a fresh value, or *rare*, and then decided on exact values, which are tracked
+//! from small inputs for the variables that it depends on.
+
+use super::evaluator::{Evaluator, INEXACT, exact_quotient};
+use crate::algebra::{Polynomial, prime};
+use crate::model::{Model, Relation, Transition};
+use crate::random::Random;
+
+/// The source's variables come first; taking a transition appends its fresh values.
+#[derive(Clone, Default)]
+pub(super) struct State {
+    pub residues: Vec<u32>,
+    exact: Vec<i64>,
+}
+
+/// `factor * variable + rest == 0`.
+struct Solved {
+    variable: usize,
+    factor: Evaluator,
+    rest: Evaluator,
+}
+
+enum Update {
+    Copy(usize),
+    Compute(Evaluator),
+}
+
+pub(super) struct Move {
+    pub target: usize,
+    pub cost: usize,
+    sources: usize,
+    /// For each fresh value, whether a rare guard depends on it.
+    small: Vec<bool>,
+    solved: Vec<Solved>,
+    rare: Vec<Evaluator>,
+    nonzero: Vec<Evaluator>,
+    updates: Vec<Update>,
+}
+
+impl Move {
+    pub fn is_rare(&self) -> bool {
+        !self.rare.is_empty()
+    }
+
+    pub fn fresh(&self) -> usize {
+        self.small.len()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Taken {
+    No,
+    /// Taken, but a value that a rare guard needs stopped being exact.
+    Blurred,
+    Yes,
+}
+
+pub(super) struct Machine {
+    pub moves: Vec<Move>,
+    prime: u32,
+    /// For each location and variable, whether a rare guard depends on it.
+    tracked: Vec<Vec<bool>>,
+    /// The constants of rare guards, which inputs should sometimes hit.
+    landmarks: Vec<i64>,
+}
+
+/// Splits the equations into those solved for a fresh value, in order, and the rare ones.
+fn classify(
+    transition: &Transition,
+    sources: usize,
+) -> (Vec<(usize, &Polynomial)>, Vec<&Polynomial>) {
+    let (mut solved, mut rare) = (Vec::<(usize, &Polynomial)>::new(), Vec::new());
+    for equation in transition.guarded_by(Relation::Zero) {
+        let is_free = |&v: &usize| {
+            v >= sources && equation.degree_in(v) == 1 && !solved.iter().any(|s| s.1.mentions(v))
+        };
+        match equation.variables().into_iter().rfind(is_free) {
+            Some(variable) => solved.push((variable, equation)),
+            None => rare.push(equation),
+        }
+    }
+    (solved, rare)
+}
+
+impl Machine {
+    /// `None` if `prime` divides a denominator. The model is algebraic.
+    pub fn new(model: &Model, prime: u32) -> Option<Self> {
+        let tracked =
+            model.locations.iter().map(|location| vec![false; location.variables.len()]).collect();
+        let mut machine = Self { moves: Vec::new(), prime, tracked, landmarks: Vec::new() };
+        let compile = |polynomial: &Polynomial| Evaluator::new(polynomial, prime);
+        let mut splits = Vec::new();
+        for transition in &model.transitions {
+            let sources = model.names(transition.from).len();
+            let (solved, rare) = classify(transition, sources);
+            let constants =
+                rare.iter().filter_map(|equation| equation.constant_term().to_i64()?.checked_neg());
+            machine.landmarks.extend(constants);
+            let solve = |&(variable, equation): &(usize, &Polynomial)| {
+                let parts = equation.coefficients_in(variable);
+                Some(Solved { variable, factor: compile(&parts[1])?, rest: compile(&parts[0])? })
+            };
+            let update = |p: &Polynomial| {
+                p.as_variable().map(Update::Copy).or_else(|| compile(p).map(Update::Compute))
+            };
+            let work: usize =
+                transition.polynomials().map(|p| p.term_count() * (1 + p.degree() as usize)).sum();
+            machine.moves.push(Move {
+                target: transition.to?.0,
+                cost: 1 + work / 16,
+                sources,
+                small: vec![false; transition.fresh],
+                solved: solved.iter().map(solve).collect::<Option<_>>()?,
+                rare: rare.iter().copied().map(compile).collect::<Option<_>>()?,
+                nonzero: transition
+                    .guarded_by(Relation::NonZero)
+                    .map(compile)
+                    .collect::<Option<_>>()?,
+                updates: transition.updates.iter().map(update).collect::<Option<_>>()?,
+            });
+            splits.push((solved, rare));
+        }
+        let mut changed = machine.moves.iter().any(Move::is_rare);
+        while std::mem::take(&mut changed) {
+            for ((transition, step), (solved, rare)) in
+                model.transitions.iter().zip(&mut machine.moves).zip(&splits).rev()
+            {
+                let updates = transition
+                    .updates
+                    .iter()
+                    .zip(&machine.tracked[step.target])
+                    .filter(|pair| *pair.1);
+                let mut needed: Vec<_> = updates
+                    .map(|pair| pair.0)
+                    .chain(rare.iter().copied())
+                    .flat_map(Polynomial::variables)
+                    .collect();
+                for (variable, equation) in solved.iter().rev() {
+                    if needed.contains(variable) {
+                        needed.extend(equation.variables());
+                    }
+                }
+                for variable in needed {
+                    match transition.from.filter(|_| variable < step.sources) {
+                        Some(from) => {
+                            changed |=
+                                !std::mem::replace(&mut machine.tracked[from.0][variable], true)
+                        }
+                        None => step.small[variable - step.sources] = true,
+                    }
+                }
+            }
+        }
+        Some(machine)
+    }
+
+    /// Tries move `index` from `state`, into `next`. Small inputs are at most `spread` in size.
+    pub fn take(
+        &self,
+        index: usize,
+        state: &mut State,
+        next: &mut State,
+        random: &mut Random,
+        spread: usize,
+    ) -> Taken {
+        let (step, p) = (&self.moves[index], self.prime);
+        let width = step.sources + step.small.len();
+        if state.residues.len() < width {
+            state.residues.resize(width, 0);
+            state.exact.resize(width, INEXACT);
+        }
+        let (residues, exact) = (state.residues.as_mut_slice(), state.exact.as_mut_slice());
+        let mut at = step.sources;
+        while at < width {
+            // The draws do not depend on the prime, so every prime sees the same rational runs.
+            let is_small = step.small[at - step.sources];
+            let value = if is_small {
+                self.small_value(random, spread)
+            } else {
+                (random.next() >> 24) as i64
+            };
+            (residues[at], exact[at]) = (value.rem_euclid(p as i64) as u32, value);
+            at += 1;
+        }
+        if !self.guards_pass(step, residues, exact) {
+            return Taken::No;
+        }
+        let (updates, tracked) = (step.updates.as_slice(), self.tracked[step.target].as_slice());
+        if next.residues.len() < updates.len() {
+            next.residues.resize(updates.len(), 0);
+            next.exact.resize(updates.len(), INEXACT);
+        }
+        let (new_residues, new_exact) = (next.residues.as_mut_slice(), next.exact.as_mut_slice());
+        let (mut taken, mut at) = (Taken::Yes, 0);
+        while at < updates.len() {
+            (new_residues[at], new_exact[at]) = match &updates[at] {
+                Update::Copy(from) => (residues[*from], exact[*from]),
+                Update::Compute(value) => (
+                    value.residue(residues, p),
+                    if tracked[at] { value.exact(exact) } else { INEXACT },
+                ),
+            };
+            if tracked[at] && new_exact[at] == INEXACT {
+                taken = Taken::Blurred;
+            }
+            at += 1;
+        }
+        taken
+    }
+
+    fn guards_pass(&self, step: &Move, residues: &mut [u32], exact: &mut [i64]) -> bool {
+        let p = self.prime;
+        if let ([], [], []) =
+            (step.solved.as_slice(), step.rare.as_slice(), step.nonzero.as_slice())
+        {
+            return true;
+        }
+        for Solved { variable, factor, rest } in &step.solved {
+            let (divisor, dividend) = (factor.residue(residues, p), rest.residue(residues, p));
+            if divisor != 0 {
+                residues[*variable] = prime::multiply(p - dividend, prime::inverse(divisor, p), p);
+                exact[*variable] =
+                    exact_quotient(rest.exact(exact), factor.exact(exact)).wrapping_neg();
+            } else if factor.exact(exact) != 0 || rest.exact(exact) != 0 {
+                return false;
+            }
+        }
+        step.rare.iter().all(|guard| guard.exact(exact) == 0)
+            && step.nonzero.iter().all(|guard| guard.residue(residues, p) != 0)
+    }
+
+    fn small_value(&self, random: &mut Random, spread: usize) -> i64 {
+        match random.below(16) {
+            0 => -1 - random.below(spread) as i64,
+            1 if !self.landmarks.is_empty() => self.landmarks[random.below(self.landmarks.len())],
+            _ => random.below(spread + 1) as i64,
+        }
+    }
+}

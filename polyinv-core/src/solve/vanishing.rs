@@ -1,0 +1,150 @@
+//! The polynomials that vanish on sampled states, modulo a prime (Buchberger–Möller).
+
+use super::evaluator::Evaluator;
+use super::sample::Points;
+use crate::algebra::echelon::Echelon;
+use crate::algebra::matmul::Instructions;
+use crate::algebra::{Monomial, prime};
+use crate::budget::{Budget, Counted, OutOfBudget};
+use crate::random::Random;
+use std::collections::BTreeMap;
+
+/// Bounds memory: a matrix of this many columns takes 256 MB.
+pub(super) const MAX_COLUMNS: usize = 8000;
+
+/// A monic polynomial modulo a prime, ascending.
+pub(super) type Relation = Vec<(Monomial, u32)>;
+
+/// The reduced Gröbner basis of the points' ideal, up to `degree`. Multiples of a leading monomial
+/// never become columns.
+pub(super) fn relations(
+    points: &Points,
+    degree: u32,
+    prime: u32,
+    budget: &Budget,
+) -> Counted<Vec<Relation>> {
+    if points.count == 0 {
+        return Ok(vec![vec![(Monomial::ONE, 1)]]);
+    }
+    let variables: Vec<_> = (0..points.variables).collect();
+    let (mut standard, mut found) = (vec![Monomial::ONE], Vec::<Relation>::new());
+    for degree in 1..=degree {
+        let start = standard.partition_point(|monomial| monomial.degree() + 1 < degree);
+        budget.spend((standard.len() - start) * variables.len() * (1 + found.len() / 8) / 4)?;
+        let mut layer = Monomial::next_layer(&standard[start..], &variables);
+        layer.retain(|monomial| {
+            !found.iter().any(|relation| relation[relation.len() - 1].0.divides(monomial))
+        });
+        if layer.is_empty() {
+            break;
+        }
+        standard.append(&mut layer);
+        let new = kernel(points, &standard, prime, budget)?;
+        standard.retain(|monomial| {
+            new.binary_search_by(|relation| relation[relation.len() - 1].0.cmp(monomial)).is_err()
+        });
+        found.extend(new);
+    }
+    Ok(found)
+}
+
+/// The relations among the ascending `columns` that hold at every point.
+pub(super) fn kernel(
+    points: &Points,
+    columns: &[Monomial],
+    prime: u32,
+    budget: &Budget,
+) -> Counted<Vec<Relation>> {
+    if columns.len() > MAX_COLUMNS {
+        return Err(OutOfBudget);
+    }
+    let recipes = Recipes::new(columns);
+    let mut echelon = Echelon::new(columns.len(), prime, Instructions::best());
+    let mut random = Random::new(1);
+    let mut pending: Vec<_> = (0..points.count).collect();
+    loop {
+        // Rows go in, in random order, for as long as they raise the rank.
+        while !pending.is_empty() && echelon.rank() < columns.len() {
+            let (before, count) = (
+                echelon.rank(),
+                (columns.len() - echelon.rank() + 3).min(Echelon::BATCH).min(pending.len()),
+            );
+            budget.spend(count * columns.len() / 16)?;
+            let mut rows = vec![0; count * echelon.width()];
+            for row in rows.chunks_mut(echelon.width()) {
+                recipes.fill(
+                    row,
+                    points.get(pending.swap_remove(random.below(pending.len()))),
+                    prime,
+                );
+            }
+            echelon.insert(rows, budget)?;
+            if (echelon.rank() - before) * 8 < count {
+                break;
+            }
+        }
+        let named = |dependency: Vec<(usize, u32)>| {
+            dependency.into_iter().map(|(j, c)| (columns[j].clone(), c)).collect()
+        };
+        let relations: Vec<Relation> = echelon.kernel(budget)?.into_iter().map(named).collect();
+        if relations.is_empty() {
+            return Ok(relations);
+        }
+        // The other points only need checking, and one random combination checks them all.
+        let mixture = mix(&relations, prime, &mut random);
+        budget.spend(pending.len() * (1 + mixture.size() / 16))?;
+        pending.retain(|&index| mixture.residue(points.get(index), prime) != 0);
+        if pending.is_empty() {
+            return Ok(relations);
+        }
+    }
+}
+
+fn mix(relations: &[Relation], p: u32, random: &mut Random) -> Evaluator {
+    let mut sum = BTreeMap::new();
+    for relation in relations {
+        let weight = 1 + random.below(p as usize - 1) as u32;
+        for (monomial, coefficient) in relation {
+            let entry = sum.entry(monomial).or_insert(0);
+            *entry = (*entry + prime::multiply(weight, *coefficient, p)) % p;
+        }
+    }
+    let mut mixture = Evaluator::default();
+    sum.into_iter().for_each(|(monomial, coefficient)| mixture.push(monomial, coefficient));
+    mixture
+}
+
+/// How to compute each column: an earlier column times a variable, or else from scratch.
+struct Recipes(Vec<Result<(usize, usize), Evaluator>>);
+
+impl Recipes {
+    fn new(columns: &[Monomial]) -> Self {
+        let recipe = |monomial: &Monomial| {
+            let parent = |variable| {
+                Some((
+                    columns.binary_search(&monomial.over(&Monomial::power(variable, 1))).ok()?,
+                    variable,
+                ))
+            };
+            monomial.last_variable().and_then(parent).ok_or_else(|| {
+                let mut alone = Evaluator::default();
+                alone.push(monomial, 1);
+                alone
+            })
+        };
+        Self(columns.iter().map(recipe).collect())
+    }
+
+    fn fill(&self, row: &mut [u32], point: &[u32], prime: u32) {
+        let (recipes, mut column) = (self.0.as_slice(), 0);
+        while column < recipes.len() {
+            row[column] = match &recipes[column] {
+                Ok((parent, variable)) => {
+                    (row[*parent] as u64 * point[*variable] as u64 % prime as u64) as u32
+                }
+                Err(alone) => alone.residue(point, prime),
+            };
+            column += 1;
+        }
+    }
+}
