@@ -41,12 +41,16 @@ mod budget;
 pub mod certificate;
 mod claim;
 mod conserved;
+#[cfg(feature = "rust")]
+mod emit;
 mod invariant_set;
 mod invariants;
 pub mod model;
 mod parametric;
 mod present;
 mod random;
+#[cfg(feature = "rust")]
+pub mod rust;
 mod smtlib;
 mod solve;
 mod termination;

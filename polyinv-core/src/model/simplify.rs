@@ -1,10 +1,28 @@
 //! Rewriting a transition into a plainer one that relates the same states.
 
-use super::{Guard, Model, Relation, Transition};
+use super::{Guard, LocationId, Model, Relation, Transition};
 use crate::algebra::{Monomial, Polynomial};
 use crate::budget::{Budget, Counted};
 
 impl Model {
+    /// Renumbers a location's variables: the new variable `i` is the old `order[i]`.
+    pub(crate) fn reorder(&mut self, location: LocationId, order: &[usize]) {
+        let variables = &mut self.locations[location.0].variables;
+        *variables = order.iter().map(|&old| variables[old].clone()).collect();
+        for transition in &mut self.transitions {
+            if transition.from == Some(location) {
+                let new = |old| order.iter().position(|&it| it == old).unwrap_or(old);
+                transition
+                    .polynomials_mut()
+                    .for_each(|polynomial| *polynomial = polynomial.renamed(new));
+            }
+            if transition.to == Some(location) {
+                transition.updates =
+                    order.iter().map(|&old| transition.updates[old].clone()).collect();
+            }
+        }
+    }
+
     /// The model as invariants see it: no exits, no inequalities, and each transition simplified.
     pub(crate) fn algebraic(&self, budget: &Budget) -> Counted<Self> {
         let mut transitions = Vec::new();

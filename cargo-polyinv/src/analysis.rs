@@ -1,0 +1,126 @@
+//! Analyses every item in parallel, and gathers the results in source order.
+
+use crate::args::Args;
+use crate::console::{Console, Problem};
+use crate::modules::{File, FilePath, Project};
+use crate::z3::Z3;
+use polyinv_core::RealSolver;
+use polyinv_core::rust::{
+    Claim, Edit, Evidence, LoopReport, Origin, SourceError, SourceFile, Task,
+};
+use rayon::prelude::*;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+pub struct FileReport {
+    pub path: FilePath,
+    pub source: SourceFile,
+    pub loops: Vec<LoopReport>,
+    pub edits: Vec<Edit>,
+    pub evidence: Vec<Evidence>,
+}
+
+pub fn analyse(
+    project: &Project,
+    args: &Args,
+    console: &Console,
+    problems: &mut Vec<Problem>,
+) -> Vec<FileReport> {
+    let items = project.files.iter().enumerate().flat_map(|(index, file)| {
+        project.crates[file.krate].items(file.id).map(move |item| (index, item))
+    });
+    let items: Vec<_> = items.collect();
+    let (solver, progress) =
+        (args.termination.then(Z3::find).flatten(), console.progress(items.len()));
+    let analyse = |&(index, item): &(usize, _)| {
+        let file: &File = &project.files[index];
+        let solver = solver.as_ref().map(|solver| solver as &dyn RealSolver);
+        let result = catch_unwind(AssertUnwindSafe(|| {
+            project.crates[file.krate].analyse(item, &args.options(file.config), solver)
+        }));
+        progress.inc(1);
+        (index, result.ok())
+    };
+    let results: Vec<_> = items.par_iter().with_max_len(1).map(analyse).collect();
+    progress.finish_and_clear();
+    let empty = |file: &File| {
+        let source = project.crates[file.krate].source(file.id).clone();
+        FileReport {
+            path: file.path.clone(),
+            source,
+            loops: Vec::new(),
+            edits: Vec::new(),
+            evidence: Vec::new(),
+        }
+    };
+    let mut reports: Vec<_> = project.files.iter().map(empty).collect();
+    let located = |file: &FileReport, error: &SourceError| {
+        Problem::at(&file.path.shown, (error.line, error.column), &error.message)
+    };
+    problems.extend(
+        reports
+            .iter()
+            .flat_map(|file| file.source.errors().iter().map(|error| located(file, error))),
+    );
+    for (index, result) in results {
+        let file = &mut reports[index];
+        let Some(result) = result else {
+            problems.push(Problem::in_file(
+                &file.path.shown,
+                "internal error: a function could not be analysed; please report this",
+            ));
+            continue;
+        };
+        problems.extend(result.errors.iter().map(|error| located(file, error)));
+        file.loops.extend(result.loops);
+        file.edits.extend(result.edits);
+        file.evidence.extend(result.evidence);
+    }
+    if args.task() == Task::Fix {
+        // The stale ones are being removed.
+        reports
+            .iter_mut()
+            .flat_map(|file| &mut file.loops)
+            .for_each(|it| it.claims.retain(|claim| claim.origin != Origin::Assertion));
+    }
+    check_selection(&mut reports, args, problems);
+    reports
+}
+
+/// A name that selects nothing, or an equation that fits no loop, is a mistake and not a success.
+fn check_selection(reports: &mut [FileReport], args: &Args, problems: &mut Vec<Problem>) {
+    for name in &args.function {
+        let wanted = name.replace("r#", "");
+        if !reports
+            .iter()
+            .flat_map(|file| &file.loops)
+            .any(|it| it.function == wanted || it.function.ends_with(&format!("::{wanted}")))
+        {
+            problems.push(Problem::general(format!("no function named `{name}` has a loop")));
+        }
+    }
+    for equation in &args.prove {
+        let is_this =
+            |claim: &Claim| claim.origin == Origin::Option && claim.equation == equation.trim();
+        let claims = reports.iter().flat_map(|file| {
+            file.loops
+                .iter()
+                .flat_map(move |it| it.claims.iter().map(move |claim| (file, it, claim)))
+        });
+        let claims: Vec<_> = claims.filter(|(.., claim)| is_this(claim)).collect();
+        if claims.iter().all(|(.., claim)| claim.error.is_some()) {
+            problems.push(match claims.first() {
+                Some((file, it, claim)) => Problem::at(
+                    &file.path.shown,
+                    (it.line, it.column),
+                    format!("--prove `{equation}`: {}", claim.error.as_deref().unwrap_or_default()),
+                ),
+                None => Problem::general(format!("--prove `{equation}`: no loop is selected")),
+            });
+        }
+        // It is not about the loops that lack its names.
+        reports
+            .iter_mut()
+            .flat_map(|file| &mut file.loops)
+            .for_each(|it| it.claims.retain(|claim| !is_this(claim) || claim.error.is_none()));
+    }
+}

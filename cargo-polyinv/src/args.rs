@@ -1,0 +1,208 @@
+//! The command line.
+
+use crate::config::Config;
+use clap::{ArgGroup, CommandFactory, Parser, ValueEnum};
+use polyinv_core::Degree;
+use polyinv_core::rust::{MAX_BUDGET, Options, Task, Verifier};
+use std::num::NonZeroU16;
+use std::path::PathBuf;
+
+/// Finds and proves the polynomial invariants of loops.
+#[derive(Parser)]
+#[command(name = "cargo-polyinv", bin_name = "cargo polyinv", version, styles = clap_cargo::style::CLAP_STYLING)]
+#[command(group = ArgGroup::new("task").args(["fix", "check", "emit"]))]
+#[command(
+    after_help = "Exit status: 0 done; 1 a claim is false or undecided; 2 could not run, or some input could not be read."
+)]
+pub struct Args {
+    /// Rust files or folders, which need no manifest [default: the current package or workspace]
+    #[arg(value_name = "PATH", conflicts_with_all = ["package", "workspace", "exclude", "all_targets", "lib", "bins", "bin", "examples", "example", "tests", "test", "benches", "bench"])]
+    pub paths: Vec<PathBuf>,
+
+    /// Highest total degree [default: the highest from 2 to 6 that is cheap for the loop]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(Degree::MAX)))]
+    pub degree: Option<u32>,
+    /// Only functions of this name, such as `gcd` or `Ledger::pay`
+    #[arg(long, value_name = "NAME")]
+    pub function: Vec<String>,
+    /// Multiply the work limit
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_BUDGET)))]
+    pub budget: Option<u32>,
+    /// Decide an equation at the selected loops
+    #[arg(long, value_name = "EQUATION", allow_hyphen_values = true)]
+    pub prove: Vec<String>,
+    /// Find the starting values from which each loop never exits
+    #[arg(long, conflicts_with = "emit")]
+    pub termination: bool,
+    /// Show how the invariants depend on the starting values
+    #[arg(long, conflicts_with = "emit")]
+    pub parametric: bool,
+    /// Show the quantities that each loop conserves from any start
+    #[arg(long, conflicts_with = "emit")]
+    pub conserved: bool,
+
+    /// Write assertions of the invariants into the source
+    #[arg(long, help_heading = "Assertions")]
+    pub fix: bool,
+    /// Prove again the assertions that --fix wrote, and every `prove`
+    #[arg(long, help_heading = "Assertions")]
+    pub check: bool,
+    /// Fix even if there are uncommitted changes
+    #[arg(long, requires = "fix", help_heading = "Assertions")]
+    pub allow_dirty: bool,
+    /// Fix even if there are staged changes
+    #[arg(long, requires = "fix", help_heading = "Assertions")]
+    pub allow_staged: bool,
+    /// Fix even without version control
+    #[arg(long, requires = "fix", help_heading = "Assertions")]
+    pub allow_no_vcs: bool,
+
+    /// The form of the report
+    #[arg(
+        long,
+        value_name = "FORMAT",
+        default_value = "human",
+        conflicts_with = "emit",
+        help_heading = "Output"
+    )]
+    pub message_format: Format,
+    /// Print annotations for a verifier, or the evidence, in place of the report
+    #[arg(long, value_name = "WHAT", help_heading = "Output")]
+    pub emit: Option<Emit>,
+    /// Also show the loops with nothing to show, each with the reason
+    #[arg(long, help_heading = "Output")]
+    pub all: bool,
+    /// When to use colour
+    #[arg(long, value_name = "WHEN", default_value = "auto", help_heading = "Output")]
+    pub color: clap::ColorChoice,
+    /// Print no progress and no summary
+    #[arg(short, long, conflicts_with = "verbose", help_heading = "Output")]
+    pub quiet: bool,
+    /// Also show each loop's degree, variables and trivial invariants
+    #[arg(short, long, action = clap::ArgAction::Count, help_heading = "Output")]
+    pub verbose: u8,
+    /// The number of threads
+    #[arg(short, long, value_name = "N", help_heading = "Output")]
+    pub jobs: Option<NonZeroU16>,
+
+    #[command(flatten, next_help_heading = "Package selection")]
+    pub packages: Packages,
+    #[command(flatten)]
+    pub manifest: clap_cargo::Manifest,
+    #[command(
+        flatten,
+        next_help_heading = "Target selection [default: the library and the binaries]"
+    )]
+    pub targets: Targets,
+}
+
+/// clap-cargo's own flags would take `--all` for `--workspace`.
+#[derive(clap::Args)]
+#[group(skip)]
+pub struct Packages {
+    /// Only this package
+    #[arg(short, long, value_name = "SPEC")]
+    pub package: Vec<String>,
+    /// Every package of the workspace
+    #[arg(long)]
+    pub workspace: bool,
+    /// Leave out this package
+    #[arg(long, value_name = "SPEC", requires = "workspace")]
+    pub exclude: Vec<String>,
+}
+
+#[derive(clap::Args, Default, PartialEq)]
+#[group(skip)]
+pub struct Targets {
+    /// The library
+    #[arg(long)]
+    pub lib: bool,
+    /// All binaries
+    #[arg(long)]
+    pub bins: bool,
+    /// This binary
+    #[arg(long, value_name = "NAME")]
+    pub bin: Vec<String>,
+    /// All examples
+    #[arg(long)]
+    pub examples: bool,
+    /// This example
+    #[arg(long, value_name = "NAME")]
+    pub example: Vec<String>,
+    /// All test targets
+    #[arg(long)]
+    pub tests: bool,
+    /// This test target
+    #[arg(long, value_name = "NAME")]
+    pub test: Vec<String>,
+    /// All benchmarks
+    #[arg(long)]
+    pub benches: bool,
+    /// This benchmark
+    #[arg(long, value_name = "NAME")]
+    pub bench: Vec<String>,
+    /// All of the above
+    #[arg(long)]
+    pub all_targets: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Format {
+    Human,
+    Short,
+    Json,
+    Sarif,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Emit {
+    Kani,
+    Verus,
+    Creusot,
+    Prusti,
+    Smtlib,
+    Model,
+    Certificate,
+}
+
+impl Args {
+    /// Cargo passes the subcommand's name as the first argument. A direct call may leave it out.
+    pub fn from_environment() -> Self {
+        let mut words: Vec<_> = std::env::args_os().collect();
+        if words.get(1).is_some_and(|word| word == "polyinv") {
+            words.remove(1);
+        }
+        let args = Self::parse_from(words);
+        if args.function.iter().any(|name| name.trim().is_empty()) {
+            Self::command()
+                .error(clap::error::ErrorKind::InvalidValue, "--function needs a name")
+                .exit();
+        }
+        args
+    }
+
+    pub fn task(&self) -> Task {
+        match self.emit {
+            Some(Emit::Kani) => Task::Annotate(Verifier::Kani),
+            Some(Emit::Verus) => Task::Annotate(Verifier::Verus),
+            Some(Emit::Creusot) => Task::Annotate(Verifier::Creusot),
+            Some(Emit::Prusti) => Task::Annotate(Verifier::Prusti),
+            Some(Emit::Smtlib | Emit::Model | Emit::Certificate) => Task::Evidence,
+            None if self.fix => Task::Fix,
+            None if self.check => Task::Check,
+            None => Task::Report,
+        }
+    }
+
+    /// Where the flags and a package's configuration meet.
+    pub fn options(&self, config: Config) -> Options {
+        let mut options = Options::default();
+        (options.degree, options.default_degree) = (self.degree, config.degree);
+        (options.budget, options.default_budget) = (self.budget, config.budget);
+        (options.functions, options.prove) = (self.function.clone(), self.prove.clone());
+        (options.termination, options.parametric, options.conserved) =
+            (self.termination, self.parametric, self.conserved);
+        options.task = self.task();
+        options
+    }
+}

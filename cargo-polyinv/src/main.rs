@@ -1,0 +1,79 @@
+//! `cargo polyinv`: finds the files, has the core analyse them, and reports or edits.
+
+mod analysis;
+mod args;
+mod config;
+mod console;
+mod evidence;
+mod fix;
+mod modules;
+mod packages;
+mod paths;
+mod render;
+mod vcs;
+mod z3;
+
+use args::Args;
+use console::{Console, Failure};
+use polyinv_core::rust::{STACK_BYTES, Task, Verdict};
+use std::process::ExitCode;
+
+/// More threads than this would reserve more address space than a memory cap of 1 GiB allows.
+const MAX_THREADS: usize = 6;
+
+#[derive(Clone, Copy)]
+enum Exit {
+    Done = 0,
+    ClaimFailed = 1,
+    CouldNotRun = 2,
+}
+
+fn main() -> ExitCode {
+    let args = Args::from_environment();
+    let console = Console::new(&args);
+    let cores = std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS);
+    let threads = args
+        .jobs
+        .map_or(if std::env::var_os("RAYON_NUM_THREADS").is_some() { 0 } else { cores }, |jobs| {
+            jobs.get().into()
+        });
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
+    let outcome = pool
+        .map_err(|error| Failure(format!("cannot start threads: {error}")))
+        .and_then(|pool| pool.install(|| run(&args, &console)));
+    let exit = outcome.unwrap_or_else(|failure| {
+        console.error(&failure.0);
+        Exit::CouldNotRun
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn run(args: &Args, console: &Console) -> Result<Exit, Failure> {
+    let mut project = if args.paths.is_empty() {
+        packages::load(args, console)?
+    } else {
+        paths::load(args, console)?
+    };
+    if args.task() == Task::Fix {
+        vcs::check(project.files.iter().map(|file| file.path.real.as_path()), args)?;
+    }
+    let mut problems = std::mem::take(&mut project.problems);
+    let reports = analysis::analyse(&project, args, console, &mut problems);
+    if args.task() == Task::Fix {
+        fix::apply(&reports, console, &mut problems);
+    }
+    let text = match args.task() {
+        Task::Evidence | Task::Annotate(_) => evidence::render(&reports, args, &mut problems),
+        _ => render::render(&reports, &problems, args, console),
+    };
+    problems.iter().for_each(|problem| console.error(&problem.to_string()));
+    console.report(&text)?;
+    let mut claims = reports.iter().flat_map(|file| &file.loops).flat_map(|it| &it.claims);
+    Ok(if !problems.is_empty() {
+        Exit::CouldNotRun
+    } else if claims.any(|claim| claim.verdict != Verdict::Proved) {
+        Exit::ClaimFailed
+    } else {
+        Exit::Done
+    })
+}

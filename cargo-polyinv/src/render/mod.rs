@@ -1,0 +1,208 @@
+//! The report, in each of its formats.
+
+mod human;
+mod sarif;
+
+use crate::analysis::FileReport;
+use crate::args::{Args, Format};
+use crate::console::{Console, Problem, counted, printable};
+use polyinv_core::rust::{Claim, Diverges, Invariant, LoopReport, Origin, Status, Task, Verdict};
+use serde::Serialize;
+
+/// The version of the JSON report. Fields may be added within a version.
+const SCHEMA: u32 = 1;
+
+pub fn render(
+    reports: &[FileReport],
+    problems: &[Problem],
+    args: &Args,
+    console: &Console,
+) -> String {
+    match args.message_format {
+        Format::Human if args.quiet || args.task() == Task::Fix => human::render(reports, args),
+        Format::Human => format!("{}{}\n", human::render(reports, args), summary(reports, args)),
+        Format::Short => {
+            console.status("Finished", &summary(reports, args));
+            short(reports, args)
+        }
+        Format::Json => json(reports, problems),
+        Format::Sarif => pretty(&sarif::log(reports, problems, args)),
+    }
+}
+
+fn each_loop(reports: &[FileReport]) -> impl Iterator<Item = (&FileReport, &LoopReport)> + Clone {
+    reports.iter().flat_map(|file| file.loops.iter().map(move |it| (file, it)))
+}
+
+fn informative(it: &LoopReport) -> impl Iterator<Item = &Invariant> {
+    it.invariants.iter().filter(|invariant| !invariant.is_trivial)
+}
+
+/// `--fix` and `--check` are about assertions, and list invariants only on request.
+fn lists_invariants(args: &Args) -> bool {
+    args.task() == Task::Report || args.all || args.verbose > 0
+}
+
+/// A proved assertion is no news.
+fn is_listed(claim: &Claim, args: &Args) -> bool {
+    claim.verdict != Verdict::Proved
+        || claim.origin == Origin::Option
+        || args.verbose > 0
+        || (claim.origin == Origin::Attribute && args.task() == Task::Report)
+}
+
+fn never_exits(it: &LoopReport) -> bool {
+    it.termination.as_ref().is_some_and(|termination| termination.diverges == Diverges::Always)
+}
+
+const NEVER_EXITS: &str = "this loop never exits, unless something overflows";
+
+fn claim_text(claim: &Claim) -> String {
+    claim
+        .explanation()
+        .map_or(claim.headline(), |explanation| format!("{}: {explanation}", claim.headline()))
+}
+
+/// The results for a loop, besides claims and notes: a label and a line of text for each.
+fn findings(it: &LoopReport, args: &Args) -> Vec<(&'static str, String)> {
+    let shown = it
+        .invariants
+        .iter()
+        .filter(|invariant| lists_invariants(args) && (!invariant.is_trivial || args.verbose > 0));
+    let mut lines: Vec<_> = shown.map(|invariant| ("invariant", invariant.to_string())).collect();
+    let ending = if it.may_break { "at exit by the condition" } else { "at exit" };
+    lines.extend(
+        it.at_exit.iter().filter(|_| lists_invariants(args)).map(|fact| (ending, fact.to_string())),
+    );
+    lines.extend(it.termination.iter().filter(|_| args.termination).map(|termination| {
+        let text = match termination.diverges {
+            Diverges::Always => "never exits".to_owned(),
+            Diverges::Never => "always exits".to_owned(),
+            Diverges::When => format!("never exits exactly when {}", termination.when.join(" && ")),
+            _ => "unknown".to_owned(),
+        };
+        ("termination", text)
+    }));
+    lines.extend(it.conserved.iter().flatten().map(|quantity| ("conserved", quantity.clone())));
+    if it.conserved.as_ref().is_some_and(Vec::is_empty) && args.conserved {
+        lines.push(("conserved", "none found".to_owned()));
+    }
+    if let Some(parametric) = &it.parametric {
+        lines.extend(
+            (!parametric.matrix.is_empty()).then(|| ("columns", parametric.monomials.join(", "))),
+        );
+        lines.extend(parametric.matrix.iter().map(|row| ("row", format!("[{}]", row.join(", ")))));
+        for case in &parametric.cases {
+            let conditions: Vec<_> = case
+                .zero
+                .iter()
+                .map(|it| format!("{it} == 0"))
+                .chain(case.nonzero.iter().map(|it| format!("{it} != 0")))
+                .collect();
+            let starts = if conditions.is_empty() {
+                "any start".to_owned()
+            } else {
+                conditions.join(" && ")
+            };
+            lines.push(("case", format!("{starts}, of dimension {}", case.basis.len())));
+            lines.extend(case.basis.iter().map(|equation| ("  basis", equation.clone())));
+        }
+        lines
+            .extend(parametric.generic.iter().map(|equation| ("from any start", equation.clone())));
+        lines.extend(parametric.missing.clone().map(|missing| ("missing", missing)));
+    }
+    lines
+}
+
+/// Why a loop has nothing to show, where no note says so.
+fn reason(it: &LoopReport) -> Option<String> {
+    let (degree, variables) = (it.degree, it.variables.join(", "));
+    match it.status {
+        Status::Complete if it.invariants.is_empty() => Some(format!(
+            "no equation of degree {degree} or less relates {variables}, as far as they can be followed"
+        )),
+        Status::Complete if informative(it).next().is_none() => {
+            Some("its invariants say nothing of interest; `-v` lists them".to_owned())
+        }
+        _ => None,
+    }
+}
+
+fn summary(reports: &[FileReport], args: &Args) -> String {
+    let loops = || each_loop(reports).map(|(_, it)| it);
+    let with = |status| loops().filter(|it| it.status == status).count();
+    let found = loops().filter(|it| informative(it).next().is_some()).count();
+    let mut text = format!(
+        "{} seen: {found} with invariants, {} partial, {} skipped",
+        counted(loops().count(), "loop"),
+        with(Status::Partial),
+        with(Status::Skipped)
+    );
+    let judged = |verdict| {
+        loops().flat_map(|it| &it.claims).filter(|claim| claim.verdict == verdict).count()
+    };
+    let [proved, refuted, unknown] =
+        [Verdict::Proved, Verdict::Refuted, Verdict::Unknown].map(judged);
+    if proved + refuted + unknown > 0 || args.check {
+        text +=
+            &format!("; {} proved, {refuted} false, {unknown} undecided", counted(proved, "claim"));
+    }
+    text
+}
+
+fn short(reports: &[FileReport], args: &Args) -> String {
+    let mut text = String::new();
+    for (file, it) in each_loop(reports) {
+        let mut add = |(line, column), label: &str, message: &str| {
+            text += &printable(&format!(
+                "{}:{line}:{column}: {}: {message}",
+                file.path.shown,
+                label.trim()
+            ));
+            text.push('\n');
+        };
+        let (here, lines) = ((it.line, it.column), findings(it, args));
+        lines.iter().for_each(|(label, line)| add(here, label, line));
+        if never_exits(it) && !args.termination {
+            add(here, "warning", NEVER_EXITS);
+        }
+        for claim in it.claims.iter().filter(|claim| is_listed(claim, args)) {
+            add(
+                file.source.position(claim.bytes.start),
+                if claim.verdict == Verdict::Proved { "note" } else { "error" },
+                &claim_text(claim),
+            );
+        }
+        let notes = it
+            .notes
+            .iter()
+            .filter(|note| args.all || (!lines.is_empty() && note.culprit.is_none()))
+            .map(|note| note.message.clone());
+        notes.chain(reason(it).filter(|_| args.all)).for_each(|note| add(here, "note", &note));
+    }
+    text
+}
+
+fn pretty(value: &impl Serialize) -> String {
+    serde_json::to_string_pretty(value).expect("a report has only text keys") + "\n"
+}
+
+fn json(reports: &[FileReport], problems: &[Problem]) -> String {
+    #[derive(Serialize)]
+    struct Located<'a> {
+        file: &'a str,
+        #[serde(flatten)]
+        report: &'a LoopReport,
+    }
+    #[derive(Serialize)]
+    struct Document<'a> {
+        schema: u32,
+        loops: Vec<Located<'a>>,
+        #[serde(skip_serializing_if = "<[_]>::is_empty")]
+        errors: &'a [Problem],
+    }
+    let loops = each_loop(reports)
+        .map(|(file, report)| Located { file: &file.path.shown, report })
+        .collect();
+    pretty(&Document { schema: SCHEMA, loops, errors: problems })
+}

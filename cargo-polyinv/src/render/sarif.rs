@@ -1,0 +1,92 @@
+//! The report as a SARIF 2.1.0 log, for code scanning.
+
+use super::{NEVER_EXITS, claim_text, each_loop, findings, never_exits};
+use crate::analysis::FileReport;
+use crate::args::Args;
+use crate::console::Problem;
+use polyinv_core::rust::Verdict;
+use serde_json::{Value, json};
+use std::ops::Range;
+
+#[derive(Clone, Copy)]
+enum Rule {
+    Invariant,
+    NeverExits,
+    FalseClaim,
+    UndecidedClaim,
+}
+
+/// The identifier, level and description of each [`Rule`].
+const RULES: [[&str; 3]; 4] = [
+    ["invariant", "note", "A proved fact about a loop"],
+    ["never-exits", "warning", "A loop that only an overflow can end"],
+    ["false-claim", "error", "A stated or asserted equation that fails on a real run"],
+    ["undecided-claim", "error", "A stated or asserted equation that could not be proved"],
+];
+
+fn uri(path: &str) -> String {
+    let escape = |byte: u8| {
+        if byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) {
+            char::from(byte).to_string()
+        } else {
+            format!("%{byte:02X}")
+        }
+    };
+    format!(
+        "{}{}",
+        if path.starts_with('/') { "file://" } else { "" },
+        path.bytes().map(escape).collect::<String>()
+    )
+}
+
+/// In a SARIF message, square brackets would begin a link, and braces a placeholder.
+fn message(text: &str) -> Value {
+    json!({ "text": text.replace('[', "\\[").replace(']', "\\]").replace('{', "{{").replace('}', "}}") })
+}
+
+fn result(rule: Rule, text: &str, file: &FileReport, bytes: &Range<usize>) -> Value {
+    let ([id, level, _], [start, end]) =
+        (RULES[rule as usize], [bytes.start, bytes.end].map(|byte| file.source.position(byte)));
+    let region = json!({ "startLine": start.0, "startColumn": start.1, "endLine": end.0, "endColumn": end.1 });
+    let location = json!({ "physicalLocation": { "artifactLocation": { "uri": uri(&file.path.shown) }, "region": region } });
+    json!({ "ruleId": id, "ruleIndex": rule as usize, "level": level, "message": message(text), "locations": [location] })
+}
+
+pub fn log(reports: &[FileReport], problems: &[Problem], args: &Args) -> Value {
+    let mut results = Vec::new();
+    for (file, it) in each_loop(reports) {
+        results.extend(findings(it, args).iter().map(|(label, line)| {
+            result(Rule::Invariant, &format!("{}: {line}", label.trim()), file, &it.header)
+        }));
+        results.extend(
+            never_exits(it).then(|| result(Rule::NeverExits, NEVER_EXITS, file, &it.header)),
+        );
+        for claim in it.claims.iter().filter(|claim| claim.verdict != Verdict::Proved) {
+            results.push(result(
+                if claim.verdict == Verdict::Refuted {
+                    Rule::FalseClaim
+                } else {
+                    Rule::UndecidedClaim
+                },
+                &claim_text(claim),
+                file,
+                &claim.bytes,
+            ));
+        }
+    }
+    let rules = RULES.map(|[id, level, text]| json!({ "id": id, "shortDescription": { "text": text }, "defaultConfiguration": { "level": level } }));
+    let notifications: Vec<_> = problems
+        .iter()
+        .map(|problem| json!({ "level": "error", "message": message(&problem.to_string()) }))
+        .collect();
+    json!({
+        "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
+        "version": "2.1.0",
+        "runs": [{
+            "tool": { "driver": { "name": "polyinv", "version": env!("CARGO_PKG_VERSION"), "rules": rules } },
+            "invocations": [{ "executionSuccessful": problems.is_empty(), "toolExecutionNotifications": notifications }],
+            "columnKind": "unicodeCodePoints",
+            "results": results,
+        }],
+    })
+}

@@ -1,0 +1,322 @@
+//! The edits of `--fix`. An assertion of ours that is still proved stays as it is, whatever its form.
+
+use super::arithmetic::{Operand, Writer, domain};
+use super::layout::{self, Slot, Statement};
+use super::{is_computable, is_snapshot, message, snapshot_name, source_text, unique};
+use crate::rust::analyse::{Fact, Finding, Function};
+use crate::rust::graph::{ClaimOrigin, Graph, View, ViewKind};
+use crate::rust::items::{Body, Code};
+use crate::rust::lower::{self, SNAPSHOT_PREFIX};
+use crate::rust::report::{Edit, Origin, Purpose, Verdict};
+use crate::rust::source::Piece;
+use crate::rust::tokens::{self, address, spelling};
+use crate::rust::types::Type;
+use quote::ToTokens;
+use std::collections::{BTreeMap, BTreeSet};
+use syn::spanned::Spanned;
+use syn::visit::{self, Visit};
+use syn::{Block, Expr, Stmt};
+
+/// Our statements in a function, and the statement that each loop is.
+#[derive(Default)]
+struct Survey<'a> {
+    assertions: Vec<(&'a Stmt, String)>,
+    snapshots: Vec<(&'a Stmt, String)>,
+    /// By the loop's address, with what comes before it: a statement, or the block's opening brace.
+    hosts: BTreeMap<usize, (&'a Stmt, Option<&'a Stmt>, &'a Block)>,
+}
+
+impl<'a> Visit<'a> for Survey<'a> {
+    fn visit_block(&mut self, block: &'a Block) {
+        for (index, statement) in block.stmts.iter().enumerate() {
+            self.assertions
+                .extend(lower::written_message(statement).map(|equation| (statement, equation)));
+            let value = match statement {
+                Stmt::Local(local) if lower::is_snapshot(statement) => {
+                    self.snapshots.push((statement, local.pat.to_token_stream().to_string()));
+                    None
+                }
+                Stmt::Local(local) if !tokens::is_conditional(&local.attrs) => {
+                    local.init.as_ref().map(|init| &*init.expr)
+                }
+                Stmt::Expr(expr, _) if !tokens::starts_conditionally(expr) => Some(expr),
+                _ => None,
+            };
+            self.hosts.extend(value.map(|expr| {
+                (
+                    address(expr),
+                    (statement, index.checked_sub(1).map(|before| &block.stmts[before]), block),
+                )
+            }));
+        }
+        visit::visit_block(self, block);
+    }
+
+    fn visit_item(&mut self, _: &'a syn::Item) {}
+}
+
+struct Fixer<'a> {
+    piece: Piece<'a>,
+    graph: &'a Graph,
+    survey: Survey<'a>,
+    /// The names of the snapshots that stay or are new.
+    taken: BTreeSet<String>,
+    /// For each `old` view's name, its snapshot's name and statement.
+    on_entry: BTreeMap<String, (String, Statement)>,
+    edits: Vec<Edit>,
+}
+
+pub(crate) fn fix<'a>(body: &'a Body<'a>, function: &'a Function, piece: Piece<'a>) -> Vec<Edit> {
+    let Some(graph) = &function.graph else { return Vec::new() };
+    let mut survey = Survey::default();
+    body.code.visit(&mut survey);
+    let mut fixer = Fixer {
+        piece,
+        graph,
+        survey,
+        taken: BTreeSet::new(),
+        on_entry: BTreeMap::new(),
+        edits: Vec::new(),
+    };
+    fixer.remove_stale(function);
+    function.loops.iter().for_each(|finding| fixer.assert(finding));
+    if let Code::Function(_, block) = body.code {
+        let statements: Vec<_> =
+            std::mem::take(&mut fixer.on_entry).into_values().map(|it| it.1).collect();
+        let before = fixer.edits.len();
+        fixer.insert(fixer.top(block), &statements, Purpose::Snapshot);
+        let added = fixer.edits.len() - before;
+        fixer.edits.rotate_right(added);
+    }
+    fixer.edits.sort_by_key(|edit| (edit.bytes.start, edit.bytes.end));
+    fixer.edits
+}
+
+impl Fixer<'_> {
+    fn remove(&mut self, statement: &Stmt, purpose: Purpose) {
+        self.edits.push(Edit {
+            bytes: layout::removal(self.piece.text, self.piece.bytes(statement.span())),
+            text: String::new(),
+            purpose,
+        });
+    }
+
+    fn remove_stale(&mut self, function: &Function) {
+        let claims = function.loops.iter().flat_map(|finding| {
+            finding.claims.iter().map(|decided| (decided, finding.settings.skip))
+        });
+        let standing = claims.filter(|(decided, is_skipped)| {
+            *is_skipped || decided.claim.verdict == Verdict::Proved
+        });
+        let standing: Vec<_> = standing
+            .filter_map(|(it, _)| {
+                if let ClaimOrigin::Written(span) = it.source {
+                    Some(span.byte_range().start)
+                } else {
+                    None
+                }
+            })
+            .collect();
+        for (statement, equation) in std::mem::take(&mut self.survey.assertions) {
+            if standing.iter().any(|start| statement.span().byte_range().contains(start)) {
+                self.taken.extend(tokens::idents(statement.to_token_stream()).iter().map(spelling));
+            } else {
+                self.remove(statement, Purpose::RemoveStale(equation));
+            }
+        }
+        for (statement, name) in std::mem::take(&mut self.survey.snapshots) {
+            if !self.taken.contains(&name) {
+                self.remove(statement, Purpose::Snapshot);
+            }
+        }
+    }
+
+    fn insert(&mut self, slot: Slot, statements: &[Statement], purpose: Purpose) {
+        if !statements.is_empty() {
+            self.edits.push(Edit {
+                bytes: slot.at..slot.at,
+                text: slot.render(statements),
+                purpose,
+            });
+        }
+    }
+
+    fn first_statement(&self, block: &Block) -> Option<usize> {
+        block.stmts.first().map(|first| self.piece.bytes(first.span()).start)
+    }
+
+    /// After the opening brace and any inner attributes, which the parser keeps elsewhere.
+    fn top(&self, block: &Block) -> Slot {
+        let (braces, first) =
+            (self.piece.bytes(block.brace_token.span.join()), self.first_statement(block));
+        let gap = &self.piece.text.all[braces.start + 1..first.unwrap_or(braces.end - 1)];
+        let attributes = gap
+            .parse::<proc_macro2::TokenStream>()
+            .ok()
+            .and_then(|tokens| tokens.into_iter().last());
+        Slot::at_top(
+            self.piece.text,
+            braces.start + 1 + attributes.map_or(0, |last| last.span().byte_range().end),
+            braces.end - 1,
+            first,
+        )
+    }
+
+    /// The end of the body leads to the head, so it serves where the condition changes or hides a variable.
+    fn can_go_last(&self, finding: &Finding, body: &Block, used: &[&View]) -> bool {
+        let is_closed = match body.stmts.last() {
+            Some(Stmt::Expr(last, None)) => {
+                tokens::is_loop(last)
+                    || matches!(last, Expr::If(_) | Expr::Match(_) | Expr::Block(_))
+            }
+            Some(Stmt::Macro(last)) => {
+                last.semi_token.is_some()
+                    || lower::written_message(&body.stmts[body.stmts.len() - 1]).is_some()
+            }
+            _ => true,
+        };
+        let mut names = BoundNames::default();
+        names.visit_expr(finding.expr);
+        let is_hidden = |view: &&View| {
+            view.reading
+                .iter()
+                .flat_map(|it| &it.root)
+                .any(|root| names.0.contains(&spelling(root)))
+        };
+        let is_reached = finding.index.is_some_and(|index| self.graph.loops[index].ends_plainly);
+        matches!(finding.expr, Expr::While(_))
+            && is_closed
+            && is_reached
+            && !used.iter().any(is_hidden)
+    }
+
+    fn assert(&mut self, finding: &Finding) {
+        let (Some(index), Some(body)) = (finding.index, tokens::loop_body(finding.expr)) else {
+            return;
+        };
+        let (graph, host) = (self.graph, self.survey.hosts.get(&address(finding.expr)).copied());
+        let views = &graph.loops[index].views;
+        let is_written = |equation: &str| {
+            finding.claims.iter().any(|it| {
+                (it.claim.origin, it.claim.verdict, it.claim.equation.as_str())
+                    == (Origin::Assertion, Verdict::Proved, equation)
+            })
+        };
+        let (mut first, mut last, mut before) =
+            ((Vec::new(), Vec::new()), (Vec::new(), Vec::new()), BTreeMap::new());
+        for fact in
+            finding.facts.iter().filter(|fact| !fact.is_trivial && is_computable(fact, views))
+        {
+            let equation = format!("{}{}", fact.equation(views), fact.sense.qualifier());
+            let used: Vec<_> =
+                fact.polynomial().variables().into_iter().map(|view| &views[view]).collect();
+            // A counter of our own, or a cast that may not compile, is more than a reviewer would want.
+            let is_plain = |view: &&View| {
+                view.kind != ViewKind::Iterations
+                    && *graph.types.core(view.ty) != Type::IntOrRef
+                    && (view.kind != ViewKind::Entry || host.is_some())
+            };
+            let list = match used.iter().all(|view| view.reaches_body) {
+                _ if is_written(&equation) || !used.iter().all(is_plain) => continue,
+                true => &mut first,
+                false if self.can_go_last(finding, body, &used) => &mut last,
+                false => continue,
+            };
+            if let Some(statement) = self.assertion(fact, views, &mut before) {
+                list.0.push(statement);
+                list.1.push(equation);
+            }
+        }
+        if let Some((statement, previous, block)) = host {
+            let earliest =
+                self.piece.bytes(previous.map_or(block.brace_token.span.open(), Spanned::span)).end;
+            let slot =
+                Slot::before(self.piece.text, self.piece.bytes(statement.span()).start, earliest);
+            self.insert(
+                slot,
+                &before.into_values().map(|it| it.1).collect::<Vec<_>>(),
+                Purpose::Snapshot,
+            );
+        }
+        if body.stmts.is_empty() {
+            first.0.append(&mut last.0);
+            first.1.append(&mut last.1);
+        }
+        self.insert(self.top(body), &first.0, Purpose::Assert(first.1));
+        let close = self.piece.bytes(body.brace_token.span.close()).start;
+        self.insert(
+            Slot::at_bottom(self.piece.text, close, self.first_statement(body)),
+            &last.0,
+            Purpose::Assert(last.1),
+        );
+    }
+
+    /// Also plans the snapshots that the assertion needs: those for `entry` go into `before`.
+    fn assertion(
+        &mut self,
+        fact: &Fact,
+        views: &[View],
+        before: &mut BTreeMap<String, (String, Statement)>,
+    ) -> Option<Statement> {
+        let types = &self.graph.types;
+        let code = |view: &View| view.reading.as_ref().map(source_text).unwrap_or_default();
+        Writer {
+            domain: domain(fact.sense),
+            operand: &|_| Operand { code: String::new(), int: None },
+        }
+        .comparison(&fact.sides)?;
+        let mut saved = BTreeMap::new();
+        for view in fact
+            .polynomial()
+            .variables()
+            .into_iter()
+            .map(|view| &views[view])
+            .filter(|view| is_snapshot(view))
+        {
+            let planned =
+                if view.kind == ViewKind::Old { &mut self.on_entry } else { &mut *before };
+            let (name, _) = planned.entry(view.name.clone()).or_insert_with(|| {
+                let name = unique(&format!("{SNAPSHOT_PREFIX}{}", snapshot_name(view)), |name| {
+                    self.taken.contains(name)
+                });
+                self.taken.insert(name.clone());
+                (
+                    name.clone(),
+                    Statement::Lines(vec![
+                        layout::DEBUG_ONLY.to_owned(),
+                        format!("let {name} = {};", code(view)),
+                    ]),
+                )
+            });
+            saved.insert(&view.name, name.clone());
+        }
+        let operand = |view: usize| Operand {
+            code: saved.get(&views[view].name).cloned().unwrap_or_else(|| code(&views[view])),
+            int: types.int(views[view].ty),
+        };
+        let pieces =
+            Writer { domain: domain(fact.sense), operand: &operand }.comparison(&fact.sides)?;
+        Some(Statement::Assertion {
+            pieces,
+            message: message(fact, views).to_string(),
+            is_debug_only: !saved.is_empty(),
+        })
+    }
+}
+
+/// Every name that a pattern or a macro statement in some code may declare.
+#[derive(Default)]
+struct BoundNames(BTreeSet<String>);
+
+impl Visit<'_> for BoundNames {
+    fn visit_pat_ident(&mut self, it: &syn::PatIdent) {
+        self.0.insert(spelling(&it.ident));
+        visit::visit_pat_ident(self, it);
+    }
+
+    fn visit_stmt_macro(&mut self, it: &syn::StmtMacro) {
+        if !it.mac.path.is_ident("debug_assert") {
+            self.0.extend(tokens::idents(it.mac.tokens.clone()).iter().map(spelling));
+        }
+    }
+}

@@ -1,0 +1,265 @@
+//! Everything that is asked about one function. The macro and the command both come through here.
+
+mod claims;
+mod facts;
+mod starts;
+
+pub(crate) use claims::Decided;
+pub(crate) use facts::Fact;
+
+use super::attribute::{self, Settings, Stated};
+use super::graph::{Cause, ClaimOrigin, Graph, Loop};
+use super::items::{Body, Resolver};
+use super::lower::{self, Input};
+use super::report::{Origin, ParametricReport, Status, Termination};
+use super::tokens::{self, address};
+use super::{MAX_BUDGET, Options, Task};
+use crate::budget::Budget;
+use crate::invariants::Proof;
+use crate::model::Model;
+use crate::solve::Degree;
+use crate::termination::RealSolver;
+use std::collections::BTreeMap;
+use syn::Expr;
+
+/// The work limit of one function when the degree is chosen for it.
+const AUTOMATIC_UNITS: u64 = 1_500_000;
+/// The work limit of one claim, termination check or parametric result.
+const QUESTION_UNITS: u64 = Budget::DEFAULT_UNITS / 6;
+/// The macro runs unoptimised in every build, so it gets this fraction of the larger limits.
+const MACRO_SHARE: u64 = 16;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Caller {
+    Macro,
+    Command,
+}
+
+pub(crate) struct Context<'a> {
+    pub resolver: &'a Resolver<'a>,
+    pub blocks: &'a BTreeMap<usize, usize>,
+    pub options: &'a Options,
+    pub solver: Option<&'a dyn RealSolver>,
+    pub caller: Caller,
+}
+
+pub(crate) struct Function<'a> {
+    /// `None` if the function could not be lowered.
+    pub graph: Option<Graph>,
+    pub loops: Vec<Finding<'a>>,
+    pub proofs: Vec<(Model, Proof)>,
+    pub errors: Vec<syn::Error>,
+}
+
+/// The results for one loop.
+pub(crate) struct Finding<'a> {
+    pub expr: &'a Expr,
+    /// Its number among the graph's loops.
+    pub index: Option<usize>,
+    pub settings: Settings,
+    pub stated: Vec<Stated>,
+    pub status: Status,
+    pub degree: u32,
+    pub dimension: usize,
+    /// The numbers of the views that the facts are over.
+    pub variables: Vec<usize>,
+    pub facts: Vec<Fact>,
+    pub at_exit: Vec<Fact>,
+    pub is_unreachable: bool,
+    pub notes: Vec<String>,
+    pub losses: Vec<(String, Cause)>,
+    pub claims: Vec<Decided>,
+    pub termination: Option<Termination>,
+    pub parametric: Option<ParametricReport>,
+    pub conserved: Option<Vec<String>>,
+}
+
+impl<'a> Finding<'a> {
+    fn new(expr: &'a Expr, settings: Settings, stated: Vec<Stated>) -> Self {
+        Self {
+            expr,
+            index: None,
+            settings,
+            stated,
+            status: Status::Skipped,
+            degree: settings.degree.unwrap_or(2),
+            dimension: 0,
+            variables: Vec::new(),
+            facts: Vec::new(),
+            at_exit: Vec::new(),
+            is_unreachable: false,
+            notes: Vec::new(),
+            losses: Vec::new(),
+            claims: Vec::new(),
+            termination: None,
+            parametric: None,
+            conserved: None,
+        }
+    }
+
+    fn degree(&self) -> Degree {
+        self.settings.degree.map_or(Degree::Auto, Degree::AtMost)
+    }
+
+    fn unreachable(&mut self) {
+        (self.is_unreachable, self.status) = (true, Status::Skipped);
+        self.notes = vec!["the loop is unreachable".to_owned()];
+    }
+}
+
+impl Context<'_> {
+    fn budget(&self, settings: Settings, units: u64) -> Budget {
+        let units = if self.caller == Caller::Macro {
+            (units / MACRO_SHARE).max(AUTOMATIC_UNITS)
+        } else {
+            units
+        };
+        Budget::new(units * u64::from(settings.budget.unwrap_or(1).min(MAX_BUDGET)))
+    }
+
+    /// An option overrides an attribute, which overrides the configuration.
+    fn settings(&self, attributes: Settings) -> Settings {
+        let Options { degree, budget, default_degree, default_budget, .. } = *self.options;
+        Settings { degree, budget, skip: false }.within(attributes).within(Settings {
+            degree: default_degree,
+            budget: default_budget,
+            skip: false,
+        })
+    }
+
+    pub fn analyse<'a>(&self, body: &'a Body<'a>, inherited: Settings) -> Function<'a> {
+        let mut function =
+            Function { graph: None, loops: Vec::new(), proofs: Vec::new(), errors: Vec::new() };
+        for &expr in &body.loops {
+            let mut stated = Vec::new();
+            let own = attribute::read(tokens::attributes(expr), Some(&mut stated))
+                .map_err(|error| function.errors.push(error));
+            stated.extend(
+                self.options
+                    .prove
+                    .iter()
+                    .map(|text| Stated { text: text.clone(), tokens: Vec::new() }),
+            );
+            function.loops.push(Finding::new(
+                expr,
+                self.settings(
+                    own.unwrap_or_default().within(body.owner.settings).within(inherited),
+                ),
+                stated,
+            ));
+        }
+        let stated =
+            function.loops.iter().map(|it| (address(it.expr), it.stated.clone())).collect();
+        let input = Input {
+            body,
+            resolver: self.resolver,
+            blocks: self.blocks,
+            stated: &stated,
+            is_hygienic: self.caller == Caller::Macro,
+        };
+        let graph = lower::lower(&input).ok();
+        for finding in &mut function.loops {
+            finding.index = graph
+                .as_ref()
+                .and_then(|graph| graph.loops.iter().position(|it| it.id == address(finding.expr)));
+            match graph.as_ref().zip(finding.index).map(|(graph, index)| &graph.loops[index]) {
+                _ if finding.settings.skip => {
+                    finding.notes.push("skipped by `#[polyinv(skip)]`".to_owned())
+                }
+                None if graph.is_none() => finding
+                    .notes
+                    .push("the function is too large or too deeply nested to analyse".to_owned()),
+                None => finding.notes.push(
+                    "the loop is in a type or a pattern, or in syntax that is not known".to_owned(),
+                ),
+                Some(it) if !it.is_reachable => finding.unreachable(),
+                Some(_) => finding.status = Status::Complete,
+            }
+        }
+        if let Some(graph) = &graph {
+            self.find_facts(graph, &mut function);
+        }
+        for finding in &mut function.loops {
+            match graph.as_ref().zip(finding.index) {
+                Some((graph, index)) => self.answer(graph, index, finding, &mut function.proofs),
+                None => {
+                    finding.claims = finding
+                        .stated
+                        .iter()
+                        .enumerate()
+                        .map(|(index, it)| Decided::unread(index, it))
+                        .collect()
+                }
+            }
+        }
+        Function { graph, ..function }
+    }
+
+    /// Loops with the same settings are solved together.
+    fn find_facts(&self, graph: &Graph, function: &mut Function) {
+        let mut groups: Vec<Vec<&mut Finding>> = Vec::new();
+        for finding in function.loops.iter_mut().filter(|it| it.status != Status::Skipped) {
+            match groups.iter_mut().find(|group| group[0].settings == finding.settings) {
+                Some(group) => group.push(finding),
+                None => groups.push(vec![finding]),
+            }
+        }
+        for mut group in groups {
+            let settings = group[0].settings;
+            let budget = self.budget(
+                settings,
+                if settings.degree.is_some() { Budget::DEFAULT_UNITS } else { AUTOMATIC_UNITS },
+            );
+            function.proofs.extend(facts::find(graph, &mut group, &budget));
+        }
+    }
+
+    fn answer(
+        &self,
+        graph: &Graph,
+        index: usize,
+        finding: &mut Finding,
+        proofs: &mut Vec<(Model, Proof)>,
+    ) {
+        let (it, options): (&Loop, _) = (&graph.loops[index], self.options);
+        let budget = || self.budget(finding.settings, QUESTION_UNITS);
+        for claim in &it.claims {
+            let origin = match claim.origin {
+                ClaimOrigin::Stated(index) if finding.stated[index].tokens.is_empty() => {
+                    Origin::Option
+                }
+                ClaimOrigin::Stated(_) => Origin::Attribute,
+                ClaimOrigin::Written(_) => Origin::Assertion,
+            };
+            if origin != Origin::Assertion || matches!(options.task, Task::Check | Task::Fix) {
+                finding.claims.push(claims::decide(graph, it, claim, origin, proofs, &budget()));
+            }
+        }
+        if finding.settings.skip || self.caller == Caller::Macro {
+            return;
+        }
+        if options.termination {
+            let (termination, note) = starts::termination(graph, index, self.solver, &budget());
+            finding.notes.extend(note);
+            finding.termination = Some(termination);
+        } else if matches!(finding.expr, Expr::While(_)) && !finding.is_unreachable {
+            finding.termination = starts::warning(graph, index);
+        }
+        if options.parametric && !finding.is_unreachable {
+            finding.parametric = Some(starts::by_start(
+                graph,
+                index,
+                finding.settings.degree.unwrap_or(2),
+                &budget(),
+            ));
+        }
+        if (options.parametric || options.conserved) && !finding.is_unreachable {
+            finding.conserved = starts::conserved(graph, index, finding.degree(), &budget()).ok();
+            if finding.conserved.is_none() {
+                finding
+                    .notes
+                    .push("the work limit ended the search for conserved quantities".to_owned());
+            }
+        }
+    }
+}

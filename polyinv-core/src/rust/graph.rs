@@ -1,0 +1,299 @@
+//! What a function is lowered to: a control-flow graph in single-assignment form, whose values are
+//! polynomials in *symbols*. Nothing after this point looks at Rust's semantics.
+//!
+//! Every symbol stands for a value that the program really has. Wrapping arithmetic gives a new
+//! symbol, which only remembers what it is congruent to.
+
+use super::types::{Int, TypeId, Types, Width};
+use crate::algebra::{Polynomial, Rational};
+use crate::model::Guard;
+use num_bigint::BigInt;
+use proc_macro2::{Ident, Span};
+use std::ops::Range;
+
+/// A variable of the graph's polynomials.
+pub(crate) type SymbolId = usize;
+/// A point of the program. Steps form trees, each rooted at a node, and are numbered in program order.
+pub(crate) type StepId = usize;
+
+pub(crate) struct Graph {
+    pub symbols: Vec<Symbol>,
+    pub steps: Vec<Step>,
+    pub edges: Vec<Edge>,
+    pub divisions: Vec<Division>,
+    /// In the order of their heads.
+    pub loops: Vec<Loop>,
+    pub types: Types,
+}
+
+pub(crate) struct Symbol {
+    pub ty: TypeId,
+    /// Where it gets a new value: a [`Step::Birth`], or the arrival at a node.
+    pub site: StepId,
+    pub meaning: Meaning,
+    pub cause: Option<Cause>,
+}
+
+/// The code that made a value unknown.
+#[derive(Clone, Copy)]
+pub(crate) struct Cause {
+    pub span: Span,
+    pub reason: &'static str,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Projection {
+    /// All elements of a sequence, but not its length. It sorts before any one of them.
+    Elements,
+    Field(String),
+    Index(usize),
+    Length,
+    /// 1 for `Some` or `Ok`, and 0 otherwise.
+    Tag,
+    Payload,
+    /// What an unknown type dereferences to.
+    Target,
+    /// A number with the sign of an `Ordering`.
+    Difference,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Meaning {
+    /// A parameter.
+    Input(String),
+    /// What a callback parameter returned: the caller's choice, like a parameter.
+    Supplied,
+    Unknown,
+    /// Assigned by the edges into its node.
+    Merged,
+    /// Another name for this polynomial.
+    Named(Polynomial),
+    Part(SymbolId, Projection),
+    /// The value of its type that is congruent to this.
+    Wrapped(Polynomial, Int),
+    /// The quotient or remainder of the division of this number.
+    Divided(usize),
+    Computed(Operation, Vec<Polynomial>),
+}
+
+/// A function without effects that is not a polynomial.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Operation {
+    /// Of a sequence, and an index.
+    Element,
+    /// 1 if the operand is a value of the type, and 0 otherwise.
+    Fits(TypeId),
+    /// An operator, method or constant, by its name.
+    Named(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Rounding {
+    TowardZero,
+    /// The remainder is not negative.
+    Euclid,
+    /// As an overloaded operator does.
+    Unknown,
+}
+
+impl Rounding {
+    /// The quotient and the remainder. The divisor is not zero.
+    pub fn divide(self, dividend: BigInt, divisor: BigInt) -> [Rational; 2] {
+        let mut rest = &dividend % &divisor;
+        if self == Self::Euclid && rest < BigInt::ZERO {
+            rest += BigInt::from(divisor.magnitude().clone());
+        }
+        [(dividend - &rest) / divisor, rest].map(Rational::from)
+    }
+}
+
+/// `dividend == divisor * quotient + remainder`.
+pub(crate) struct Division {
+    pub dividend: Polynomial,
+    pub divisor: Polynomial,
+    pub rounding: Rounding,
+    pub quotient: SymbolId,
+    pub remainder: SymbolId,
+}
+
+impl Division {
+    /// The remainders that are possible, for a constant divisor.
+    pub fn remainders(&self) -> Option<Range<i64>> {
+        let size = self
+            .divisor
+            .as_constant()?
+            .to_i64()?
+            .checked_abs()
+            .filter(|&size| size > 0 && self.rounding != Rounding::Unknown)?;
+        Some(if self.rounding == Rounding::Euclid { 0..size } else { 1 - size..size })
+    }
+}
+
+/// Each step but a node's follows the step that it names.
+pub(crate) enum Step {
+    /// The function's start, or the start of a closure's body.
+    Start,
+    Join,
+    Head,
+    Birth(StepId),
+    Guard(StepId, Guard),
+    /// The program goes on only if this holds, which only a search for real runs needs to know.
+    Check(StepId, Check),
+}
+
+pub(crate) enum Check {
+    Fits(Polynomial, TypeId),
+    Holds(Guard),
+    /// Whether a real run gets past this point is not known.
+    Doubt,
+}
+
+impl Step {
+    pub fn previous(&self) -> Option<StepId> {
+        match self {
+            Self::Birth(previous) | Self::Guard(previous, _) | Self::Check(previous, _) => {
+                Some(*previous)
+            }
+            Self::Start | Self::Join | Self::Head => None,
+        }
+    }
+}
+
+pub(crate) struct Edge {
+    pub end: StepId,
+    pub target: StepId,
+    pub assignments: Vec<(SymbolId, Polynomial)>,
+}
+
+pub(crate) struct Loop {
+    /// The address of its expression.
+    pub id: usize,
+    pub head: StepId,
+    /// The steps inside it.
+    pub steps: Range<StepId>,
+    pub is_reachable: bool,
+    /// In the order of declaration.
+    pub views: Vec<View>,
+    /// Each variable's name, with what made it unknown.
+    pub losses: Vec<(String, Cause)>,
+    /// Every point from which the loop is left, other than by a panic.
+    pub exits: Vec<StepId>,
+    pub ending: Ending,
+    /// What vanishes, in the head's symbols, when the loop ends by its own condition.
+    pub exit_equation: Option<Polynomial>,
+    pub claims: Vec<Claim>,
+    /// Whether the end of the body leads to the head with the same names in scope.
+    pub ends_plainly: bool,
+}
+
+/// What else can end a loop than its condition.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Ending {
+    pub may_break: bool,
+    pub may_panic: bool,
+    /// It runs through a finite iterator.
+    pub is_counted: bool,
+}
+
+/// A value that has a name at a loop's head.
+#[derive(Clone)]
+pub(crate) struct View {
+    pub name: String,
+    /// A symbol that has the value at the head.
+    pub symbol: SymbolId,
+    pub ty: TypeId,
+    pub kind: ViewKind,
+    /// How code at the head reads it, if it safely can.
+    pub reading: Option<Reading>,
+    /// Whether the top of the body can still read it so, with the same value.
+    pub reaches_body: bool,
+    /// Its value on arrival, in older symbols.
+    pub arrival: Polynomial,
+    pub course: Course,
+}
+
+/// How a value moves from one iteration to the next.
+#[derive(Clone, PartialEq)]
+pub(crate) enum Course {
+    /// Its arrival value plays no part in any equation, or it does not move.
+    Other,
+    /// Each value is computed from the one before.
+    Recurrent,
+    /// A `for` loop adds this to it.
+    Stepped(Polynomial),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum ViewKind {
+    Changed,
+    /// A name that a `for` loop binds to a counter.
+    Counter,
+    /// Unchanged, and mentioned in the loop.
+    Used,
+    Unused,
+    Old,
+    Expression,
+    /// The arrival value of a variable.
+    Entry,
+    Iterations,
+}
+
+impl ViewKind {
+    pub fn varies(self) -> bool {
+        matches!(self, Self::Changed | Self::Counter | Self::Iterations)
+    }
+}
+
+/// Source code for a value: `derefs` stars, a variable, and then `suffix`. With no variable it is
+/// the suffix alone.
+#[derive(Clone)]
+pub(crate) struct Reading {
+    pub root: Option<Ident>,
+    pub suffix: String,
+    pub derefs: usize,
+}
+
+/// An equation that should hold at a point of a loop.
+pub(crate) struct Claim {
+    pub origin: ClaimOrigin,
+    pub text: String,
+    /// `None` at a point that is never reached.
+    pub point: Option<StepId>,
+    pub equation: Result<Equation, crate::algebra::ParseError>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum ClaimOrigin {
+    /// By its number among the loop's stated equations.
+    Stated(usize),
+    /// An assertion that `--fix` wrote.
+    Written(Span),
+}
+
+pub(crate) struct Equation {
+    /// In the variables of `terms`.
+    pub difference: Polynomial,
+    /// Each name, with its value and type.
+    pub terms: Vec<(String, Polynomial, TypeId)>,
+    pub modulus: Option<Width>,
+}
+
+impl Graph {
+    /// The node that a point comes after, and the steps between them, in order.
+    pub fn trail(&self, end: StepId) -> (StepId, Vec<StepId>) {
+        let mut steps: Vec<_> =
+            std::iter::successors(Some(end), |&step| self.steps[step].previous()).collect();
+        let node = steps.pop().unwrap_or(end);
+        steps.reverse();
+        (node, steps)
+    }
+
+    /// The range of a symbol's type.
+    pub fn range(&self, symbol: SymbolId) -> Option<[Rational; 2]> {
+        let ty = self.symbols[symbol].ty;
+        match self.types.core(ty) {
+            super::types::Type::Bool => Some([Rational::ZERO, Rational::ONE]),
+            _ => self.types.int(ty).map(Int::possible),
+        }
+    }
+}

@@ -1,0 +1,267 @@
+//! What a crate declares outside function bodies, in a form that threads can share: syntax trees
+//! cannot be sent, so code that may be needed again is kept as text.
+
+mod collect;
+mod resolve;
+
+pub(crate) use collect::{Body, Code, Collector};
+pub(crate) use resolve::{Linked, ModuleId, Resolved, Resolver};
+
+use super::attribute::Settings;
+use super::tokens::spelling;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+/// The declarations of one file, or of the inside of one item.
+#[derive(Debug, Default)]
+pub(crate) struct Outline {
+    /// The first is the file itself.
+    pub modules: Vec<Module>,
+    pub declarations: Vec<ModuleDeclaration>,
+    /// Inherent methods and constants by name, each with the block that it is in.
+    pub associated: BTreeMap<String, Vec<(usize, Definition)>>,
+    pub owners: Vec<Owner>,
+    pub macros: BTreeMap<String, MacroEffects>,
+    /// Methods of the crate's traits, which can take the place of a standard method.
+    pub trait_methods: BTreeSet<String>,
+    pub units: Vec<Unit>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Module {
+    pub parent: Option<usize>,
+    /// A block sees the names around it, and a module does not.
+    pub is_block: bool,
+    pub names: BTreeMap<String, Vec<(Visibility, Definition)>>,
+    pub globs: Vec<(Visibility, ItemPath)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Visibility {
+    Private,
+    /// Such as `pub(super)`.
+    Restricted,
+    Crate,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Namespace {
+    Type,
+    Value,
+    Macro,
+}
+
+#[derive(Debug)]
+pub(crate) enum Definition {
+    Import(ItemPath),
+    InlineModule(usize),
+    /// The number of a [`ModuleDeclaration`].
+    FileModule(usize),
+    Alias(TypeRef),
+    Struct(Vec<Field>),
+    /// An enum, union or trait.
+    OtherType,
+    Constant(TypeRef, Option<String>),
+    Function(Signature),
+    /// A `static mut`, or a constructor.
+    OtherValue,
+}
+
+#[derive(Debug)]
+pub(crate) struct Field {
+    pub name: String,
+    pub ty: TypeRef,
+    pub visibility: Visibility,
+    pub is_conditional: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct Signature {
+    pub has_receiver: bool,
+    /// With the receiver's first. Type parameters are [`TypeRef::Unknown`].
+    pub parameters: Vec<TypeRef>,
+    pub result: TypeRef,
+    /// The text of a function that is small and plain enough to inline.
+    pub source: Option<String>,
+}
+
+/// What is in scope for the members of an `impl` or a trait.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Owner {
+    pub module: usize,
+    pub name: Option<String>,
+    pub self_type: Option<TypeRef>,
+    pub generics: Vec<String>,
+    pub settings: Settings,
+}
+
+/// An item with a loop or an attribute of ours in it, to be parsed again by whichever thread takes it.
+#[derive(Debug)]
+pub(crate) struct Unit {
+    pub bytes: Range<usize>,
+    pub owner: Owner,
+}
+
+/// What the rules of a `macro_rules!` could do besides assigning.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct MacroEffects {
+    pub declares: bool,
+    pub jumps: bool,
+    pub invokes: BTreeSet<String>,
+}
+
+/// A `mod name;` whose contents are in another file.
+#[derive(Clone, Debug)]
+pub struct ModuleDeclaration {
+    pub(crate) name: String,
+    pub(crate) folders: Vec<String>,
+    pub(crate) paths: Vec<String>,
+    pub(crate) is_conditional: bool,
+    pub(crate) module: usize,
+    pub(crate) settings: Settings,
+}
+
+impl ModuleDeclaration {
+    /// The module's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The folders that the inline modules around the declaration stand for, outermost first.
+    pub fn folders(&self) -> &[String] {
+        &self.folders
+    }
+
+    /// The values of its `path` attributes, those behind `cfg_attr` too.
+    pub fn paths(&self) -> &[String] {
+        &self.paths
+    }
+
+    /// Whether the declaration or its path depends on `cfg`, so that a file may be absent.
+    pub fn is_conditional(&self) -> bool {
+        self.is_conditional
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct ItemPath {
+    pub is_global: bool,
+    pub segments: Vec<String>,
+}
+
+impl ItemPath {
+    pub fn new(path: &syn::Path) -> Self {
+        Self {
+            is_global: path.leading_colon.is_some(),
+            segments: path.segments.iter().map(|segment| spelling(&segment.ident)).collect(),
+        }
+    }
+
+    /// The name, if the path is nothing more.
+    pub fn single(&self) -> Option<&str> {
+        match self.segments.as_slice() {
+            [name] if !self.is_global => Some(name),
+            _ => None,
+        }
+    }
+}
+
+/// A type as it is written.
+#[derive(Clone, Debug)]
+pub(crate) enum TypeRef {
+    /// With the first type argument of its last segment.
+    Path(ItemPath, Option<Box<TypeRef>>),
+    Shared(Box<TypeRef>),
+    Unique(Box<TypeRef>),
+    Tuple(Vec<TypeRef>),
+    Array(Box<TypeRef>, Option<usize>),
+    Slice(Box<TypeRef>),
+    Pointer,
+    /// `impl Trait`, `dyn Trait` or a function pointer.
+    Abstract,
+    Unknown,
+}
+
+impl TypeRef {
+    /// Paths that start with one of `generics` become unknown.
+    pub fn new(ty: &syn::Type, generics: &[String]) -> Self {
+        let inner = |ty: &syn::Type| Box::new(Self::new(ty, generics));
+        match ty {
+            syn::Type::Paren(it) => *inner(&it.elem),
+            syn::Type::Group(it) => *inner(&it.elem),
+            syn::Type::Path(it) if it.qself.is_none() => {
+                Self::of_path(&it.path, it.path.segments.len(), generics)
+            }
+            syn::Type::Reference(it) if it.mutability.is_some() => Self::Unique(inner(&it.elem)),
+            syn::Type::Reference(it) => Self::Shared(inner(&it.elem)),
+            syn::Type::Tuple(it) => Self::Tuple(it.elems.iter().map(|ty| *inner(ty)).collect()),
+            syn::Type::Slice(it) => Self::Slice(inner(&it.elem)),
+            syn::Type::Array(it) => Self::Array(inner(&it.elem), literal_index(&it.len)),
+            syn::Type::Ptr(_) => Self::Pointer,
+            syn::Type::ImplTrait(_) | syn::Type::TraitObject(_) | syn::Type::FnPtr(_) => {
+                Self::Abstract
+            }
+            _ => Self::Unknown,
+        }
+    }
+
+    /// The type that the first `length` segments of a path name.
+    pub fn of_path(path: &syn::Path, length: usize, generics: &[String]) -> Self {
+        let mut plain = ItemPath::new(path);
+        plain.segments.truncate(length);
+        if plain.segments.first().is_none_or(|first| generics.contains(first)) {
+            return Self::Unknown;
+        }
+        let argument = match &path.segments[length - 1].arguments {
+            syn::PathArguments::AngleBracketed(list) => {
+                list.args.iter().find_map(|argument| match argument {
+                    syn::GenericArgument::Type(ty) => Some(Box::new(Self::new(ty, generics))),
+                    _ => None,
+                })
+            }
+            _ => None,
+        };
+        Self::Path(plain, argument)
+    }
+
+    pub fn of_parameter(parameter: &syn::FnArg, generics: &[String]) -> Self {
+        let own = || {
+            Box::new(Self::Path(
+                ItemPath { is_global: false, segments: vec!["Self".to_owned()] },
+                None,
+            ))
+        };
+        match parameter {
+            syn::FnArg::Typed(typed) => Self::new(&typed.ty, generics),
+            syn::FnArg::Receiver(receiver) => match &receiver.kind {
+                syn::ReceiverKind::Value => *own(),
+                syn::ReceiverKind::Reference(_, _, None) => Self::Shared(own()),
+                syn::ReceiverKind::Reference(..) => Self::Unique(own()),
+                syn::ReceiverKind::Typed(_, ty) => Self::new(ty, generics),
+                _ => Self::Unknown,
+            },
+        }
+    }
+
+    pub fn of_result(signature: &syn::Signature, generics: &[String]) -> Self {
+        match &signature.output {
+            syn::ReturnType::Type(_, ty) => Self::new(ty, generics),
+            syn::ReturnType::Default => Self::Tuple(Vec::new()),
+        }
+    }
+}
+
+pub(crate) fn literal_index(expr: &syn::Expr) -> Option<usize> {
+    match super::tokens::bare(expr) {
+        syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(literal), .. }) => {
+            literal.base10_parse().ok()
+        }
+        _ => None,
+    }
+}
+
+/// The names of the type and const parameters.
+pub(crate) fn generic_names(generics: &syn::Generics) -> Vec<String> {
+    let types = generics.type_params().map(|parameter| &parameter.ident);
+    types.chain(generics.const_params().map(|parameter| &parameter.ident)).map(spelling).collect()
+}

@@ -1,0 +1,139 @@
+//! The values of constants. One whose value we cannot see is a symbol that never changes.
+
+use super::declared::Site;
+use super::store::Value;
+use super::symbols::cause;
+use super::{Frame, Lowerer};
+use crate::algebra::Polynomial;
+use crate::rust::graph::Step;
+use crate::rust::items::{Definition, Namespace, Resolved, TypeRef};
+use crate::rust::syntax;
+use crate::rust::tokens::{address, spelling};
+use crate::rust::types::{Type, TypeId, Width};
+use quote::ToTokens;
+use syn::{Expr, Path, QSelf};
+
+impl Lowerer<'_, '_> {
+    /// A path that is not a local variable.
+    pub fn item_value(&mut self, path: &Path, qself: Option<&QSelf>) -> Value {
+        let Some(last) = path.segments.last() else { return self.opaque(path, None) };
+        let (name, length) = (spelling(&last.ident), path.segments.len() - 1);
+        if qself.is_none() && self.variant(path) == Some(false) && name == "None" {
+            return self.failure(path);
+        }
+        let is_generic =
+            self.frame.generics.iter().any(|generic| path.segments[0].ident == generic.0);
+        let resolved =
+            (qself.is_none() && !is_generic).then(|| self.resolve(path, Namespace::Value));
+        let mut found = if let Some(Resolved::Item(module, definition)) = resolved {
+            Some((module, None, definition))
+        } else {
+            None
+        };
+        let mut ty = self.type_at(path, 0, Type::Unknown);
+        if found.is_none() && (length > 0 || qself.is_some()) {
+            let owner = self.prefix_type(path, qself, length);
+            if let Some(value) = self.integer_constant(owner, &name) {
+                return value;
+            }
+            found = self
+                .member(owner, &name)
+                .map(|(module, _, definition)| (module, Some(owner), definition));
+            if found.is_none()
+                && matches!(name.as_str(), "ZERO" | "ONE")
+                && self.types().is_operand(ty)
+                && !self.types().is_integer(ty)
+            {
+                return Value::formula(Polynomial::integer((name == "ONE").into()), ty);
+            }
+        }
+        match found {
+            Some((module, self_type, definition @ Definition::Constant(written, source))) => {
+                ty = self.foreign_type(path, 6, written, Site { module, self_type, generics: &[] });
+                let frame = self.foreign_frame(module, self_type, 0, last.ident.span());
+                let value = source
+                    .as_ref()
+                    .and_then(|source| self.evaluate_constant(definition, written, source, frame));
+                value.map_or_else(
+                    || self.unknown_constant(path, qself, ty),
+                    |value| Value::number(value, ty),
+                )
+            }
+            // Only unsafe code can read a `static mut`, so anything else so named never changes.
+            None if !self.frame.is_unsafe && !name.contains(char::is_lowercase) => {
+                self.unknown_constant(path, qself, ty)
+            }
+            _ => self.unknown(ty, cause(last.ident.span(), "is a value that is not followed")),
+        }
+    }
+
+    pub fn unknown_constant(&mut self, path: &Path, qself: Option<&QSelf>, ty: TypeId) -> Value {
+        let written =
+            syn::ExprPath { attrs: Vec::new(), qself: qself.cloned(), path: path.clone() };
+        self.constant(
+            format!(
+                "{} in {:?} {}",
+                written.to_token_stream(),
+                self.frame.module,
+                self.frame.context
+            ),
+            ty,
+        )
+    }
+
+    /// `MIN`, `MAX` or `BITS` of an integer type.
+    pub fn integer_constant(&mut self, owner: TypeId, name: &str) -> Option<Value> {
+        let Type::Int(int) = *self.kind(owner) else { return None };
+        let [least, most] = int.possible();
+        let (value, ty) = match name {
+            "MIN" => (least, owner),
+            "MAX" => (most, owner),
+            "BITS" => (i64::from(int.width.most()).into(), self.memory.basics.u32),
+            _ => return None,
+        };
+        let is_fixed = int.width != Width::Usize || value == 0.into();
+        Some(if is_fixed {
+            Value::number(Polynomial::constant(value), ty)
+        } else {
+            self.constant(format!("{}::{name}", self.type_label(owner)), ty)
+        })
+    }
+
+    fn evaluate_constant(
+        &mut self,
+        definition: &Definition,
+        written: &TypeRef,
+        source: &str,
+        mut frame: Frame,
+    ) -> Option<Polynomial> {
+        if let Some(known) = self.constant_values.get(&address(definition)) {
+            return known.clone();
+        }
+        // A constant that mentions itself finds this.
+        self.constant_values.insert(address(definition), None);
+        let expr = self
+            .kept(definition, || syntax::parse::<Expr>(source).ok())
+            .filter(|_| self.depth < 100)?;
+        let next = self.memory.contexts.len() + 1;
+        (frame.context, frame.inline_depth) =
+            (*self.memory.contexts.entry((address(definition), 0)).or_insert(next), 1);
+        let outer = (
+            self.state.clone(),
+            std::mem::take(&mut self.loops),
+            std::mem::take(&mut self.memory.types.region),
+        );
+        self.state.is_dead = false;
+        self.step(Step::Start);
+        let value = self.in_frame(frame, Vec::new(), |this| {
+            let (ty, value) = (this.declared(written, 0, || written.clone()), this.expr(&expr));
+            let is_primitive = matches!(this.kind(ty), Type::Int(_) | Type::Float | Type::Bool);
+            this.coerce(value, ty)
+                .as_number()
+                .filter(|number| is_primitive && number.degree() == 0 && !this.state.is_dead)
+                .cloned()
+        });
+        (self.state, self.loops, self.memory.types.region) = outer;
+        self.constant_values.insert(address(definition), value.clone());
+        value
+    }
+}

@@ -1,0 +1,328 @@
+//! What a `for` loop runs through.
+
+use super::Lowerer;
+use super::arithmetic::Operator;
+use super::expressions::focus;
+use super::places::Spot;
+use super::store::{State, Value};
+use super::symbols::cause;
+use crate::algebra::Polynomial;
+use crate::rust::graph::Meaning;
+use crate::rust::tokens::{bare, spelling};
+use crate::rust::types::{Type, TypeId};
+use syn::{Expr, ExprMethodCall, ExprRange};
+
+#[derive(Clone)]
+pub(super) struct Counter {
+    /// Its first value; once the loop is open, its value at the head.
+    pub value: Polynomial,
+    pub step: Polynomial,
+    /// The first value that it does not reach, in the direction of its step.
+    limit: Option<Polynomial>,
+    is_falling: bool,
+    pub ty: TypeId,
+}
+
+pub(super) enum Item {
+    Counter(Counter),
+    Pair(Box<[Item; 2]>),
+    /// The elements of this sequence, in order.
+    Element(Value, TypeId),
+    Unknown(TypeId),
+}
+
+pub(super) struct Iteration {
+    pub item: Item,
+    /// How many items there are.
+    count: Option<Polynomial>,
+    /// Whether it ends exactly when its counter reaches its limit.
+    ends_at_limit: bool,
+    pub is_finite: bool,
+    /// Whether the caller chooses where it ends.
+    is_supplied: bool,
+}
+
+impl Item {
+    pub fn counters(&mut self) -> Vec<&mut Counter> {
+        match self {
+            Self::Counter(counter) => vec![counter],
+            Self::Pair(pair) => pair.iter_mut().flat_map(Self::counters).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The same kind of item, with nothing known of its value.
+    fn blur(&mut self, keeps_counters: bool) {
+        match self {
+            Self::Counter(Counter { ty, .. }) if !keeps_counters => *self = Self::Unknown(*ty),
+            Self::Element(_, ty) => *self = Self::Unknown(*ty),
+            Self::Pair(pair) => pair.iter_mut().for_each(|item| item.blur(keeps_counters)),
+            _ => {}
+        }
+    }
+}
+
+impl Iteration {
+    fn of(item: Item) -> Self {
+        Self { item, count: None, ends_at_limit: false, is_finite: false, is_supplied: false }
+    }
+
+    /// Moves each counter on by `skipped` steps, and multiplies its step by `stride`.
+    fn restride(&mut self, skipped: &Polynomial, stride: &Polynomial) {
+        let times = |a: &Polynomial, b: &Polynomial| Operator::Mul.apply(a.clone(), b.clone());
+        let moved = self.item.counters().into_iter().all(|counter| {
+            let next = times(&counter.step, skipped).zip(times(&counter.step, stride));
+            next.map(|(offset, step)| {
+                (counter.value, counter.step) = (&counter.value + &offset, step)
+            })
+            .is_some()
+        });
+        self.item.blur(moved);
+        self.ends_at_limit &= moved;
+    }
+}
+
+impl Lowerer<'_, '_> {
+    pub fn iteration(&mut self, expr: &Expr) -> Iteration {
+        let known = self.nested(|this| match bare(expr) {
+            Expr::Range(range) => Some(this.range(expr, range)),
+            Expr::MethodCall(it) => this.adapted(bare(expr), it),
+            _ => None,
+        });
+        known.flatten().unwrap_or_else(|| {
+            let value = self.expr(expr);
+            self.items_of(expr, value)
+        })
+    }
+
+    fn items_of(&mut self, expr: &Expr, value: Value) -> Iteration {
+        let sequence = self.through(value.clone());
+        self.escape(&value, cause(focus(expr), "may change it"));
+        let is_supplied = sequence
+            .base()
+            .is_some_and(|base| matches!(self.symbols[base].meaning, Meaning::Input(_)));
+        let (element, layers) = (self.types().element(value.ty), self.types().peel(value.ty).1);
+        let item = match (element.filter(|_| layers <= 1), self.kind(value.ty).clone()) {
+            (Some(element), Type::Shared(_)) => {
+                Item::Element(sequence.clone(), self.new_type(Type::Shared(element)))
+            }
+            (Some(element), Type::Unique(_)) => Item::Unknown(self.new_type(Type::Unique(element))),
+            (Some(element), Type::Array(..) | Type::Vec(_) | Type::Deque(_)) => {
+                Item::Element(sequence.clone(), element)
+            }
+            _ => {
+                self.unknown_code(None);
+                return Iteration {
+                    is_supplied,
+                    ..Iteration::of(Item::Unknown(self.type_at(expr, 11, Type::Unknown)))
+                };
+            }
+        };
+        let length = self.project(&sequence, &crate::rust::graph::Projection::Length);
+        Iteration { count: Some(self.number(&length)), is_finite: true, ..Iteration::of(item) }
+    }
+
+    fn range(&mut self, expr: &Expr, range: &ExprRange) -> Iteration {
+        let [start, end] =
+            [&range.start, &range.end].map(|bound| bound.as_ref().map(|bound| self.expr(bound)));
+        if let (Some(start), Some(end)) = (&start, &end) {
+            self.memory.types.unify(start.ty, end.ty);
+        }
+        [&start, &end].into_iter().flatten().for_each(|bound| self.escape(bound, None));
+        let Some(start) = start.filter(|start| self.types().is_integer(start.ty)) else {
+            return Iteration::of(Item::Unknown(self.type_at(expr, 11, Type::Unknown)));
+        };
+        self.memory.types.require(start.ty, Type::SomeInt);
+        let is_closed = matches!(range.limits, syn::RangeLimits::Closed(_));
+        let (value, limit) =
+            (self.number(&start), end.map(|end| self.number(&end).offset(is_closed.into())));
+        let count =
+            limit.as_ref().map(|limit| limit - &value).filter(|count| self.is_nonnegative(count));
+        let is_finite = limit.is_some();
+        let counter =
+            Counter { value, step: Polynomial::integer(1), limit, is_falling: false, ty: start.ty };
+        Iteration { count, ends_at_limit: true, is_finite, ..Iteration::of(Item::Counter(counter)) }
+    }
+
+    /// `None`, with nothing evaluated, for a method that we do not know.
+    fn adapted(&mut self, expr: &Expr, it: &ExprMethodCall) -> Option<Iteration> {
+        let name = spelling(&it.method);
+        let arity = match name.as_str() {
+            "iter" | "iter_mut" => {
+                return (it.args.is_empty() && !self.input.resolver.is_trait_method(&name))
+                    .then(|| self.borrowed_items(expr, it));
+            }
+            "enumerate" | "rev" | "copied" | "cloned" => 0,
+            "zip" | "step_by" | "skip" | "take" => 1,
+            _ => return None,
+        };
+        let is_disputed = self.input.resolver.is_trait_method(&name)
+            || !self.input.resolver.associated(&name).is_empty();
+        (it.args.len() == arity && !is_disputed && self.is_surely_iterator(&it.receiver, &name))
+            .then_some(())?;
+        let mut inner = self.iteration(&it.receiver);
+        let (zero, one) = (Polynomial::zero(), Polynomial::integer(1));
+        match name.as_str() {
+            "enumerate" => {
+                let index = Counter {
+                    value: zero,
+                    step: one,
+                    limit: None,
+                    is_falling: false,
+                    ty: self.memory.basics.usize,
+                };
+                inner.item = Item::Pair(Box::new([Item::Counter(index), inner.item]));
+            }
+            "rev" => self.reverse(&mut inner),
+            "copied" | "cloned" => match &mut inner.item {
+                Item::Element(_, ty) | Item::Unknown(ty) => match *self.kind(*ty) {
+                    Type::Shared(target) if self.types().is_copy(target) => *ty = target,
+                    _ => inner.item = Item::Unknown(self.type_at(expr, 11, Type::Unknown)),
+                },
+                _ => inner.item = Item::Unknown(self.type_at(expr, 11, Type::Unknown)),
+            },
+            "zip" => {
+                let other = self.iteration(&it.args[0]);
+                let count = inner.count.filter(|count| other.count.as_ref() == Some(count));
+                inner = Iteration {
+                    count,
+                    is_finite: inner.is_finite || other.is_finite,
+                    ..Iteration::of(Item::Pair(Box::new([inner.item, other.item])))
+                };
+            }
+            _ => {
+                let amount = self.index_value(&it.args[0]);
+                let rest = inner
+                    .count
+                    .take()
+                    .map(|count| count - amount.clone())
+                    .filter(|rest| self.is_nonnegative(rest));
+                match name.as_str() {
+                    "step_by" => {
+                        self.require(amount.offset(-1));
+                        inner.restride(&zero, &amount);
+                    }
+                    "skip" => {
+                        inner.restride(&amount, &one);
+                        inner.count = rest;
+                    }
+                    _ => {
+                        (inner.count, inner.ends_at_limit, inner.is_finite) =
+                            (rest.map(|_| amount), false, true)
+                    }
+                }
+            }
+        }
+        Some(inner)
+    }
+
+    /// The adaptors apply to a range, or to the result of a call. On a bare place the name may be any type's own method.
+    fn is_surely_iterator(&self, receiver: &Expr, name: &str) -> bool {
+        name == "enumerate" || matches!(bare(receiver), Expr::Range(_) | Expr::MethodCall(_))
+    }
+
+    fn borrowed_items(&mut self, expr: &Expr, it: &ExprMethodCall) -> Iteration {
+        let receiver = self.spot(&it.receiver);
+        if self.types().element(receiver.ty).is_none() {
+            let value = self.method_on(expr, it, &receiver);
+            return self.items_of(expr, value);
+        }
+        let sequence: Spot = self.innermost(receiver);
+        let value = self.load(&sequence);
+        let reference =
+            if it.method == "iter" { Type::Shared(sequence.ty) } else { Type::Unique(sequence.ty) };
+        if it.method == "iter_mut" {
+            self.change_elements(&sequence, cause(focus(expr), "may change it"));
+        }
+        let reference = self.new_type(reference);
+        self.items_of(expr, value.typed(reference))
+    }
+
+    fn reverse(&mut self, iteration: &mut Iteration) {
+        match (&mut iteration.item, iteration.count.clone()) {
+            (Item::Counter(it @ Counter { limit: Some(_), .. }), _)
+                if iteration.ends_at_limit
+                    && it.step.degree() == 0
+                    && it.step.as_constant().is_some_and(|step| step.abs() == 1.into()) =>
+            {
+                let last =
+                    it.limit.replace(&it.value - &it.step).unwrap_or_default() - it.step.clone();
+                (it.value, it.step, it.is_falling) = (last, -&it.step, !it.is_falling);
+            }
+            (_, Some(count)) => {
+                iteration.restride(&count.offset(-1), &Polynomial::integer(-1));
+                iteration
+                    .item
+                    .counters()
+                    .into_iter()
+                    .for_each(|it| (it.limit, it.is_falling) = (None, !it.is_falling));
+                iteration.ends_at_limit = false;
+            }
+            _ => {
+                iteration.item.blur(false);
+                iteration.ends_at_limit = false;
+            }
+        }
+    }
+
+    /// Notes how far a counter has come from its first value.
+    pub fn note_progress(&mut self, counter: &Counter, first: &Polynomial) {
+        self.note_nonnegative(if counter.is_falling {
+            first - &counter.value
+        } else {
+            &counter.value - first
+        });
+    }
+
+    /// Takes the next item, after `done` of them; `ends` gets the paths on which there is none.
+    pub fn next_item(
+        &mut self,
+        iteration: &mut Iteration,
+        done: &Polynomial,
+        ends: &mut Vec<State>,
+    ) -> Value {
+        let room = |it: &&mut Counter| {
+            it.limit.as_ref().map(|limit| {
+                if it.is_falling { &it.value - limit } else { limit - &it.value }.offset(-1)
+            })
+        };
+        let margins: Vec<_> = iteration.item.counters().iter().filter_map(room).collect();
+        match (margins.as_slice(), &iteration.count) {
+            ([margin], _) if iteration.ends_at_limit => self.test_margin(margin, ends),
+            ([], _) if iteration.ends_at_limit => {}
+            (_, Some(count)) => self.test_margin(&(count - done).offset(-1), ends),
+            _ => {
+                self.unknown_code(None);
+                let more = self.fresh(
+                    self.memory.basics.bool,
+                    if iteration.is_supplied { Meaning::Supplied } else { Meaning::Unknown },
+                    None,
+                );
+                self.test_value(&more, ends);
+            }
+        }
+        margins
+            .into_iter()
+            .filter(|_| !iteration.ends_at_limit)
+            .for_each(|margin| self.note_nonnegative(margin));
+        self.item(&iteration.item, done)
+    }
+
+    fn item(&mut self, item: &Item, done: &Polynomial) -> Value {
+        let lost = self
+            .loops
+            .last()
+            .and_then(|open| cause(open.keyword, "takes items that are not followed"));
+        match item {
+            Item::Counter(counter) => {
+                self.without_overflow(counter.value.clone(), counter.ty, true)
+            }
+            Item::Pair(pair) => {
+                let parts = pair.iter().map(|item| self.item(item, done)).collect();
+                self.tuple_of(parts)
+            }
+            Item::Element(sequence, ty) => self.element(sequence, done.clone(), *ty, lost),
+            Item::Unknown(ty) => self.unknown(*ty, lost),
+        }
+    }
+}

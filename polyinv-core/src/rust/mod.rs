@@ -1,0 +1,89 @@
+//! The Rust front end: from source text to proved invariants.
+//!
+//! ```
+//! use polyinv_core::rust::{Crate, Options, SourceFile};
+//!
+//! let text = "fn f(n: u32) { let (mut i, mut s) = (0, 0); while i < n { i += 1; s += i; } }";
+//! let mut krate = Crate::new();
+//! let file = krate.add_root(SourceFile::parse(text.to_owned())?);
+//! let item = krate.items(file).next().unwrap();
+//! let report = krate.analyse(item, &Options::default(), None);
+//! assert_eq!(report.loops[0].invariants[0].equation, "2*s == i^2 + i");
+//! # Ok::<(), polyinv_core::rust::SourceError>(())
+//! ```
+//!
+//! Parsing and analysis recurse over syntax. For input that may be hostile, call them on a thread
+//! with a stack of [`STACK_BYTES`].
+
+pub(crate) mod analyse;
+pub(crate) mod attribute;
+pub(crate) mod graph;
+pub(crate) mod items;
+pub(crate) mod lower;
+mod program;
+pub(crate) mod report;
+mod run;
+mod slice;
+pub(crate) mod source;
+pub(crate) mod syntax;
+pub(crate) mod tokens;
+pub(crate) mod types;
+
+pub use crate::emit::{Verifier, expand};
+pub use items::ModuleDeclaration;
+pub use program::{Crate, Evidence, FileId, ItemId, ItemReport};
+pub use report::{
+    Claim, Counterexample, Diverges, Edit, Invariant, LoopReport, Note, Origin, ParametricCase,
+    ParametricReport, Purpose, Sense, SourceError, Status, Termination, Verdict,
+};
+pub use source::SourceFile;
+pub use types::Width;
+
+/// A stack that is large enough for any input within the limits.
+pub const STACK_BYTES: usize = 48 << 20;
+
+/// The largest factor by which the work limit can be scaled.
+pub const MAX_BUDGET: u32 = 1000;
+
+/// What to find out. Start from `Options::default()`, and set fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The highest degree, overriding attributes.
+    pub degree: Option<u32>,
+    /// The highest degree where no attribute gives one.
+    pub default_degree: Option<u32>,
+    /// A factor on the work limit, overriding attributes.
+    pub budget: Option<u32>,
+    /// A factor on the work limit where no attribute gives one.
+    pub default_budget: Option<u32>,
+    /// Only functions of these names, such as `gcd` or `Ledger::pay`; all, if there are none.
+    pub functions: Vec<String>,
+    /// Equations to decide at each loop.
+    pub prove: Vec<String>,
+    /// Whether to decide from which starts each loop never exits.
+    pub termination: bool,
+    /// Whether to compute the invariants by starting value, and the conserved quantities.
+    pub parametric: bool,
+    /// Whether to compute the conserved quantities.
+    pub conserved: bool,
+    /// What to produce besides the report.
+    pub task: Task,
+}
+
+/// What to produce besides the report.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Task {
+    /// Nothing.
+    #[default]
+    Report,
+    /// Verdicts on the assertions that polyinv wrote.
+    Check,
+    /// Edits that write assertions, and remove stale ones.
+    Fix,
+    /// Each loop's invariants in a verifier's syntax.
+    Annotate(Verifier),
+    /// The models, with their proofs.
+    Evidence,
+}

@@ -1,0 +1,300 @@
+//! The files of a crate, and the analysis of one item at a time.
+
+use super::analyse::{Caller, Context, Fact, Finding, Function};
+use super::attribute::Settings;
+use super::graph::ClaimOrigin;
+use super::items::{Collector, Linked, ModuleId, Resolver};
+use super::report::{Claim, Edit, Invariant, LoopReport, Note, SourceError};
+use super::source::{Piece, SourceFile};
+use super::{Options, Task, syntax, tokens};
+use crate::emit;
+use crate::invariants::Proof;
+use crate::model::Model;
+use crate::termination::RealSolver;
+use syn::Expr;
+
+/// Source files, linked by their `mod` declarations, so that each can use the others' constants,
+/// types and small functions.
+#[derive(Debug, Default)]
+pub struct Crate {
+    sources: Vec<(SourceFile, Settings)>,
+    links: Vec<Linked>,
+    is_2015: bool,
+}
+
+/// A file of the [`Crate`] that returned it. Any other crate may panic on it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct FileId(usize);
+
+/// A function or constant that has a loop, in the [`Crate`] that returned it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ItemId(FileId, usize);
+
+/// What was found in one item.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ItemReport {
+    /// In source order.
+    pub loops: Vec<LoopReport>,
+    /// Mistakes in its attributes.
+    pub errors: Vec<SourceError>,
+    /// For [`Task::Fix`]. They do not overlap, and those at one place go in this order.
+    pub edits: Vec<Edit>,
+    /// For [`Task::Evidence`].
+    pub evidence: Vec<Evidence>,
+}
+
+/// A model of a function, with a proof about it. Its location `gcd: loop 1` is the first loop's head.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Evidence {
+    /// The function's name.
+    pub function: String,
+    /// The model.
+    pub model: Model,
+    /// The proof of the invariants, or of a claim.
+    pub proof: Proof,
+}
+
+impl Crate {
+    /// A crate with no files, of edition 2018 or later.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A crate of edition 2015, where imports start at the root.
+    pub fn edition_2015() -> Self {
+        Self { is_2015: true, ..Self::default() }
+    }
+
+    fn add(
+        &mut self,
+        source: SourceFile,
+        parent: Option<ModuleId>,
+        is_root: bool,
+        settings: Settings,
+    ) -> FileId {
+        self.links.push(Linked {
+            outline: source.outline.clone(),
+            parent,
+            is_root,
+            children: vec![Vec::new(); source.modules().len()],
+        });
+        self.sources.push((source, settings));
+        FileId(self.links.len() - 1)
+    }
+
+    /// Adds the file that `crate::` names.
+    pub fn add_root(&mut self, source: SourceFile) -> FileId {
+        self.add(source, None, true, Settings::default())
+    }
+
+    /// Adds a file whose place in the crate is not known.
+    pub fn add_detached(&mut self, source: SourceFile) -> FileId {
+        self.add(source, None, false, Settings::default())
+    }
+
+    /// Adds the contents of `parent`'s module declaration of this number.
+    ///
+    /// # Panics
+    /// If `parent` has no such declaration.
+    pub fn add_module(&mut self, parent: FileId, declaration: usize, source: SourceFile) -> FileId {
+        let (it, outer) = (&self.source(parent).modules()[declaration], self.sources[parent.0].1);
+        let file = self.add(
+            source,
+            Some(ModuleId { file: parent.0, module: it.module }),
+            false,
+            it.settings.within(outer),
+        );
+        self.links[parent.0].children[declaration].push(file.0);
+        file
+    }
+
+    /// The source of a file.
+    pub fn source(&self, file: FileId) -> &SourceFile {
+        &self.sources[file.0].0
+    }
+
+    /// The items of a file that have something to analyse, in source order.
+    pub fn items(&self, file: FileId) -> impl ExactSizeIterator<Item = ItemId> + use<> {
+        (0..self.source(file).outline.units.len()).map(move |index| ItemId(file, index))
+    }
+
+    /// Analyses one item. Items are independent, so threads can share them out. The `solver` helps
+    /// with termination.
+    pub fn analyse(
+        &self,
+        item: ItemId,
+        options: &Options,
+        solver: Option<&dyn RealSolver>,
+    ) -> ItemReport {
+        let (source, inherited) = &self.sources[item.0.0];
+        let unit = &source.outline.units[item.1];
+        let (piece, mut report) = (
+            Piece { text: &source.text, start: source.start + unit.bytes.start },
+            ItemReport::default(),
+        );
+        let text =
+            source.text().get(piece.start..source.start + unit.bytes.end).unwrap_or_default();
+        if !options.functions.is_empty()
+            && !options
+                .functions
+                .iter()
+                .any(|name| text.contains(name.rsplit("::").next().unwrap_or(name)))
+        {
+            return report;
+        }
+        let parsed: syn::Item = match syntax::parse(text) {
+            Ok(parsed) => parsed,
+            Err(error) => return ItemReport { errors: vec![piece.error(&error)], ..report },
+        };
+        let inside = Collector::inside(&parsed, unit.owner.clone());
+        let resolver = Resolver::new(
+            &self.links,
+            &inside.outline,
+            Some(ModuleId { file: item.0.0, module: unit.owner.module }),
+            self.is_2015,
+        );
+        let context = Context {
+            resolver: &resolver,
+            blocks: &inside.blocks,
+            options,
+            solver,
+            caller: Caller::Command,
+        };
+        report.errors.extend(
+            inside
+                .errors
+                .iter()
+                .map(|error| piece.error(error))
+                .filter(|error| !source.errors().contains(error)),
+        );
+        for body in inside.bodies.iter().filter(|body| is_selected(&body.name, &options.functions))
+        {
+            let function = context.analyse(body, *inherited);
+            report.errors.extend(function.errors.iter().map(|error| piece.error(error)));
+            report.loops.extend(
+                function
+                    .loops
+                    .iter()
+                    .map(|finding| describe(&body.name, &function, finding, options.task, piece)),
+            );
+            match options.task {
+                Task::Fix => report.edits.extend(emit::fix(body, &function, piece)),
+                Task::Evidence => report.evidence.extend(evidence(&body.name, function)),
+                _ => {}
+            }
+        }
+        report.loops.sort_by_key(|it| it.header.start);
+        report
+    }
+}
+
+fn evidence(name: &str, function: Function) -> impl Iterator<Item = Evidence> {
+    let proofs = function
+        .proofs
+        .into_iter()
+        .filter(|(model, _)| model.locations.iter().any(|location| !location.variables.is_empty()));
+    proofs.map(move |(mut model, proof)| {
+        model
+            .locations
+            .iter_mut()
+            .for_each(|location| location.name = format!("{name}: {}", location.name));
+        Evidence { function: name.to_owned(), model, proof }
+    })
+}
+
+fn is_selected(name: &str, wanted: &[String]) -> bool {
+    let matches = |wanted: &String| {
+        let wanted = wanted.replace("r#", "");
+        name == wanted || name.strip_suffix(&wanted).is_some_and(|owner| owner.ends_with("::"))
+    };
+    wanted.is_empty() || wanted.iter().any(matches)
+}
+
+fn describe(
+    name: &str,
+    function: &Function,
+    finding: &Finding,
+    task: Task,
+    piece: Piece,
+) -> LoopReport {
+    let keyword = piece.bytes(match finding.expr {
+        Expr::While(it) => it.while_token.span,
+        Expr::ForLoop(it) => it.for_token.span,
+        Expr::Loop(it) => it.loop_token.span,
+        _ => proc_macro2::Span::call_site(),
+    });
+    let body = tokens::loop_body(finding.expr)
+        .map_or(keyword.clone(), |body| piece.bytes(body.brace_token.span.join()));
+    let header =
+        keyword.start..keyword.start + piece.text.all[keyword.start..body.start].trim_end().len();
+    let lowered = function
+        .graph
+        .as_ref()
+        .zip(finding.index)
+        .map(|(graph, index)| (graph, &graph.loops[index]));
+    let views = lowered.map_or(&[][..], |(_, it)| &it.views);
+    let invariant = |fact: &Fact| Invariant {
+        equation: fact.equation(views),
+        degree: fact.polynomial().degree(),
+        sense: fact.sense,
+        is_trivial: fact.is_trivial,
+    };
+    let mut notes: Vec<_> = finding
+        .notes
+        .iter()
+        .map(|message| Note { message: message.clone(), culprit: None })
+        .collect();
+    for (variable, cause) in &finding.losses {
+        let bytes = piece.bytes(cause.span);
+        let ((line, column), code) = (
+            piece.text.position(bytes.start),
+            piece.text.all[bytes.clone()].lines().next().unwrap_or_default(),
+        );
+        let code: String = code.chars().take(40).collect();
+        let message = format!("`{variable}` is lost at {line}:{column}: `{code}` {}", cause.reason);
+        notes.push(Note {
+            message,
+            culprit: Some((bytes, format!("`{variable}` is lost: this {}", cause.reason))),
+        });
+    }
+    let claims = finding.claims.iter().map(|decided| {
+        let bytes = match decided.source {
+            ClaimOrigin::Written(span) => piece.bytes(span),
+            ClaimOrigin::Stated(index) if finding.stated[index].tokens.is_empty() => header.clone(),
+            ClaimOrigin::Stated(index) => {
+                piece.bytes(finding.stated[index].error(decided.fault.clone(), "").span())
+            }
+        };
+        Claim { bytes, ..decided.claim.clone() }
+    });
+    let (line, column) = piece.text.position(keyword.start);
+    LoopReport {
+        function: name.to_owned(),
+        line,
+        column,
+        claims: claims.collect(),
+        header,
+        extent: keyword.start..body.end,
+        degree: finding.degree,
+        variables: finding.variables.iter().map(|&view| views[view].name.clone()).collect(),
+        status: finding.status,
+        dimension: finding.dimension,
+        invariants: finding.facts.iter().map(invariant).collect(),
+        notes,
+        at_exit: finding.at_exit.iter().map(invariant).collect(),
+        may_break: lowered.is_some_and(|(_, it)| it.ending.may_break),
+        unreachable: finding.is_unreachable,
+        termination: finding.termination.clone(),
+        parametric: finding.parametric.clone(),
+        conserved: finding.conserved.clone(),
+        annotation: lowered.and_then(|(graph, it)| {
+            if let Task::Annotate(verifier) = task {
+                emit::annotate(verifier, graph, it, finding)
+            } else {
+                None
+            }
+        }),
+    }
+}
