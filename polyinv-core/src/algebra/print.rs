@@ -6,7 +6,7 @@ impl Polynomial {
     /// The text of this polynomial, leading term first. Variable `i` is called `names[i]`, and a
     /// variable past the end of `names` is called `_i`.
     pub fn to_text(&self, names: &[impl AsRef<str>]) -> String {
-        write_terms(self.terms().rev(), names)
+        write_terms(self.terms().rev(), &[], names)
     }
 
     /// The terms in reading order: by falling degree, then as in a dictionary, and with a positive
@@ -25,9 +25,14 @@ impl Polynomial {
     }
 }
 
-fn write_terms<'a>(
-    terms: impl Iterator<Item = (&'a Monomial, &'a Rational)>,
-    names: &[impl AsRef<str>],
+/// A monomial's powers, with those of the `leading` variables first: `quot*y`, and not `y*quot`.
+pub(crate) fn factors(monomial: &Monomial, leading: &[usize]) -> Vec<(usize, u32)> {
+    let mut powers: Vec<_> = monomial.powers().collect();
+    powers.sort_by_key(|(variable, _)| !leading.contains(variable));
+    powers
+}
+
+fn write_terms<'a>(terms: impl Iterator<Item = (&'a Monomial, &'a Rational)>, leading: &[usize], names: &[impl AsRef<str>],
 ) -> String {
     let mut text = String::new();
     for (monomial, coefficient) in terms {
@@ -39,7 +44,7 @@ fn write_terms<'a>(
         };
         let size = coefficient.abs();
         let number = (!size.is_one() || monomial.degree() == 0).then(|| size.to_string());
-        let powers = monomial.powers().map(|(variable, exponent)| {
+        let powers = factors(monomial, leading).into_iter().map(|(variable, exponent)| {
             let name = names
                 .get(variable)
                 .map_or_else(|| format!("_{variable}"), |name| name.as_ref().to_owned());
@@ -55,6 +60,8 @@ fn write_terms<'a>(
 pub(crate) struct Sides {
     pub left: Polynomial,
     pub right: Polynomial,
+    /// The variables that change.
+    pub varying: Vec<usize>,
 }
 
 impl Sides {
@@ -110,11 +117,12 @@ impl Sides {
             || (2 * negatives == left.term_count()
                 && right.term_count() > 0
                 && right.terms().all(|(_, c)| c.is_negative()));
-        if reads_backwards { Self { left: -left, right: -right } } else { Self { left, right } }
+        let (left, right) = if reads_backwards { (-left, -right) } else { (left, right) };
+ Self { left, right, varying: whole.variables().into_iter().filter(|&variable| varies(variable)).collect() }
     }
 
     pub fn to_text(&self, names: &[impl AsRef<str>]) -> String {
-        let write = |side: &Polynomial| write_terms(side.reading_order().into_iter(), names);
+        let write = |side: &Polynomial| write_terms(side.reading_order().into_iter(), &self.varying, names);
         format!("{} == {}", write(&self.left), write(&self.right))
     }
 }

@@ -1,6 +1,6 @@
 //! An equation as Rust code that cannot overflow.
 
-use crate::algebra::print::Sides;
+use crate::algebra::print::{Sides, factors};
 use crate::algebra::{Field, Monomial, Polynomial, Rational};
 use crate::rust::report::Sense;
 use crate::rust::types::{Int, Width, power_of_two};
@@ -59,9 +59,9 @@ impl Writer<'_> {
             && [&sides.left, &sides.right].iter().all(|side| self.cannot_overflow(side));
         let side = |side: &Polynomial| {
             if is_plain {
-                Some(sum(side, &|variable| self.variable(variable).text()))
+                Some(sum(side, &sides.varying, &|variable| self.variable(variable).text()))
             } else {
-                Some(self.wrapping(side)?.pieces())
+                Some(self.wrapping(side, &sides.varying)?.pieces())
             }
         };
         let (left, mut right) = (side(&sides.left)?, side(&sides.right)?);
@@ -111,7 +111,7 @@ impl Writer<'_> {
         })
     }
 
-    fn product(&self, monomial: &Monomial, size: &Rational) -> Option<Code> {
+    fn product(&self, monomial: &Monomial, size: &Rational, varying: &[usize]) -> Option<Code> {
         let power = |(variable, exponent): (usize, u32)| {
             if exponent == 1 {
                 self.variable(variable)
@@ -121,17 +121,15 @@ impl Writer<'_> {
         };
         let scale =
             if size.is_one() && monomial.degree() > 0 { None } else { Some(self.constant(size)?) };
-        monomial
-            .powers()
-            .map(power)
+        factors(monomial, varying).into_iter().map(power)
             .chain(scale)
             .reduce(|product, factor| self.call(product, "mul", &factor.text()))
     }
 
-    fn wrapping(&self, side: &Polynomial) -> Option<Code> {
+    fn wrapping(&self, side: &Polynomial, varying: &[usize]) -> Option<Code> {
         let mut total = None;
         for (monomial, coefficient) in side.reading_order() {
-            let term = self.product(monomial, &coefficient.abs())?;
+            let term = self.product(monomial, &coefficient.abs(), varying)?;
             total = Some(match (total, coefficient.is_negative()) {
                 (None, false) => term,
                 (total, is_negative) => self.call(
@@ -146,15 +144,13 @@ impl Writer<'_> {
 }
 
 /// A polynomial with plain operators, term by term, and with powers written out.
-pub(super) fn sum(side: &Polynomial, variable: &dyn Fn(usize) -> String) -> Vec<String> {
+pub(super) fn sum(side: &Polynomial, varying: &[usize], variable: &dyn Fn(usize) -> String) -> Vec<String> {
     let term = |(index, (monomial, coefficient)): (usize, (&Monomial, &Rational))| {
         let sign = [["", "-"], [" + ", " - "]][usize::from(index > 0)]
             [usize::from(coefficient.is_negative())];
         let number = (!coefficient.abs().is_one() || monomial.degree() == 0)
             .then(|| coefficient.abs().to_string());
-        let factors = monomial
-            .powers()
-            .flat_map(|(index, exponent)| std::iter::repeat_n(variable(index), exponent as usize));
+        let factors = factors(monomial, varying).into_iter().flat_map(|(index, exponent)| std::iter::repeat_n(variable(index), exponent as usize));
         let product = number.into_iter().chain(factors).collect::<Vec<_>>().join(" * ");
         // `-x as i128` would negate before the cast.
         if sign == "-" && monomial.degree() > 0 {

@@ -96,8 +96,11 @@ impl Lowerer<'_, '_> {
             }
             index += 1;
         }
+        let division = |symbol: &SymbolId| if let Meaning::Divided(index) = self.symbols[*symbol].meaning { Some(&self.divisions[index]) } else { None };
+        let operands: Vec<_> = symbols.iter().filter_map(division).flat_map(|it| [it.dividend.variables(), it.divisor.variables()].concat()).collect();
         for open in self.loops.iter_mut().filter(|open| position < open.watch.depth) {
             open.divided.extend(divisor.map(|_| place.clone()));
+            open.feeds.extend(&operands);
             for &id in symbols.iter().rev() {
                 open.feeds.insert(id);
                 let symbol = &self.symbols[id];
@@ -405,9 +408,7 @@ impl Lowerer<'_, '_> {
         let (mut at, mut candidates) = (exit.known, Vec::new());
         while at > head.state.known && candidates.len() < 3 {
             if let (_, Known::NonNegative(fact)) = &self.knowledge[at] {
-                let newest =
-                    fact.variables().into_iter().map(|symbol| self.symbols[symbol].site).max();
-                candidates.extend((newest == Some(head.node)).then(|| -fact));
+                candidates.extend((self.newest_site(fact) == Some(head.node)).then(|| -fact));
             }
             at = self.knowledge[at].0;
         }
@@ -430,7 +431,8 @@ impl Lowerer<'_, '_> {
                     && after(self, assignments)
                         .is_some_and(|it| self.is_nonnegative_at(&it, self.knowledge.len() - 1));
             }
-            if holds && !self.is_nonnegative_at(&bound, exit.known) {
+            let is_pinned = self.recent_equations(exit).any(|zero| *zero == bound || *zero == -&bound);
+ if !is_pinned && (holds || self.is_nonnegative_at(&bound, exit.known)) {
                 std::mem::swap(&mut self.state, exit);
                 self.assume(bound, Relation::Zero);
                 std::mem::swap(&mut self.state, exit);
@@ -446,17 +448,18 @@ impl Lowerer<'_, '_> {
             .zip(&end.store)
             .all(|(before, after)| before.value.is_same(&after.value))
             .then_some(())?;
-        let mut steps = std::iter::successors(Some(end.trail), |&step| self.steps[step].previous());
-        steps.find_map(|step| match &self.steps[step] {
-            Step::Guard(_, guard) if guard.relation == Relation::Zero => {
-                let newest = guard
-                    .polynomial
-                    .variables()
-                    .into_iter()
-                    .map(|symbol| self.symbols[symbol].site)
-                    .max();
-                (newest == Some(head.node)).then(|| guard.polynomial.clone())
-            }
+        self.recent_equations(end).find(|zero| self.newest_site(zero) == Some(head.node)).cloned()
+    }
+
+    fn newest_site(&self, polynomial: &Polynomial) -> Option<StepId> {
+        polynomial.variables().into_iter().map(|symbol| self.symbols[symbol].site).max()
+    }
+
+    /// What the guards since the last node say is zero.
+    fn recent_equations(&self, state: &State) -> impl Iterator<Item = &Polynomial> {
+        let steps = std::iter::successors(Some(state.trail), |&step| self.steps[step].previous());
+        steps.filter_map(|step| match &self.steps[step] {
+            Step::Guard(_, guard) if guard.relation == Relation::Zero => Some(&guard.polynomial),
             _ => None,
         })
     }

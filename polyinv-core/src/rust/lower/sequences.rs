@@ -7,6 +7,7 @@ use super::places::Spot;
 use super::store::Value;
 use super::symbols::cause;
 use crate::algebra::Polynomial;
+use crate::model::Relation;
 use crate::rust::graph::Projection;
 use crate::rust::tokens::spelling;
 use crate::rust::types::{Type, TypeId};
@@ -139,6 +140,7 @@ impl Lowerer<'_, '_> {
         let some = self.tagged(Polynomial::integer(1), payload);
         let (ty, holds) = (some.ty, std::mem::take(&mut self.state));
         self.merge_failures(empty, &holds, depth);
+        self.assume(length.clone(), Relation::Zero);
         let none = self.failure(expr);
         let empty = std::mem::take(&mut self.state);
         self.merge_values(vec![(holds, some), (empty, none)], depth, ty)

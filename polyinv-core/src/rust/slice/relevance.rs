@@ -72,7 +72,7 @@ impl<'a> Relevance<'a> {
                 it.include(inside.flat_map(|guard| guard.2.clone()).collect());
             }
             Question::Alone(index) => {
-                drop(it.ask_varying(&graph.loops[index], |view| view.kind != ViewKind::Iterations))
+                it.ask_varying(&graph.loops[index], |view| view.kind != ViewKind::Iterations)
             }
             Question::Invariants(marked) => {
                 let loops =
