@@ -140,8 +140,14 @@ mod avx2 {
 
     #[target_feature(enable = "avx2")]
     fn add_multiple(sums: &mut [u64], factor: u32, row: &[u32]) {
-        for (sum, entry) in sums.iter_mut().zip(row) {
-            *sum += u64::from(factor) * u64::from(*entry);
+        let (factor, mut sums, mut row) = (_mm256_set1_epi32(factor as i32), sums, row);
+        while let (Some((four, later)), Some((entries, rest))) = (sums.split_first_chunk_mut::<4>(), row.split_first_chunk::<4>()) {
+            // SAFETY: each pointer is to an array of the vector's size, and none needs alignment.
+            unsafe {
+                let products = _mm256_mul_epu32(factor, _mm256_cvtepu32_epi64(_mm_loadu_si128(entries.as_ptr().cast())));
+                _mm256_storeu_si256(four.as_mut_ptr().cast(), _mm256_add_epi64(products, _mm256_loadu_si256(four.as_ptr().cast())));
+            }
+            (sums, row) = (later, rest);
         }
     }
 
@@ -189,12 +195,18 @@ mod avx2 {
             }
             for (four, factors) in scaled.chunks(depth).enumerate() {
                 let mut sums = [[_mm256_setzero_si256(); 2]; 4];
-                for (factors, halves) in factors.iter().zip(&strip) {
-                    for (sums, factor) in sums.iter_mut().zip(factors) {
-                        let factor = _mm256_set1_epi32(*factor);
-                        sums[0] = _mm256_add_epi64(sums[0], _mm256_mul_epu32(factor, halves[0]));
-                        sums[1] = _mm256_add_epi64(sums[1], _mm256_mul_epu32(factor, halves[1]));
+                let (mut factors, mut strip) = (factors, strip.as_slice());
+                while let ([[a, b, c, d], later @ ..], [[even, odd], lower @ ..]) = (factors, strip) {
+                    // No closure or iterator here: one that is not inlined would spill the sums.
+                    macro_rules! accumulate {
+                        ($($row:literal $factor:ident)*) => {$(
+                            let factor = _mm256_set1_epi32(*$factor);
+                            sums[$row][0] = _mm256_add_epi64(sums[$row][0], _mm256_mul_epu32(factor, *even));
+                            sums[$row][1] = _mm256_add_epi64(sums[$row][1], _mm256_mul_epu32(factor, *odd));
+                        )*};
                     }
+                    accumulate!(0 a 1 b 2 c 3 d);
+                    (factors, strip) = (later, lower);
                 }
                 for (i, [even, odd]) in sums.into_iter().enumerate() {
                     let entries = &mut rows[(4 * four + i) * width + column..];

@@ -1,0 +1,4 @@
+//! The tests that span the workspace.
+
+mod random;
+mod support;
