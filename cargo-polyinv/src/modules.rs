@@ -191,7 +191,7 @@ impl Loader<'_> {
                     if tidy.file_name().is_some()
                         && !self.base.unwrap_or(Path::new("")).join(&tidy).is_symlink() =>
                 {
-                    { tidy.pop(); }
+                    tidy.pop();
                 }
                 other => tidy.push(other),
             }

@@ -88,7 +88,13 @@ impl Generators {
             }
             index += 1;
         }
-        self.generators.push(quantity);
+        let negatives =
+            quantity.terms().filter(|(_, coefficient)| coefficient.is_negative()).count();
+        self.generators.push(if 2 * negatives > quantity.term_count() {
+            -quantity
+        } else {
+            quantity
+        });
         Ok(())
     }
 }

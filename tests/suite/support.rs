@@ -15,10 +15,27 @@ fn artifacts() -> &'static (PathBuf, PathBuf) {
     BUILT.get_or_init(|| {
         let profile = if cfg!(debug_assertions) { "test" } else { "release" };
         let mut cargo = Command::new(env!("CARGO"));
-        cargo.current_dir(ROOT).args(["build", "--bins", "--examples", "--message-format=json", "--profile", profile]);
+        cargo.current_dir(ROOT).args([
+            "build",
+            "--bins",
+            "--examples",
+            "--message-format=json",
+            "--profile",
+            profile,
+        ]);
         let built = Run::of(&mut cargo).succeeds();
-        let messages: Vec<Value> = built.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
-        let file = |name: &str| PathBuf::from(messages.iter().find(|it| it["target"]["name"] == name && it["filenames"].is_array()).unwrap()["filenames"][0].as_str().unwrap());
+        let messages: Vec<Value> =
+            built.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+        let file = |name: &str| {
+            PathBuf::from(
+                messages
+                    .iter()
+                    .find(|it| it["target"]["name"] == name && it["filenames"].is_array())
+                    .unwrap()["filenames"][0]
+                    .as_str()
+                    .unwrap(),
+            )
+        };
         (file("cargo-polyinv"), file("polyinv_macro"))
     })
 }
@@ -35,8 +52,13 @@ pub struct Run {
 
 impl Run {
     pub fn of(command: &mut Command) -> Self {
-        let Output { status, stdout, stderr } = command.output().unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
-        Self { code: status.code(), stdout: String::from_utf8_lossy(&stdout).into(), stderr: String::from_utf8_lossy(&stderr).into() }
+        let Output { status, stdout, stderr } =
+            command.output().unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
+        Self {
+            code: status.code(),
+            stdout: String::from_utf8_lossy(&stdout).into(),
+            stderr: String::from_utf8_lossy(&stderr).into(),
+        }
     }
 
     #[track_caller]
@@ -53,13 +75,19 @@ impl Run {
     /// Asserts that either stream has this text.
     #[track_caller]
     pub fn says(self, text: &str) -> Self {
-        assert!(self.stdout.contains(text) || self.stderr.contains(text), "no {text:?} in:\n{}\n{}", self.stdout, self.stderr);
+        assert!(
+            self.stdout.contains(text) || self.stderr.contains(text),
+            "no {text:?} in:\n{}\n{}",
+            self.stdout,
+            self.stderr
+        );
         self
     }
 
     #[track_caller]
     pub fn json(&self) -> Value {
-        serde_json::from_str(&self.stdout).unwrap_or_else(|error| panic!("{error}:\n{}\n{}", self.stdout, self.stderr))
+        serde_json::from_str(&self.stdout)
+            .unwrap_or_else(|error| panic!("{error}:\n{}\n{}", self.stdout, self.stderr))
     }
 }
 
@@ -88,7 +116,10 @@ impl Scratch {
 
     pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
         let mut command = Command::new(program);
-        command.current_dir(self.0.path()).env_remove("CLICOLOR_FORCE").env_remove("RUST_BACKTRACE");
+        command
+            .current_dir(self.0.path())
+            .env_remove("CLICOLOR_FORCE")
+            .env_remove("RUST_BACKTRACE");
         command
     }
 
@@ -119,6 +150,15 @@ impl Scratch {
     }
 }
 
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.0.disable_cleanup(true);
+            eprintln!("the test's files are kept in {}", self.0.path().display());
+        }
+    }
+}
+
 pub fn case_file(name: &str) -> String {
     fs::read_to_string(Path::new(ROOT).join("tests/cases").join(name)).unwrap()
 }
@@ -141,5 +181,6 @@ impl Random {
 
 /// A number from the environment, for longer runs of the seeded tests.
 pub fn setting(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
+    std::env::var(name)
+        .map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
 }

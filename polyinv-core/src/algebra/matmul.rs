@@ -141,11 +141,19 @@ mod avx2 {
     #[target_feature(enable = "avx2")]
     fn add_multiple(sums: &mut [u64], factor: u32, row: &[u32]) {
         let (factor, mut sums, mut row) = (_mm256_set1_epi32(factor as i32), sums, row);
-        while let (Some((four, later)), Some((entries, rest))) = (sums.split_first_chunk_mut::<4>(), row.split_first_chunk::<4>()) {
+        while let (Some((four, later)), Some((entries, rest))) =
+            (sums.split_first_chunk_mut::<4>(), row.split_first_chunk::<4>())
+        {
             // SAFETY: each pointer is to an array of the vector's size, and none needs alignment.
             unsafe {
-                let products = _mm256_mul_epu32(factor, _mm256_cvtepu32_epi64(_mm_loadu_si128(entries.as_ptr().cast())));
-                _mm256_storeu_si256(four.as_mut_ptr().cast(), _mm256_add_epi64(products, _mm256_loadu_si256(four.as_ptr().cast())));
+                let products = _mm256_mul_epu32(
+                    factor,
+                    _mm256_cvtepu32_epi64(_mm_loadu_si128(entries.as_ptr().cast())),
+                );
+                _mm256_storeu_si256(
+                    four.as_mut_ptr().cast(),
+                    _mm256_add_epi64(products, _mm256_loadu_si256(four.as_ptr().cast())),
+                );
             }
             (sums, row) = (later, rest);
         }
@@ -196,7 +204,8 @@ mod avx2 {
             for (four, factors) in scaled.chunks(depth).enumerate() {
                 let mut sums = [[_mm256_setzero_si256(); 2]; 4];
                 let (mut factors, mut strip) = (factors, strip.as_slice());
-                while let ([[a, b, c, d], later @ ..], [[even, odd], lower @ ..]) = (factors, strip) {
+                while let ([[a, b, c, d], later @ ..], [[even, odd], lower @ ..]) = (factors, strip)
+                {
                     // No closure or iterator here: one that is not inlined would spill the sums.
                     macro_rules! accumulate {
                         ($($row:literal $factor:ident)*) => {$(

@@ -32,7 +32,10 @@ pub(crate) fn factors(monomial: &Monomial, leading: &[usize]) -> Vec<(usize, u32
     powers
 }
 
-fn write_terms<'a>(terms: impl Iterator<Item = (&'a Monomial, &'a Rational)>, leading: &[usize], names: &[impl AsRef<str>],
+fn write_terms<'a>(
+    terms: impl Iterator<Item = (&'a Monomial, &'a Rational)>,
+    leading: &[usize],
+    names: &[impl AsRef<str>],
 ) -> String {
     let mut text = String::new();
     for (monomial, coefficient) in terms {
@@ -118,11 +121,16 @@ impl Sides {
                 && right.term_count() > 0
                 && right.terms().all(|(_, c)| c.is_negative()));
         let (left, right) = if reads_backwards { (-left, -right) } else { (left, right) };
- Self { left, right, varying: whole.variables().into_iter().filter(|&variable| varies(variable)).collect() }
+        Self {
+            left,
+            right,
+            varying: whole.variables().into_iter().filter(|&variable| varies(variable)).collect(),
+        }
     }
 
     pub fn to_text(&self, names: &[impl AsRef<str>]) -> String {
-        let write = |side: &Polynomial| write_terms(side.reading_order().into_iter(), &self.varying, names);
+        let write =
+            |side: &Polynomial| write_terms(side.reading_order().into_iter(), &self.varying, names);
         format!("{} == {}", write(&self.left), write(&self.right))
     }
 }

@@ -121,7 +121,9 @@ impl Writer<'_> {
         };
         let scale =
             if size.is_one() && monomial.degree() > 0 { None } else { Some(self.constant(size)?) };
-        factors(monomial, varying).into_iter().map(power)
+        factors(monomial, varying)
+            .into_iter()
+            .map(power)
             .chain(scale)
             .reduce(|product, factor| self.call(product, "mul", &factor.text()))
     }
@@ -144,13 +146,19 @@ impl Writer<'_> {
 }
 
 /// A polynomial with plain operators, term by term, and with powers written out.
-pub(super) fn sum(side: &Polynomial, varying: &[usize], variable: &dyn Fn(usize) -> String) -> Vec<String> {
+pub(super) fn sum(
+    side: &Polynomial,
+    varying: &[usize],
+    variable: &dyn Fn(usize) -> String,
+) -> Vec<String> {
     let term = |(index, (monomial, coefficient)): (usize, (&Monomial, &Rational))| {
         let sign = [["", "-"], [" + ", " - "]][usize::from(index > 0)]
             [usize::from(coefficient.is_negative())];
         let number = (!coefficient.abs().is_one() || monomial.degree() == 0)
             .then(|| coefficient.abs().to_string());
-        let factors = factors(monomial, varying).into_iter().flat_map(|(index, exponent)| std::iter::repeat_n(variable(index), exponent as usize));
+        let factors = factors(monomial, varying)
+            .into_iter()
+            .flat_map(|(index, exponent)| std::iter::repeat_n(variable(index), exponent as usize));
         let product = number.into_iter().chain(factors).collect::<Vec<_>>().join(" * ");
         // `-x as i128` would negate before the cast.
         if sign == "-" && monomial.degree() > 0 {

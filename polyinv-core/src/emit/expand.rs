@@ -176,7 +176,11 @@ fn assertion(
         operand: &|view| Operand { code: name(view).to_string(), int: Some(int) },
     };
     let condition: TokenStream = writer
-        .comparison(&Sides { left: reduce(&fact.sides.left), right: reduce(&fact.sides.right), ..fact.sides.clone() })?
+        .comparison(&Sides {
+            left: reduce(&fact.sides.left),
+            right: reduce(&fact.sides.right),
+            ..fact.sides.clone()
+        })?
         .concat()
         .parse()
         .ok()?;

@@ -107,7 +107,9 @@ impl Annotator<'_> {
     fn condition(&mut self, fact: &Fact) -> Option<String> {
         let sides = Sides {
             left: self.without_counters(&fact.sides.left)?,
-            right: self.without_counters(&fact.sides.right)?, ..fact.sides.clone() };
+            right: self.without_counters(&fact.sides.right)?,
+            ..fact.sides.clone()
+        };
         let used = [sides.left.variables(), sides.right.variables()].concat();
         let is_readable = |&index: &usize| match self.views.get(index) {
             Some(view) => {
@@ -148,7 +150,8 @@ impl Annotator<'_> {
                     .concat(),
             );
         }
-        let side = |side: &Polynomial| sum(side, &sides.varying, &|index| self.operand(index)).concat();
+        let side =
+            |side: &Polynomial| sum(side, &sides.varying, &|index| self.operand(index)).concat();
         Some(modulus.map_or_else(
             || format!("{} == {}", side(&sides.left), side(&sides.right)),
             |modulus| format!("({}) % {modulus} == 0", side(&(&sides.left - &sides.right))),

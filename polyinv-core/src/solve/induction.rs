@@ -90,6 +90,24 @@ impl Facts {
         Ok(true)
     }
 
+    /// Whether every way into the location gives `claim`, by these facts alone.
+    pub fn is_established(
+        &mut self,
+        model: &Model,
+        location: usize,
+        claim: &Polynomial,
+        budget: &Budget,
+    ) -> Counted<bool> {
+        for transition in
+            model.transitions.iter().filter(|t| t.to.is_some_and(|to| to.0 == location))
+        {
+            if !self.before(transition).obligation(claim, budget)?.is_zero() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     pub fn add(&mut self, location: usize, fact: Polynomial) {
         self.ideals[location].add(fact.clone());
         self.lists[location].push(fact);

@@ -61,7 +61,7 @@ pub(super) enum Taken {
 
 pub(super) struct Machine {
     pub moves: Vec<Move>,
-    prime: u32,
+    pub prime: u32,
     /// For each location and variable, whether a rare guard depends on it.
     tracked: Vec<Vec<bool>>,
     /// The constants of rare guards, which inputs should sometimes hit.
@@ -176,7 +176,6 @@ impl Machine {
         let (residues, exact) = (state.residues.as_mut_slice(), state.exact.as_mut_slice());
         let mut at = step.sources;
         while at < width {
-            // The draws do not depend on the prime, so every prime sees the same rational runs.
             let is_small = step.small[at - step.sources];
             let value = if is_small {
                 self.small_value(random, spread)

@@ -130,7 +130,7 @@ fn solve_at(model: &Model, plan: &Plan, budget: &Budget) -> Counted<Solution> {
             }
             Ok(is_refuted)
         };
-        if round == ROUNDS || budget.share(2, retry) != Ok(true) {
+        if round == ROUNDS || budget.share(3, retry) != Ok(true) {
             break;
         }
     }
@@ -159,7 +159,7 @@ pub(crate) enum Check {
     Open,
 }
 
-/// The paper's CheckPI, starting from facts that are `known` to be inductive.
+/// The paper's CheckPI, given facts that are `known` to hold. If those are inductive, so is the result.
 pub(crate) fn check(
     model: &Model,
     known: &[Vec<Polynomial>],
@@ -168,11 +168,16 @@ pub(crate) fn check(
     budget: &Budget,
 ) -> Counted<Check> {
     let model = model.algebraic(budget)?;
+    let mut facts = Facts::new(known.to_vec());
+    // This comes before any sampling, because known facts may hold of the program and not of its model.
+    if facts.is_established(&model, location, claim, budget)? {
+        facts.add(location, claim.clone());
+        return Ok(Check::Proved(facts.lists));
+    }
     let samples = Samples::new(&model, Demand { monomials: 16, degree: 3, round: 0 }, budget)?;
     if samples.refutes(location, claim, budget)? {
         return Ok(Check::False);
     }
-    let mut facts = Facts::new(known.to_vec());
     facts.add(location, claim.clone());
     let is_proved = facts.strengthen(&model, vec![(location, claim.clone())], &samples, budget)?;
     Ok(if is_proved { Check::Proved(facts.lists) } else { Check::Open })

@@ -51,10 +51,12 @@ impl Samples {
 
     /// For each location, how many variables no linear relation determines.
     pub fn free_variables(&self, budget: &Budget) -> Counted<Vec<usize>> {
-        let free = |points: &Points| {
-            Ok(points
+        // A location that was never reached is not known to have few states.
+        let free = |points: &Points| match points.count {
+            0 => Ok(points.variables),
+            _ => Ok(points
                 .variables
-                .saturating_sub(vanishing::relations(points, 1, self.prime, budget)?.len()))
+                .saturating_sub(vanishing::relations(points, 1, self.prime, budget)?.len())),
         };
         self.points.iter().map(free).collect()
     }
@@ -133,7 +135,8 @@ impl Lifting {
         Some(Polynomial::from_terms(self.support.iter().cloned().zip(coefficients)).primitive())
     }
 
-    /// Later primes need only the columns that the first one found. `None` if they disagree with it.
+    /// Later primes need only the columns that the first one found. They see other runs, and give
+    /// `None` if the relation was an accident of the first ones.
     fn refined(mut self, samples: &Samples, budget: &Budget) -> Counted<Option<Self>> {
         let kernel = vanishing::kernel(
             &samples.points[self.location],

@@ -9,6 +9,8 @@ use crate::budget::{Budget, Counted};
 use crate::model::{Components, Model};
 use crate::random::Random;
 
+const MAX_WAYS_OUT: usize = 256;
+
 /// States of one location, modulo a prime.
 #[derive(Default)]
 pub(super) struct Points {
@@ -49,6 +51,7 @@ struct Nest {
     /// How often a run gave up waiting for a rare guard, and the longest wait that ended well.
     failures: usize,
     longest_wait: usize,
+    ways_out: Vec<(usize, State)>,
 }
 
 struct Sampler<'a> {
@@ -62,6 +65,8 @@ struct Sampler<'a> {
     weights: Vec<usize>,
     spread: usize,
     steps_left: usize,
+    /// Sampling ends when the budget is down to this. Too few states cost completeness, and nothing else.
+    reserve: u64,
     /// Whether any run could have gone another way.
     has_chosen: bool,
 }
@@ -75,10 +80,14 @@ pub(super) fn sample(
     let components = Components::new(model);
     let (mut choices, mut starts) = (vec![Choices::default(); model.locations.len()], Vec::new());
     let mut nests = vec![Nest::default(); components.count];
-    let mut inputs = components.count.saturating_sub(1);
+    let mut inputs = 0;
     for (index, transition) in model.transitions.iter().enumerate() {
         let is_internal = components.is_internal(transition);
-        inputs += if is_internal { 0 } else { transition.fresh };
+        if !is_internal {
+            // A product of inputs has monomials of its own.
+            inputs += transition.fresh
+                + transition.updates.iter().filter(|update| update.degree() > 1).count();
+        }
         match transition.from {
             None => starts.push(index),
             Some(from) if !is_internal => {
@@ -90,14 +99,19 @@ pub(super) fn sample(
         }
     }
     let effort = 1 << (2 * demand.round);
-    let distinct = Monomial::count(inputs, demand.degree).min(demand.monomials);
+    // Where one loop follows another, the time of leaving is an input too, and one of high degree.
+    let distinct = if components.count > 1 {
+        demand.monomials
+    } else {
+        Monomial::count(inputs, demand.degree).min(demand.monomials)
+    };
     let rarity = if machine.moves.iter().any(|step| step.is_rare()) { 2 } else { 1 };
-    let runs = (distinct + distinct / 4 + 6 + 3 * starts.len()) * rarity * effort;
+    let runs = (distinct + distinct / 4 + 6 + 3 * starts.len()) * rarity;
     let mut sampler = Sampler {
         machine,
         budget,
         demand,
-        random: Random::new(demand.round.into()),
+        random: Random::new(machine.prime.into()),
         points: model
             .locations
             .iter()
@@ -107,9 +121,10 @@ pub(super) fn sample(
         weights: vec![1; model.transitions.len()],
         spread: 0,
         steps_left: effort * (20_000 + 40 * demand.monomials * model.locations.len()),
+        reserve: budget.remaining() / 3 * 2,
         has_chosen: starts.len() > 1,
     };
-    for run in 0..runs {
+    for run in 0..runs << demand.round {
         sampler.reroll(run);
         let mut state = State::default();
         let mut next =
@@ -119,12 +134,22 @@ pub(super) fn sample(
             let rounds = match run {
                 0 => demand.monomials + if demand.round == 0 { 16 } else { 256 * effort },
                 _ => {
-                    demand.degree as usize
-                        + 1
-                        + (demand.monomials << (run + 3 * nest).trailing_zeros()) / runs.max(8)
+                    let variety = if nests[nest].exits > 0 && inputs < 2 { run % 32 } else { 0 };
+                    let ruler = (demand.monomials << (run + 3 * nest).trailing_zeros()) / runs;
+                    (demand.degree as usize + 1 + variety + ruler) << demand.round
                 }
             };
             next = sampler.stay(&choices, &mut nests[nest], at, state, rounds)?;
+            // A run that finds no way out goes on from an earlier one's, so later loops are not starved.
+            match (&next, &mut nests[nest].ways_out) {
+                (Some(way), ways) if ways.len() < MAX_WAYS_OUT && rarity > 1 => {
+                    ways.push(way.clone())
+                }
+                (None, ways) if !ways.is_empty() => {
+                    next = Some(ways[sampler.random.below(ways.len())].clone())
+                }
+                _ => {}
+            }
         }
         if !sampler.has_chosen || sampler.steps_left == 0 {
             break;
@@ -210,7 +235,7 @@ impl Sampler<'_> {
         self.visits[at] += 1;
         let (visits, quota) = (self.visits[at], 2 * rounds.min(self.demand.monomials + 16));
         let points = &mut self.points[at];
-        self.budget.spend(2 + points.variables / 4)?;
+        self.budget.spend(1 + points.variables / 8)?;
         if visits <= quota
             || self.random.below(visits) < if is_notable { 8 * quota } else { quota / 2 }
         {
@@ -225,7 +250,7 @@ impl Sampler<'_> {
         let step = &self.machine.moves[index];
         self.steps_left = self.steps_left.saturating_sub(1);
         self.has_chosen |= step.fresh() > 0;
-        if self.budget.spend(step.cost).is_err() {
+        if self.budget.spend(step.cost).is_err() || self.budget.remaining() < self.reserve {
             self.steps_left = 0;
         }
         self.machine.take(index, state, next, &mut self.random, self.spread)

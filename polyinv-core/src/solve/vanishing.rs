@@ -62,24 +62,27 @@ pub(super) fn kernel(
     let mut echelon = Echelon::new(columns.len(), prime, Instructions::best());
     let mut random = Random::new(1);
     let mut pending: Vec<_> = (0..points.count).collect();
+    // Points that are known to raise the rank.
+    let mut wanted = Vec::new();
     loop {
         // Rows go in, in random order, for as long as they raise the rank.
-        while !pending.is_empty() && echelon.rank() < columns.len() {
+        while pending.len() + wanted.len() > 0 && echelon.rank() < columns.len() {
             let (before, count) = (
                 echelon.rank(),
-                (columns.len() - echelon.rank() + 3).min(Echelon::BATCH).min(pending.len()),
+                (columns.len() - echelon.rank() + 3)
+                    .min(Echelon::BATCH)
+                    .min(if wanted.is_empty() { pending.len() } else { wanted.len() }),
             );
             budget.spend(count * columns.len() / 16)?;
             let mut rows = vec![0; count * echelon.width()];
             for row in rows.chunks_mut(echelon.width()) {
-                recipes.fill(
-                    row,
-                    points.get(pending.swap_remove(random.below(pending.len()))),
-                    prime,
-                );
+                let index = wanted
+                    .pop()
+                    .unwrap_or_else(|| pending.swap_remove(random.below(pending.len())));
+                recipes.fill(row, points.get(index), prime);
             }
             echelon.insert(rows, budget)?;
-            if (echelon.rank() - before) * 8 < count {
+            if wanted.is_empty() && echelon.rank() - before < count.div_ceil(2) {
                 break;
             }
         }
@@ -92,9 +95,14 @@ pub(super) fn kernel(
         }
         // The other points only need checking, and one random combination checks them all.
         let mixture = mix(&relations, prime, &mut random);
-        budget.spend(pending.len() * (1 + mixture.size() / 16))?;
-        pending.retain(|&index| mixture.residue(points.get(index), prime) != 0);
-        if pending.is_empty() {
+        while !pending.is_empty() && wanted.len() < (2 * relations.len() + 2).min(Echelon::BATCH) {
+            budget.spend(1 + mixture.size() / 16)?;
+            let index = pending.swap_remove(random.below(pending.len()));
+            if mixture.residue(points.get(index), prime) != 0 {
+                wanted.push(index);
+            }
+        }
+        if wanted.is_empty() {
             return Ok(relations);
         }
     }

@@ -4,7 +4,8 @@
 //! variables of it. `$e` is an expression of that type, `$c` a condition, `$k` a small number, `$S` a
 //! statement, `$B` several, `$J` a jump, `$U` another integer type, and `$n` a number for new names.
 
-pub const TYPES: &[&str] = &["i32", "i32", "i64", "i64", "u32", "u64", "usize", "u8", "i8", "u16", "i128", "isize"];
+pub const TYPES: &[&str] =
+    &["i32", "i32", "i64", "i64", "u32", "u64", "usize", "u8", "i8", "u16", "i128", "isize"];
 
 /// Items that each function's module has.
 pub const PRELUDE: &str = "
@@ -203,7 +204,8 @@ pub const STATEMENTS: &[&str] = &[
 ];
 
 /// Statements that need a loop without a value around them.
-pub const IN_LOOP: &[&str] = &["leave!($c);", "stop!($c);", "if $c { continue; }", "if $c { break; }"];
+pub const IN_LOOP: &[&str] =
+    &["leave!($c);", "stop!($c);", "if $c { continue; }", "if $c { break; }"];
 
 pub const EXPRESSIONS: &[&str] = &[
     "$k",
@@ -302,7 +304,16 @@ pub const FUNCTION: &str = "
 
 pub const STARTS: &[&str] = &["0", "0", "1", "2", "start", "other", "start + 1", "next()"];
 pub const VARIABLES: &[&str] = &["one", "two", "three", "other"];
-pub const PARTS: &[&str] = &["tuple.0", "tuple.1", "row[0]", "row[1]", "pair.left", "pair.right", "outer.left", "outer.right"];
+pub const PARTS: &[&str] = &[
+    "tuple.0",
+    "tuple.1",
+    "row[0]",
+    "row[1]",
+    "pair.left",
+    "pair.right",
+    "outer.left",
+    "outer.right",
+];
 
 /// Runs each function on many inputs. An overflow is a result like any other.
 pub const MAIN: &str = r#"

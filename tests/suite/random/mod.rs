@@ -28,7 +28,10 @@ struct Position {
 impl Generator {
     fn two(&mut self, options: &[&'static str]) -> [&'static str; 2] {
         let first = self.random.below(options.len());
-        [options[first], options[(first + 1 + self.random.below(options.len() - 1)) % options.len()]]
+        [
+            options[first],
+            options[(first + 1 + self.random.below(options.len() - 1)) % options.len()],
+        ]
     }
 
     fn statement(&mut self, at: Position) -> String {
@@ -49,7 +52,13 @@ impl Generator {
     fn one_of(&mut self, options: &[&str], at: Position) -> String {
         let template = self.random.pick(options);
         // An unlabelled jump cannot cross a labelled block.
-        self.fill(template, Position { depth: at.depth + 1, is_in_loop: at.is_in_loop && !template.contains("'block") })
+        self.fill(
+            template,
+            Position {
+                depth: at.depth + 1,
+                is_in_loop: at.is_in_loop && !template.contains("'block"),
+            },
+        )
     }
 
     fn fill(&mut self, template: &str, at: Position) -> String {
@@ -60,7 +69,9 @@ impl Generator {
         for piece in pieces {
             let (hole, rest) = piece.split_at(1);
             text += &match hole {
-                _ if ["test", "place", "name"].iter().any(|word| piece.starts_with(word)) => format!("${hole}"),
+                _ if ["test", "place", "name"].iter().any(|word| piece.starts_with(word)) => {
+                    format!("${hole}")
+                }
                 "a" => a.to_owned(),
                 "b" => b.to_owned(),
                 "x" => x.to_owned(),
@@ -72,9 +83,19 @@ impl Generator {
                 "I" => format!("({})", self.random.pick(STARTS)),
                 "e" => self.one_of(if at.depth > 4 { &EXPRESSIONS[..4] } else { EXPRESSIONS }, at),
                 "c" => self.one_of(if at.depth > 4 { &CONDITIONS[..8] } else { CONDITIONS }, at),
-                "J" => if at.is_in_loop { self.random.pick(&["continue;", "break;", "return None;"]) } else { "return None;" }.to_owned(),
+                "J" => if at.is_in_loop {
+                    self.random.pick(&["continue;", "break;", "return None;"])
+                } else {
+                    "return None;"
+                }
+                .to_owned(),
                 "S" => self.statement(at),
-                "B" => (0..=self.random.below(3)).map(|_| format!("\n{}", self.statement(at))).collect::<String>() + "\n",
+                "B" => {
+                    (0..=self.random.below(3))
+                        .map(|_| format!("\n{}", self.statement(at)))
+                        .collect::<String>()
+                        + "\n"
+                }
                 "F" => self.body(),
                 _ => panic!("unknown hole in {template}"),
             };
@@ -107,8 +128,11 @@ pub fn module(seed: u64) -> String {
     places.extend((random.below(2) == 0).then(|| random.pick(PARTS)));
     let arguments = random.pick(&["", "(degree = 1)", "(degree = 2)", "(degree = 2)"]);
     let mut generator = Generator { ty: random.pick(TYPES), random, places, names: 0 };
-    let [prelude, function] = [PRELUDE, FUNCTION].map(|template| generator.fill(template, Position { depth: 0, is_in_loop: false }));
-    format!("#[cfg_attr(with_macro, polyinv_macro::polyinv{arguments})]\nmod seed_{seed} {{{prelude}{function}}}\n")
+    let [prelude, function] = [PRELUDE, FUNCTION]
+        .map(|template| generator.fill(template, Position { depth: 0, is_in_loop: false }));
+    format!(
+        "#[cfg_attr(with_macro, polyinv_macro::polyinv{arguments})]\nmod seed_{seed} {{{prelude}{function}}}\n"
+    )
 }
 
 /// Returns the number of assertions that `--fix` wrote.
@@ -116,23 +140,40 @@ fn try_batch(seeds: std::ops::Range<u64>) -> usize {
     let table: String = seeds.clone().map(|seed| format!("({seed}, seed_{seed}::call),")).collect();
     let modules: String = seeds.clone().map(module).collect();
     let header = "#![allow(warnings, arithmetic_overflow, unconditional_panic)]";
-    let source = format!("{header}\n{modules}const FUNCTIONS: &[(u64, fn([i64; 3], &[u8]) -> Option<String>)] = &[{table}];{MAIN}");
+    let source = format!(
+        "{header}\n{modules}const FUNCTIONS: &[(u64, fn([i64; 3], &[u8]) -> Option<String>)] = &[{table}];{MAIN}"
+    );
     // The macro sees one module's items when it is on the module, and none when it is on the function.
-    let alone = source.replace("#[cfg_attr(with_macro,", "#[cfg_attr(any(),").replace("pub fn run(", "#[polyinv_macro::polyinv] pub fn run(");
-    let scratch = Scratch::with(&[("plain.rs", &source), ("fixed.rs", &source), ("alone.rs", &alone)]);
+    let alone = source
+        .replace("#[cfg_attr(with_macro,", "#[cfg_attr(any(),")
+        .replace("pub fn run(", "#[polyinv_macro::polyinv] pub fn run(");
+    let scratch =
+        Scratch::with(&[("plain.rs", &source), ("fixed.rs", &source), ("alone.rs", &alone)]);
     let expected = scratch.output_of("plain.rs", &[]);
     scratch.fix("fixed.rs");
     let with_macro = if seeds.start / BATCH % 2 == 0 { "plain.rs" } else { "alone.rs" };
-    for (way, output) in [("--fix", scratch.output_of("fixed.rs", &[])), ("the macro", scratch.output_of(with_macro, &["--cfg", "with_macro"]))] {
-        if let Some((before, after)) = expected.lines().zip(output.lines()).find(|(before, after)| before != after) {
-            panic!("with {way}, this:\n{before}\nbecame:\n{after}\n{}", module(before.split(' ').next().unwrap().parse().unwrap()));
+    for (way, output) in [
+        ("--fix", scratch.output_of("fixed.rs", &[])),
+        ("the macro", scratch.output_of(with_macro, &["--cfg", "with_macro"])),
+    ] {
+        if let Some((before, after)) =
+            expected.lines().zip(output.lines()).find(|(before, after)| before != after)
+        {
+            panic!(
+                "with {way}, this:\n{before}\nbecame:\n{after}\n{}",
+                module(before.split(' ').next().unwrap().parse().unwrap())
+            );
         }
         assert_eq!(expected.len(), output.len());
     }
     let fixed = scratch.read("fixed.rs");
     scratch.polyinv(&["fixed.rs", "--check"]).succeeds();
     scratch.fix("fixed.rs");
-    assert!(scratch.read("fixed.rs") == fixed, "a second --fix changed the batch from seed {}", seeds.start);
+    assert!(
+        scratch.read("fixed.rs") == fixed,
+        "a second --fix changed the batch from seed {}",
+        seeds.start
+    );
     fixed.matches("\"polyinv: ").count()
 }
 
@@ -143,8 +184,11 @@ fn no_assertion_fails_and_no_output_changes() {
     std::thread::scope(|scope| {
         for _ in 0..std::thread::available_parallelism().map_or(1, usize::from) {
             scope.spawn(|| {
-                while let Some(start) = Some(next.fetch_add(BATCH, Relaxed)).filter(|&start| start < first + count) {
-                    assertions.fetch_add(try_batch(start..(start + BATCH).min(first + count)), Relaxed);
+                while let Some(start) =
+                    Some(next.fetch_add(BATCH, Relaxed)).filter(|&start| start < first + count)
+                {
+                    assertions
+                        .fetch_add(try_batch(start..(start + BATCH).min(first + count)), Relaxed);
                 }
             });
         }

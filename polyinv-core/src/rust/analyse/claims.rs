@@ -1,18 +1,18 @@
 //! Decides claims: by a proof on a model, or by a run of the graph on which they fail.
 
-use super::facts::{moduli, sense_of};
+use super::facts::{Fact, moduli, sense_of};
 use crate::algebra::{Field, Polynomial};
 use crate::budget::Budget;
 use crate::claim::argue;
 use crate::invariants::Proof;
 use crate::model::Model;
 use crate::rust::attribute::Stated;
-use crate::rust::graph::{self, ClaimOrigin, Equation, Graph, Loop, StepId};
+use crate::rust::graph::{self, ClaimOrigin, Equation, Graph, Loop, StepId, SymbolId};
 use crate::rust::report::{Claim, Counterexample, Origin, Sense, Verdict};
 use crate::rust::run::Runner;
 use crate::rust::slice::{Question, Slice};
 use crate::rust::types::{Int, Width};
-use crate::solve::Check;
+use crate::solve::{self, Check};
 use std::ops::Range;
 
 /// Runs before the attempt at a proof, which most false claims fail, and after it.
@@ -59,14 +59,23 @@ struct Trial<'a> {
     equation: &'a Equation,
 }
 
+/// A loop, with what is known of it.
+pub(super) struct Court<'a> {
+    pub graph: &'a Graph,
+    pub it: &'a Loop,
+    pub facts: &'a [Fact],
+    /// Searches again, for claims that were found at another degree.
+    pub facts_of_degree: &'a dyn Fn(u32, &Budget) -> Vec<Fact>,
+}
+
 pub(super) fn decide(
-    graph: &Graph,
-    it: &Loop,
+    court: &Court,
     claim: &graph::Claim,
     origin: Origin,
     proofs: &mut Vec<(Model, Proof)>,
     budget: &Budget,
 ) -> Decided {
+    let Court { graph, it, facts, facts_of_degree } = *court;
     let mut decided = Decided::new(&claim.text, claim.origin, origin);
     let equation = match &claim.equation {
         Ok(equation) => equation,
@@ -99,20 +108,41 @@ pub(super) fn decide(
         .filter(|&width| least.is_some_and(|least| width >= least))
         .collect();
     let tolerance = equation.modulus.or(widths.last().copied());
-    let mut run = budget.share(16, |budget| trial.counterexample(tolerance, QUICK_RUNS, budget));
-    if !run.as_ref().is_some_and(|run| run.real) {
-        for modulus in [None].into_iter().chain(widths.into_iter().map(Some)) {
-            if let Some(proof) = budget.share(2, |budget| trial.prove(modulus, budget)) {
-                proofs.push(proof);
-                (decided.claim.verdict, decided.claim.sense) =
-                    (Verdict::Proved, Some(modulus.map_or(sense, Sense::Modulo)));
-                return decided;
-            }
+    let moduli: Vec<_> = [None].into_iter().chain(widths.into_iter().map(Some)).collect();
+    let by_facts = |facts: &[Fact]| {
+        moduli.iter().find(|&&modulus| {
+            budget.share(8, |budget| trial.follows(facts, modulus, budget)) == Some(true)
+        })
+    };
+    // Our own assertions came from the facts, so those nearly always settle them.
+    let mut proved = (origin == Origin::Assertion).then(|| by_facts(facts)).flatten();
+    let mut run = proved
+        .is_none()
+        .then(|| budget.share(16, |budget| trial.counterexample(tolerance, QUICK_RUNS, budget)))
+        .flatten();
+    if proved.is_none() && !run.as_ref().is_some_and(|run| run.real) {
+        proved = moduli.iter().find(|&&modulus| {
+            budget
+                .share(2, |budget| trial.prove(modulus, budget))
+                .map(|proof| proofs.push(proof))
+                .is_some()
+        });
+        proved = proved.or_else(|| by_facts(facts)).or_else(|| {
+            by_facts(
+                &budget.share(2, |budget| facts_of_degree(equation.difference.degree(), budget)),
+            )
+        });
+        if proved.is_none() {
+            run = budget
+                .share(4, |budget| trial.counterexample(tolerance, THOROUGH_RUNS, budget))
+                .filter(|found| found.real || run.is_none())
+                .or(run);
         }
-        run = budget
-            .share(4, |budget| trial.counterexample(tolerance, THOROUGH_RUNS, budget))
-            .filter(|found| found.real || run.is_none())
-            .or(run);
+    }
+    if let Some(modulus) = proved {
+        (decided.claim.verdict, decided.claim.sense) =
+            (Verdict::Proved, Some(modulus.map_or(sense, Sense::Modulo)));
+        return decided;
     }
     if run.as_ref().is_some_and(|run| run.real) {
         decided.claim.verdict = Verdict::Refuted;
@@ -122,10 +152,55 @@ pub(super) fn decide(
 }
 
 impl Trial<'_> {
-    fn prove(&self, modulus: Option<Width>, budget: &Budget) -> Option<(Model, Proof)> {
+    fn slice(
+        &self,
+        at_head: &[SymbolId],
+        modulus: Option<Width>,
+        budget: &Budget,
+    ) -> Option<Slice> {
         let values: Vec<_> = self.equation.terms.iter().map(|term| term.1.clone()).collect();
-        let slice =
-            Slice::new(self.graph, Question::Values(self.point, &values), modulus, budget).ok()?;
+        Slice::new(
+            self.graph,
+            Question::Values(self.point, &values, (self.it.head, at_head)),
+            modulus,
+            budget,
+        )
+        .ok()
+    }
+
+    /// Whether it follows, given that the loop's facts hold at its head. They were proved in another
+    /// model of the same runs, so they need not be inductive in this one.
+    fn follows(&self, facts: &[Fact], modulus: Option<Width>, budget: &Budget) -> Option<bool> {
+        let width =
+            |fact: &Fact| if let Sense::Modulo(width) = fact.sense { Some(width) } else { None };
+        let facts: Vec<_> = facts
+            .iter()
+            .filter(|fact| width(fact) == modulus)
+            .map(|fact| fact.polynomial().renamed(|view| self.it.views[view].symbol))
+            .collect();
+        facts.first()?;
+        let slice = self.slice(
+            &facts.iter().flat_map(Polynomial::variables).collect::<Vec<_>>(),
+            modulus,
+            budget,
+        )?;
+        let head = slice.heads[self.graph.loops.iter().position(|it| it.head == self.it.head)?]
+            .as_ref()?;
+        let mut known = vec![Vec::new(); slice.model.locations.len()];
+        known[head.location.0] = facts
+            .iter()
+            .map(|fact| {
+                fact.renamed(|symbol| head.symbols.iter().take_while(|&&it| it != symbol).count())
+            })
+            .collect();
+        Some(matches!(
+            solve::check(&slice.model, &known, slice.probe?.0, &self.equation.difference, budget),
+            Ok(Check::Proved(_))
+        ))
+    }
+
+    fn prove(&self, modulus: Option<Width>, budget: &Budget) -> Option<(Model, Proof)> {
+        let slice = self.slice(&[], modulus, budget)?;
         let (probe, claim) = (slice.probe?, &self.equation.difference);
         let Check::Proved(facts) = argue(&slice.model, probe, claim, claim.degree(), budget) else {
             return None;

@@ -15,7 +15,7 @@ use crate::solve::{self, Completeness, Degree, Space};
 use std::collections::BTreeSet;
 
 /// With no degree given, a nonlinear equation longer than this is an accident of a few states.
-const MAX_TERMS: usize = 16;
+const MAX_TERMS: usize = 24;
 const MAX_BITS: u64 = 24;
 
 const OUT_OF_BUDGET: &str =
@@ -259,8 +259,13 @@ fn fact(polynomial: &Polynomial, sense: Sense, views: &[View], is_automatic: boo
                     factors.iter().any(|factor| factor.degree() == 1)
                 })
     };
-    let is_accident = is_automatic && polynomial.degree() > 1 && (is_unwieldy || is_case_list());
-    let is_trivial = is_accident || !variables.iter().any(|&view| views[view].kind.varies());
+    let varying: Vec<_> =
+        variables.iter().copied().filter(|&view| views[view].kind.varies()).collect();
+    // It says that a variable does not change after all, as when it is written only before a `break`.
+    let is_standstill = polynomial.degree() == 1 && varying.len() == 1;
+    let is_accident = is_automatic
+        && (is_standstill || (polynomial.degree() > 1 && (is_unwieldy || is_case_list())));
+    let is_trivial = is_accident || varying.is_empty();
     Fact {
         sides: Sides::arrange(polynomial, &|view| {
             matches!(views[view].kind, ViewKind::Changed | ViewKind::Counter)
@@ -348,12 +353,7 @@ impl Finding<'_> {
             if !polynomial.variables().into_iter().any(is_gone)
                 && graph.types.is_integer(it.views[solved].ty)
             {
-                facts.push(fact(
-                    &polynomial,
-                    known.sense,
-                    &it.views,
-                    self.degree() == Degree::Auto,
-                ));
+                facts.push(fact(&polynomial, known.sense, &it.views, false));
             }
         }
         facts.retain(|fact| !fact.is_trivial);

@@ -22,7 +22,7 @@ use crate::termination::RealSolver;
 use std::collections::BTreeMap;
 use syn::Expr;
 
-/// The work limit of one function when the degree is chosen for it.
+/// The work limit of a function with one loop, when the degree is chosen for it. Each further loop adds a quarter.
 const AUTOMATIC_UNITS: u64 = 1_500_000;
 /// The work limit of one claim, termination check or parametric result.
 const QUESTION_UNITS: u64 = Budget::DEFAULT_UNITS / 6;
@@ -208,7 +208,11 @@ impl Context<'_> {
             let settings = group[0].settings;
             let budget = self.budget(
                 settings,
-                if settings.degree.is_some() { Budget::DEFAULT_UNITS } else { AUTOMATIC_UNITS },
+                if settings.degree.is_some() {
+                    Budget::DEFAULT_UNITS
+                } else {
+                    AUTOMATIC_UNITS * (3 + group.len() as u64) / 4
+                },
             );
             function.proofs.extend(facts::find(graph, &mut group, &budget));
         }
@@ -223,6 +227,20 @@ impl Context<'_> {
     ) {
         let (it, options): (&Loop, _) = (&graph.loops[index], self.options);
         let budget = || self.budget(finding.settings, QUESTION_UNITS);
+        let facts_of_degree = |degree: u32, budget: &Budget| {
+            let mut again = Finding {
+                index: Some(index),
+                ..Finding::new(
+                    finding.expr,
+                    Settings { degree: Some(degree.max(1)), ..finding.settings },
+                    Vec::new(),
+                )
+            };
+            facts::find(graph, &mut [&mut again], budget);
+            again.facts
+        };
+        let court =
+            claims::Court { graph, it, facts: &finding.facts, facts_of_degree: &facts_of_degree };
         for claim in &it.claims {
             let origin = match claim.origin {
                 ClaimOrigin::Stated(index) if finding.stated[index].tokens.is_empty() => {
@@ -232,7 +250,7 @@ impl Context<'_> {
                 ClaimOrigin::Written(_) => Origin::Assertion,
             };
             if origin != Origin::Assertion || matches!(options.task, Task::Check | Task::Fix) {
-                finding.claims.push(claims::decide(graph, it, claim, origin, proofs, &budget()));
+                finding.claims.push(claims::decide(&court, claim, origin, proofs, &budget()));
             }
         }
         if finding.settings.skip || self.caller == Caller::Macro {

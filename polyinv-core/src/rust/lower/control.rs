@@ -234,13 +234,14 @@ impl Lowerer<'_, '_> {
 
     /// From here on, the name may or may not mean what it did.
     pub fn doubt(&mut self, name: Rc<Name>) {
-        let hidden =
-            self.scope.iter().rfind(|binding| binding.name.text == name.text).and_then(|binding| {
-                match binding.meaning {
-                    Bound::To(variable) => Some(variable),
-                    Bound::Doubtful(variable) => variable,
-                }
-            });
+        let latest = self.scope.iter().rfind(|binding| binding.name.text == name.text);
+        if latest.is_some_and(|it| it.name == name && matches!(it.meaning, Bound::Doubtful(_))) {
+            return;
+        }
+        let hidden = latest.and_then(|binding| match binding.meaning {
+            Bound::To(variable) => Some(variable),
+            Bound::Doubtful(variable) => variable,
+        });
         self.scope.push(Binding { name, meaning: Bound::Doubtful(hidden) });
     }
 

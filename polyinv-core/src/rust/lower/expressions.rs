@@ -18,8 +18,8 @@ use quote::ToTokens;
 use syn::spanned::Spanned;
 use syn::{BinOp, Expr, Lit, UnOp};
 
-/// Expressions nested deeper than this are treated as an unknown macro's input would be.
-const MAX_DEPTH: usize = 300;
+/// A function with expressions nested deeper than this is refused.
+const MAX_DEPTH: usize = 600;
 /// The most elements of an array that are followed one by one.
 const MAX_ELEMENTS: usize = 16;
 

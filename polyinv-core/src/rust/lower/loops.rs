@@ -96,8 +96,18 @@ impl Lowerer<'_, '_> {
             }
             index += 1;
         }
-        let division = |symbol: &SymbolId| if let Meaning::Divided(index) = self.symbols[*symbol].meaning { Some(&self.divisions[index]) } else { None };
-        let operands: Vec<_> = symbols.iter().filter_map(division).flat_map(|it| [it.dividend.variables(), it.divisor.variables()].concat()).collect();
+        let division = |symbol: &SymbolId| {
+            if let Meaning::Divided(index) = self.symbols[*symbol].meaning {
+                Some(&self.divisions[index])
+            } else {
+                None
+            }
+        };
+        let operands: Vec<_> = symbols
+            .iter()
+            .filter_map(division)
+            .flat_map(|it| [it.dividend.variables(), it.divisor.variables()].concat())
+            .collect();
         for open in self.loops.iter_mut().filter(|open| position < open.watch.depth) {
             open.divided.extend(divisor.map(|_| place.clone()));
             open.feeds.extend(&operands);
@@ -431,8 +441,9 @@ impl Lowerer<'_, '_> {
                     && after(self, assignments)
                         .is_some_and(|it| self.is_nonnegative_at(&it, self.knowledge.len() - 1));
             }
-            let is_pinned = self.recent_equations(exit).any(|zero| *zero == bound || *zero == -&bound);
- if !is_pinned && (holds || self.is_nonnegative_at(&bound, exit.known)) {
+            let is_pinned =
+                self.recent_equations(exit).any(|zero| *zero == bound || *zero == -&bound);
+            if !is_pinned && (holds || self.is_nonnegative_at(&bound, exit.known)) {
                 std::mem::swap(&mut self.state, exit);
                 self.assume(bound, Relation::Zero);
                 std::mem::swap(&mut self.state, exit);

@@ -44,7 +44,7 @@ impl Lowerer<'_, '_> {
             }
             _ => match self.lower_bound(&-&polynomial, self.state.known, false) {
                 Some(least) if least.is_positive() => self.state.is_dead = true,
-                
+
                 _ => self.learn(Known::NonNegative(polynomial)),
             },
         }

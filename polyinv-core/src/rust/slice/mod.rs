@@ -21,8 +21,8 @@ use std::collections::{BTreeMap, BTreeSet};
 pub(crate) enum Question<'a> {
     /// The invariants of the loops that are marked.
     Invariants(&'a [bool]),
-    /// The values of some polynomials at a point.
-    Values(StepId, &'a [Polynomial]),
+    /// The values of some polynomials at a point, with some symbols at a head before it.
+    Values(StepId, &'a [Polynomial], (StepId, &'a [SymbolId])),
     /// Whether this loop ends: with inequalities and exits.
     Termination(usize),
     /// This loop by itself, from any start.
@@ -64,7 +64,7 @@ impl Slice {
         for (&node, symbols) in &variables {
             locations.insert(node, slice.add_location(graph, node, symbols));
         }
-        if let Question::Values(_, values) = question {
+        if let Question::Values(_, values, _) = question {
             slice.probe = Some(
                 slice
                     .model

@@ -98,7 +98,7 @@ pub(super) fn compose(
         }
     }
     match question {
-        Question::Values(point, values) => add(point, End::Probe(values.to_vec()), &[])?,
+        Question::Values(point, values, _) => add(point, End::Probe(values.to_vec()), &[])?,
         Question::Termination(index) => {
             graph.loops[index].exits.iter().try_for_each(|&exit| add(exit, End::Exit, &[]))?
         }

@@ -63,8 +63,15 @@ impl<'a> Relevance<'a> {
         it.find_ideal();
         it.find_tests();
         match question {
-            Question::Values(_, values) => {
-                it.include(values.iter().flat_map(Polynomial::variables).collect())
+            Question::Values(_, values, (head, symbols)) => {
+                it.asked.insert(head, symbols.iter().copied().collect());
+                it.include(
+                    values
+                        .iter()
+                        .flat_map(Polynomial::variables)
+                        .chain(symbols.iter().copied())
+                        .collect(),
+                );
             }
             Question::Termination(index) => {
                 let inside =
