@@ -103,7 +103,9 @@ impl Samples {
             if unlifted.is_empty() {
                 break;
             }
-            let more = Self::modulo_next(model, self.demand, &mut primes, budget)?;
+            let longest = unlifted.iter().map(|lifting| lifting.support.len()).max().unwrap_or(0);
+            let demand = Demand { monomials: self.demand.monomials.min(2 * longest + 8), ..self.demand };
+            let more = Self::modulo_next(model, demand, &mut primes, budget)?;
             let mut refined = Vec::new();
             for lifting in unlifted {
                 refined.extend(lifting.refined(&more, budget)?);
