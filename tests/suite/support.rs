@@ -184,3 +184,29 @@ pub fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name)
         .map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
 }
+
+/// The loops of one file's JSON report.
+#[track_caller]
+pub fn loops_of(source: &str, flags: &[&str]) -> Vec<Value> {
+    let run = Scratch::with(&[("input.rs", source)])
+        .polyinv(&[&["input.rs", "--message-format", "json"], flags].concat());
+    assert!(matches!(run.code, Some(0 | 1)), "{}", run.stderr);
+    run.json()["loops"].as_array().unwrap().clone()
+}
+
+pub fn texts(list: &Value) -> Vec<&str> {
+    list.as_array().map_or(Vec::new(), |list| {
+        list.iter().map(|item| item.get("equation").unwrap_or(item).as_str().unwrap()).collect()
+    })
+}
+
+pub const SUM: &str = "\
+pub fn sum_to(n: u64) -> u64 {
+    let (mut i, mut sum) = (0, 0);
+    while i < n {
+        i += 1;
+        sum += i;
+    }
+    sum
+}
+";

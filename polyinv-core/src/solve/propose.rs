@@ -104,7 +104,8 @@ impl Samples {
                 break;
             }
             let longest = unlifted.iter().map(|lifting| lifting.support.len()).max().unwrap_or(0);
-            let demand = Demand { monomials: self.demand.monomials.min(2 * longest + 8), ..self.demand };
+            let demand =
+                Demand { monomials: self.demand.monomials.min(2 * longest + 8), ..self.demand };
             let more = Self::modulo_next(model, demand, &mut primes, budget)?;
             let mut refined = Vec::new();
             for lifting in unlifted {

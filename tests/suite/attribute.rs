@@ -1,0 +1,143 @@
+//! The attribute, through the real compiler.
+
+use crate::support::{ROOT, Scratch};
+
+const EVERYWHERE: &str = r#"
+#![no_std]
+#![deny(warnings, clippy::all, clippy::pedantic, trivial_numeric_casts, unused_qualifications, unused_results)]
+#![allow(clippy::must_use_candidate)]
+use polyinv_macro::polyinv;
+
+const STEP: u32 = 3;
+pub const SQUARE: u64 = square(9);
+
+#[polyinv]
+pub const fn square(n: u64) -> u64 {
+    let (mut i, mut total) = (0, 0);
+    while i < n { total += 2 * i + 1; i += 1; }
+    total
+}
+
+#[polyinv]
+pub async fn waiting(mut left: i128, ready: impl AsyncFn()) -> i128 {
+    let mut done = 0;
+    while left > 0 { ready().await; left -= 1; done += 1; }
+    done
+}
+
+pub struct Meter(pub u32);
+
+impl Meter {
+    #[polyinv(degree = 2)]
+    pub fn method(&self, items: &[u8]) -> u32 {
+        let (mut at, mut count) = (0u32, 0u32);
+        for _ in items { at += STEP; count += 1; }
+        at + count + self.0
+    }
+}
+
+#[polyinv]
+impl Meter {
+    #[polyinv(degree = 1)]
+    pub fn in_block(mut rest: &[u8]) -> u8 {
+        let (mut a, mut b) = (0u8, 0u8);
+        'scan: while let [first, tail @ ..] = rest && *first > 0 {
+            if *first == 9 { break 'scan; }
+            (rest, a, b) = (tail, a.wrapping_add(1), b.wrapping_add(2));
+        }
+        a ^ b
+    }
+}
+"#;
+
+#[test]
+fn assertions_are_clean_in_const_async_methods_and_no_std() {
+    let scratch = Scratch::with(&[("a.rs", EVERYWHERE)]);
+    scratch.compile("clippy-driver", "a.rs", &["--crate-type=lib"]).succeeds();
+    scratch.compile("clippy-driver", "a.rs", &["--crate-type=lib", "-O"]).succeeds();
+    scratch.compile("rustc", "a.rs", &["--crate-type=lib", "--emit=mir"]).succeeds();
+    for equation in [
+        "total == i^2",
+        "left + done == old(left)",
+        "at == count*STEP",
+        "count == iterations()",
+        "b == 2*a (mod 2^8)",
+    ] {
+        assert!(scratch.read("program").contains(&format!("polyinv: {equation}")), "{equation}");
+    }
+}
+
+#[test]
+fn a_release_build_has_nothing_of_them() {
+    let scratch = Scratch::with(&[("a.rs", EVERYWHERE)]);
+    scratch
+        .compile("rustc", "a.rs", &["--crate-type=lib", "--emit=mir", "-Cdebug-assertions=off"])
+        .succeeds();
+    assert!(
+        scratch.read("program").contains("fn square")
+            && !scratch.read("program").contains("polyinv")
+    );
+}
+
+#[test]
+fn with_overflow_checks_off_a_wrap_trips_an_assertion() {
+    let source = "#[polyinv_macro::polyinv]
+        fn run(n: u8) -> u8 { let (mut i, mut twice) = (0u8, 0u8); while i < n { i += 1; twice += 2; } twice }
+        fn main() { println!(\"{}\", run(127)); run(128); }";
+    let scratch = Scratch::with(&[("a.rs", source)]);
+    scratch.compile("rustc", "a.rs", &["-Coverflow-checks=off"]).succeeds();
+    scratch.run(scratch.path("program"), &[]).exits(101).says("254").says("polyinv: twice == 2*i");
+}
+
+#[test]
+fn names_from_a_macro_keep_their_hygiene_and_expressions_their_grouping() {
+    let source = "macro_rules! make { ($name:ident, $step:expr) => {
+            #[polyinv_macro::polyinv]
+            fn run() -> i32 {
+                let (mut i, mut j) = (0, 0);
+                let mut $name = 0;
+                while i < 5 { i += 1; j += 2 * $step; $name += 7; }
+                i + j + $name
+            }
+        } }
+        make!(i, 1 + 2);
+        fn main() { println!(\"{}\", run()); }";
+    let scratch = Scratch::with(&[("a.rs", source)]);
+    for edition in ["2015", "2021"] {
+        scratch.write("a.rs", format!("extern crate polyinv_macro; {source}"));
+        assert_eq!(scratch.output_of("a.rs", &["--edition", edition]), "70\n");
+    }
+}
+
+#[test]
+fn what_the_macro_cannot_see_is_not_assumed() {
+    let source = "use std::num::Saturating;
+        type Word = Saturating<u8>;
+        struct Level { low: Saturating<u8> }
+        const LIMIT: i32 = 2;
+        fn swap(a: &mut i32, b: &mut i32) { *a += *b; }
+        #[polyinv_macro::polyinv]
+        fn run(mut word: Word, level: &mut Level) {
+            let (mut i, mut a, mut b, mut c) = (0u8, 1, 2, 0);
+            while i < 9 { i += 1; word -= 1; level.low -= 1; swap(&mut a, &mut b); match c { LIMIT => {} _ => c += 1 } }
+        }
+        fn main() { run(Saturating(3), &mut Level { low: Saturating(1) }); println!(\"done\"); }";
+    assert_eq!(Scratch::with(&[("a.rs", source)]).output_of("a.rs", &[]), "done\n");
+}
+
+#[test]
+fn the_example_stops_building_when_its_arithmetic_breaks() {
+    let broken = std::fs::read_to_string(format!("{ROOT}/examples/prove.rs"))
+        .unwrap()
+        .replace("odd += 2;", "odd += 1;");
+    Scratch::with(&[("a.rs", &broken)])
+        .compile("rustc", "a.rs", &[])
+        .exits(1)
+        .says("is false: it fails with n = ")
+        .says("after iteration 1: square = 3, root = 1");
+}
+
+#[test]
+fn each_mistake_gives_one_error_on_its_tokens() {
+    trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
+}

@@ -1,0 +1,6 @@
+#[polyinv_macro::polyinv]
+struct Point;
+
+fn main() {
+    let _ = Point;
+}

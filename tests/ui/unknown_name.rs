@@ -1,0 +1,16 @@
+use polyinv_macro::polyinv;
+
+#[polyinv]
+fn count(n: u32) -> u32 {
+    let (mut i, mut twice) = (0, 0);
+    #[polyinv(prove(twice == 2 * j))]
+    while i < n {
+        i += 1;
+        twice += 2;
+    }
+    twice
+}
+
+fn main() {
+    count(3);
+}
