@@ -27,7 +27,8 @@ pub fn load(args: &Args, console: &Console) -> Result<Project, Failure> {
     let (shared, packages) =
         (Config::of_workspace(&metadata, console)?, selected(&metadata, args, console)?);
     let Targets { bin, example, test, bench, .. } = &args.targets;
-    let kinds: [(_, _, fn(&Target) -> bool); 4] = [
+    type IsOfKind = fn(&Target) -> bool;
+    let kinds: [(_, _, IsOfKind); 4] = [
         ("bin", bin, Target::is_bin),
         ("example", example, Target::is_example),
         ("test", test, Target::is_test),

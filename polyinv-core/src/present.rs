@@ -107,7 +107,9 @@ impl Presenter<'_> {
             let variable = piece.as_variable().filter(|_| is_repeated);
             match variable.and_then(|variable| Some((variable, tool.solve_for(variable)?))) {
                 Some((variable, value)) if value.degree() <= self.degree => {
-                    if target.degree_in(variable) * value.degree() <= self.degree + 1 {
+                    let stays_small =
+                        target.degree_in(variable) * value.degree() <= self.degree + 1;
+                    if stays_small {
                         results.push(target.replace(variable, &value, self.budget)?);
                     }
                 }

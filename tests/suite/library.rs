@@ -57,7 +57,7 @@ fn a_false_candidate_that_no_sample_refutes_is_never_reported() {
 
 #[test]
 fn a_step_that_is_a_multiple_of_our_own_prime_is_seen() {
-    let is_prime = |n: &u64| (2..=n.isqrt()).all(|divisor| n % divisor != 0);
+    let is_prime = |n: &u64| (2..=n.isqrt()).all(|divisor| !n.is_multiple_of(divisor));
     for prime in (0..=0x0f3a_5c15).rev().filter(is_prime).take(3) {
         let (model, head) = simple(&["x", "y"], &["0", "0"], &[&format!("x + {prime}"), "y + 1"]);
         let found = find_invariants(&model, Degree::AtMost(2), &Budget::default());

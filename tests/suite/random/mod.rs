@@ -151,7 +151,7 @@ fn try_batch(seeds: std::ops::Range<u64>) -> usize {
         Scratch::with(&[("plain.rs", &source), ("fixed.rs", &source), ("alone.rs", &alone)]);
     let expected = scratch.output_of("plain.rs", &[]);
     scratch.fix("fixed.rs");
-    let with_macro = if seeds.start / BATCH % 2 == 0 { "plain.rs" } else { "alone.rs" };
+    let with_macro = if (seeds.start / BATCH).is_multiple_of(2) { "plain.rs" } else { "alone.rs" };
     for (way, output) in [
         ("--fix", scratch.output_of("fixed.rs", &[])),
         ("the macro", scratch.output_of(with_macro, &["--cfg", "with_macro"])),

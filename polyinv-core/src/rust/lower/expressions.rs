@@ -267,7 +267,8 @@ impl Lowerer<'_, '_> {
 
     /// For code that may run in another order, or more than once.
     pub fn forget_written_since(&mut self, mark: usize, span: Span) {
-        for place in self.write_log[mark..].to_vec() {
+        let written = self.write_log[mark..].to_vec();
+        for place in written {
             self.forget(&place, cause(span, "has effects in an order that is not known"));
         }
     }
