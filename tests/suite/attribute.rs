@@ -97,7 +97,8 @@ fn names_from_a_macro_keep_their_hygiene_and_expressions_their_grouping() {
                 let (mut i, mut j) = (0, 0);
                 let mut $name = 0;
                 while i < 5 { i += 1; j += 2 * $step; $name += 7; }
-                i + j + $name
+                assert!(2 * $step == 6 && 12 / $step == 4);
+ i + j + $name
             }
         } }
         make!(i, 1 + 2);

@@ -21,8 +21,8 @@ fn field(scratch: &Scratch, flags: &[&str], key: &str) -> Vec<Value> {
 #[test]
 fn the_json_report_has_its_documented_form() {
     let wanted = json!({
-        "file": "input.rs", "function": "sum_to", "line": 3, "column": 5, "degree": 3, "variables": ["i", "sum"],
-        "status": "complete", "dimension": 3, "notes": [],
+        "file": "input.rs", "function": "sum_to", "line": 3, "column": 5, "degree": 3, "variables": ["n", "i", "sum"],
+        "status": "complete", "dimension": 4, "notes": [],
         "invariants": [{ "equation": "2*sum == i^2 + i", "degree": 2, "holds": "integers" }],
         "at_exit": [{ "equation": "2*sum == n^2 + n", "degree": 2, "holds": "integers" }],
     });

@@ -72,6 +72,14 @@ fn check_catches_an_edit_and_fix_replaces_what_is_stale() {
 }
 
 #[test]
+fn check_proves_what_fix_wrote_about_a_computed_entry_value() {
+    // In this function, one fact names an entry value that the assertion's snapshot spells out.
+    let scratch = Scratch::with(&[("a.rs", &crate::random::module(542))]);
+    scratch.fix("a.rs");
+    scratch.polyinv(&["a.rs", "--check"]).succeeds();
+}
+
+#[test]
 fn check_reads_the_code_where_it_stands() {
     let moved = COUNT_FIXED
         .replace("        left -= 1;\n", "")

@@ -187,7 +187,7 @@ fn a_matrix_beyond_the_budget_leaves_the_generic_invariants() {
 fn each_trace_map_conserves_one_cubic() {
     for (updates, quantity) in [
         (["y", "z", "2*y*z - x"], "x^2 + y^2 + z^2 - 2*x*y*z"),
-        (["y", "2*x*z - y", "4*x*y*z - 2*x^2 - 2*y^2 + 1"], "4*x^2*y - 2*x*z - y"),
+        (["y", "2*x*z - y", "4*x*y*z - 2*x^2 - 2*y^2 + 1"], "y + 2*x*z - 4*x^2*y"),
         (
             ["1 + x + y + x*y - z", "x", "y"],
             "x + y + z - x^2 + x*y + x*z - y^2 + y*z - z^2 + x*y*z",

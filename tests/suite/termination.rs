@@ -4,8 +4,8 @@ use crate::cases::FILES;
 use crate::support::{Run, Scratch, case_file, executable, loops_of, texts};
 
 const STEP: &str = "let (mut x, mut y) = (0i64, 1i64); while x != y { x += 2; y += 2;";
-/// The guard follows from the invariants, but that takes more than signs and squares to see.
-const CIRCLE: &str = "fn f(a: i64, b: i64) { let (mut x, mut y) = (a, b); while 2 * x * x * y * y <= a * a * a * a + b * b * b * b { (x, y) = (-y, x); } }";
+/// The guard always holds, but that takes more than signs and squares to see.
+const QUARTIC: &str = "fn f(mut x: i64, mut y: i64, z: i64) { while x * x * x * x + y * y * y * y >= x * x * x * y { x += 1; y += z; } }";
 
 fn without_z3(source: &str) -> serde_json::Value {
     let scratch = Scratch::with(&[("a.rs", source)]);
@@ -92,13 +92,13 @@ fn the_ordinary_report_warns_and_raises_no_false_alarm() {
 
 #[test]
 fn without_z3_a_hard_guard_is_unknown_and_says_what_to_install() {
-    let found = without_z3(CIRCLE);
-    assert_eq!(found["termination"]["diverges"], "unknown");
+    let found = without_z3(QUARTIC);
+    assert_eq!(found["termination"]["diverges"], "unknown", "{found}");
     assert!(texts(&found["notes"])[0].contains("install z3"));
 }
 
 #[test]
 #[ignore = "needs z3"]
 fn z3_decides_the_hard_guard() {
-    assert_eq!(loops_of(CIRCLE, &["--termination"])[0]["termination"]["diverges"], "always");
+    assert_eq!(loops_of(QUARTIC, &["--termination"])[0]["termination"]["diverges"], "always");
 }

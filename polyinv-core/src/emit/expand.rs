@@ -1,7 +1,7 @@
 //! The expansion of `#[polyinv]`.
 
 use super::arithmetic::{Operand, Writer, domain, type_name};
-use super::{is_computable, is_snapshot, message};
+use super::{grouping, is_computable, is_snapshot, message};
 use crate::algebra::Polynomial;
 use crate::algebra::print::Sides;
 use crate::rust::analyse::{Caller, Context, Fact, Finding};
@@ -259,6 +259,7 @@ fn instrument(expr: Expr, at_head: Vec<Stmt>) -> (Vec<Attribute>, Expr) {
 impl VisitMut for Plan {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         visit_mut::visit_expr_mut(self, expr);
+        grouping::dissolve(expr);
         if let Some(Additions { before, at_head }) = self.loops.remove(&address(expr)) {
             let (attributes, instrumented) =
                 instrument(std::mem::replace(expr, Expr::PLACEHOLDER), at_head);
@@ -273,6 +274,10 @@ impl VisitMut for Plan {
     fn visit_block_mut(&mut self, block: &mut Block) {
         visit_mut::visit_block_mut(self, block);
         block.stmts.splice(..0, self.functions.remove(&address(block)).unwrap_or_default());
+    }
+
+    fn visit_macro_mut(&mut self, call: &mut syn::Macro) {
+        call.tokens = grouping::made_visible(std::mem::take(&mut call.tokens));
     }
 
     fn visit_attributes_mut(&mut self, attributes: &mut Vec<Attribute>) {

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod expand;
 mod fix;
+mod grouping;
 mod layout;
 mod verifier;
 

@@ -105,11 +105,11 @@ impl Annotator<'_> {
     }
 
     fn condition(&mut self, fact: &Fact) -> Option<String> {
-        let sides = Sides {
-            left: self.without_counters(&fact.sides.left)?,
-            right: self.without_counters(&fact.sides.right)?,
-            ..fact.sides.clone()
-        };
+        let (left, right) =
+            (self.without_counters(&fact.sides.left)?, self.without_counters(&fact.sides.right)?);
+        let shared = left.terms().filter(|term| right.terms().any(|other| other == *term));
+        let shared = Polynomial::from_terms(shared.map(|(m, c)| (m.clone(), c.clone())));
+        let sides = Sides { left: &left - &shared, right: &right - &shared, ..fact.sides.clone() };
         let used = [sides.left.variables(), sides.right.variables()].concat();
         let is_readable = |&index: &usize| match self.views.get(index) {
             Some(view) => {

@@ -61,7 +61,7 @@ pub(crate) enum Projection {
 pub(crate) enum Meaning {
     /// A parameter.
     Input(String),
-    /// What a callback parameter returned: the caller's choice, like a parameter.
+    /// The caller's choice, like a parameter: what a callback returned, or whether this is a debug build.
     Supplied,
     Unknown,
     /// Assigned by the edges into its node.

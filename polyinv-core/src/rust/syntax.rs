@@ -52,6 +52,7 @@ pub(crate) fn check_depth(tokens: &TokenStream) -> syn::Result<()> {
                 ';' => (top.chain, top.open) = (0, 0),
                 ',' => top.chain = top.open,
                 '#' if follows_block => (top.chain, top.open) = (0, 0),
+                ':' if punct.spacing() == Spacing::Joint => top.chain += 1,
                 '#' | ':' | '\'' => {}
                 '<' | '|' => (top.chain, top.open) = (top.chain + 1, top.open + 1),
                 // The `=>` of a match arm.
@@ -106,12 +107,16 @@ pub(crate) fn check_depth(tokens: &TokenStream) -> syn::Result<()> {
     Ok(())
 }
 
-/// Respells what only the 2015 edition allows: later keywords as names, and unnamed parameters.
+/// Respells what only the 2015 edition allows: later keywords as names, unnamed parameters, and
+/// closure types without `dyn`.
 fn from_2015(tokens: TokenStream, is_trait_body: bool) -> TokenStream {
     let tokens: Vec<_> = tokens.into_iter().collect();
     let (mut in_trait_header, mut wants_parameters, mut angles) = (false, false, 0usize);
     let mut respelled = TokenStream::new();
     for (index, token) in tokens.iter().enumerate() {
+        if is_bare_closure_type(&tokens[..index], &tokens[index..]) {
+            respelled.extend([TokenTree::from(Ident::new("dyn", token.span()))]);
+        }
         respelled.extend([match token {
             TokenTree::Ident(word) => {
                 in_trait_header |= word == "trait";
@@ -137,6 +142,18 @@ fn from_2015(tokens: TokenStream, is_trait_body: bool) -> TokenStream {
         }]);
     }
     respelled
+}
+
+fn is_bare_closure_type(before: &[TokenTree], rest: &[TokenTree]) -> bool {
+    let is_closure = matches!(rest, [TokenTree::Ident(name), TokenTree::Group(inputs), ..]
+        if inputs.delimiter() == Delimiter::Parenthesis && ["Fn", "FnMut", "FnOnce"].iter().any(|it| name == it));
+    is_closure
+        && match before {
+            [.., quote, _] if is_punct(quote, '\'') => true,
+            [.., TokenTree::Ident(word)] => word == "mut" || word == "const",
+            [.., last] => is_punct(last, '<') || is_punct(last, '&'),
+            [] => false,
+        }
 }
 
 fn is_punct(token: &TokenTree, wanted: char) -> bool {

@@ -228,9 +228,14 @@ impl Types {
         *self.get(id) == Type::Unknown && !self.is_operand(id)
     }
 
+    /// Tuples of tuples can share their parts, and so be too large to walk.
+    fn is_small(&self, id: TypeId) -> bool {
+        self.is_shallow_without(id, TypeId(usize::MAX), MAX_DEPTH, &mut 200)
+    }
+
     pub fn is_copy(&self, id: TypeId) -> bool {
         match self.get(id) {
-            Type::Tuple(parts) => parts.iter().all(|&part| self.is_copy(part)),
+            Type::Tuple(parts) => self.is_small(id) && parts.iter().all(|&part| self.is_copy(part)),
             Type::Array(inner, _) => self.is_copy(*inner),
             ty => matches!(
                 ty,
@@ -248,7 +253,9 @@ impl Types {
     /// Whether a value of the type surely holds no borrow.
     pub fn is_self_contained(&self, id: TypeId) -> bool {
         match self.get(id) {
-            Type::Tuple(parts) => parts.iter().all(|&part| self.is_self_contained(part)),
+            Type::Tuple(parts) => {
+                self.is_small(id) && parts.iter().all(|&part| self.is_self_contained(part))
+            }
             Type::Array(inner, _) | Type::Vec(inner) => self.is_self_contained(*inner),
             ty => matches!(ty, Type::Int(_) | Type::SomeInt | Type::Float | Type::Bool),
         }

@@ -77,7 +77,13 @@ impl Samples {
     pub fn propose(&self, model: &Model, degrees: &[u32], budget: &Budget) -> Counted<Proposal> {
         let mut proposal = Proposal { spaces: Vec::new(), bounds: Vec::new() };
         // One prime settles nearly everything. A wrong guess fails its proof, and the next round is stricter.
-        let margin = if self.demand.round == 0 { 13 } else { 19 };
+        // A coefficient near the primes looks small modulo each, so there the late rounds trust no single one.
+        let is_large = |polynomial: &Polynomial| polynomial.terms().any(|term| term.1.bits() > 13);
+        let margin = match self.demand.round {
+            0 => 13,
+            2.. if model.transitions.iter().flat_map(|t| t.polynomials()).any(is_large) => u64::MAX,
+            _ => 19,
+        };
         let mut unlifted = Vec::new();
         for (location, (points, &degree)) in self.points.iter().zip(degrees).enumerate() {
             let relations = vanishing::relations(points, degree, self.prime, budget)?;

@@ -7,12 +7,13 @@ use crate::claim::argue;
 use crate::invariants::Proof;
 use crate::model::Model;
 use crate::rust::attribute::Stated;
-use crate::rust::graph::{self, ClaimOrigin, Equation, Graph, Loop, StepId, SymbolId};
+use crate::rust::graph::{self, ClaimOrigin, Equation, Graph, Loop, Meaning, StepId, SymbolId};
 use crate::rust::report::{Claim, Counterexample, Origin, Sense, Verdict};
 use crate::rust::run::Runner;
 use crate::rust::slice::{Question, Slice};
 use crate::rust::types::{Int, Width};
 use crate::solve::{self, Check};
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 /// Runs before the attempt at a proof, which most false claims fail, and after it.
@@ -173,12 +174,20 @@ impl Trial<'_> {
     fn follows(&self, facts: &[Fact], modulus: Option<Width>, budget: &Budget) -> Option<bool> {
         let width =
             |fact: &Fact| if let Sense::Modulo(width) = fact.sense { Some(width) } else { None };
-        let facts: Vec<_> = facts
+        let mut facts: Vec<_> = facts
             .iter()
             .filter(|fact| width(fact) == modulus)
             .map(|fact| fact.polynomial().renamed(|view| self.it.views[view].symbol))
             .collect();
         facts.first()?;
+        // A fact may use a name for a polynomial that the claim spells out.
+        let names: BTreeSet<_> = facts.iter().flat_map(Polynomial::variables).collect();
+        facts.extend(names.into_iter().filter_map(
+            |name| match &self.graph.symbols[name].meaning {
+                Meaning::Named(value) => Some(&Polynomial::variable(name) - value),
+                _ => None,
+            },
+        ));
         let slice = self.slice(
             &facts.iter().flat_map(Polynomial::variables).collect::<Vec<_>>(),
             modulus,
@@ -189,6 +198,7 @@ impl Trial<'_> {
         let mut known = vec![Vec::new(); slice.model.locations.len()];
         known[head.location.0] = facts
             .iter()
+            .filter(|fact| fact.variables().iter().all(|symbol| head.symbols.contains(symbol)))
             .map(|fact| {
                 fact.renamed(|symbol| head.symbols.iter().take_while(|&&it| it != symbol).count())
             })

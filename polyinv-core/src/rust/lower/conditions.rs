@@ -5,6 +5,7 @@ use super::Lowerer;
 use super::store::{State, Value};
 use crate::algebra::Polynomial;
 use crate::model::Relation;
+use crate::rust::graph::Meaning;
 use crate::rust::tokens::{self, bare};
 use crate::rust::types::Type;
 use syn::{BinOp, Expr, UnOp};
@@ -171,6 +172,18 @@ impl Lowerer<'_, '_> {
         self.test_unknown(&mut skipped);
         self.scoped(work);
         self.merge(skipped, depth);
+    }
+
+    /// As [`Self::maybe`]. If the work writes nothing, some build takes either way, so neither is a guess.
+    pub fn in_debug_builds(&mut self, work: impl FnOnce(&mut Self)) {
+        let (depth, mut skipped) = (self.state.store.len(), Vec::new());
+        let (flag, writes) = (self.unknown(self.memory.basics.bool, None), self.write_log.len());
+        self.test_value(&flag, &mut skipped);
+        self.scoped(work);
+        self.merge(skipped, depth);
+        if let Some(symbol) = flag.base().filter(|_| self.write_log.len() == writes) {
+            self.symbols[symbol].meaning = Meaning::Supplied;
+        }
     }
 }
 

@@ -252,7 +252,7 @@ impl Lowerer<'_, '_> {
                 if name == assertion {
                     self.assert(assertion, all)
                 } else {
-                    self.maybe(|this| this.assert(assertion, all))
+                    self.in_debug_builds(|this| this.assert(assertion, all))
                 }
             }
             ("vec", [array]) => {
