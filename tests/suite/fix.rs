@@ -65,7 +65,10 @@ fn check_catches_an_edit_and_fix_replaces_what_is_stale() {
         .says("`2*left + done == 2*old(left)` is false")
         .says("after iteration 1");
     scratch.fix("a.rs").says("a.rs:6: removed the stale assertion `2*left + done == 2*old(left)`");
-    assert_eq!(scratch.read("a.rs"), COUNT_FIXED.replace('2', "3").replace("i138", "i128"));
+    assert_eq!(
+        scratch.read("a.rs"),
+        COUNT_FIXED.replace("2 *", "3 *").replace("2*", "3*").replace("+= 2", "+= 3")
+    );
     scratch.write("a.rs", COUNT_FIXED.replace("done += 2", "done ^= left"));
     scratch.fix("a.rs");
     assert_eq!(scratch.read("a.rs"), COUNT.replace("done += 2", "done ^= left"));
