@@ -187,8 +187,13 @@ fn no_assertion_fails_and_no_output_changes() {
                 while let Some(start) =
                     Some(next.fetch_add(BATCH, Relaxed)).filter(|&start| start < first + count)
                 {
-                    assertions
-                        .fetch_add(try_batch(start..(start + BATCH).min(first + count)), Relaxed);
+                    let batch = || try_batch(start..(start + BATCH).min(first + count));
+                    let written = std::panic::catch_unwind(batch).unwrap_or_else(|failure| {
+                        // One failure stops the other threads too.
+                        next.store(first + count, Relaxed);
+                        std::panic::resume_unwind(failure)
+                    });
+                    assertions.fetch_add(written, Relaxed);
                 }
             });
         }
