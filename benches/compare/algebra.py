@@ -34,7 +34,7 @@ def singular_ideal(polynomials: list[Terms]) -> str:
 
 
 def singular(script: str, limit: float | None = None) -> str:
-    printed = output(["Singular", "-q", "--no-rc", "--ticks-per-sec", "1000000"], input=script, timeout=limit)
+    printed = output(["Singular", "-q", "--no-rc", "--no-warn", "--ticks-per-sec", "1000000"], input=script, timeout=limit)
     assert "?" not in printed, printed
     return printed
 

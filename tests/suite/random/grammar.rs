@@ -120,7 +120,7 @@ pub const STATEMENTS: &[&str] = &[
     "match $e { 0 => { $S } 1 | 2 => { $S } 3..=6 => { $S } _ => {} }",
     "match ($a % 2, $b % 3) { (0, 0) => { $S } (1, _) => { $S } _ => { $S } }",
     "match $a.cmp(&$b) { std::cmp::Ordering::Less => { $S } std::cmp::Ordering::Equal => { $S } _ => {} }",
-    "match $x { STEP => { $S } other if other > 4 => { $S } _ => { $S } }",
+    "match $x { STEP => { $S } mut other if other > 4 => { $S } _ => { $S } }",
     "match $x { 2 if { $y += 1; false } => {} _ => {} }",
     "match 1 { 1 | _ if { $a += 1; false } => {} _ => {} }",
     "if let Some(sum) = $a.checked_add(90) { $a = sum; } else { $b += 1; }",
