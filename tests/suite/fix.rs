@@ -75,11 +75,13 @@ fn check_catches_an_edit_and_fix_replaces_what_is_stale() {
 }
 
 #[test]
-fn check_proves_what_fix_wrote_about_a_computed_entry_value() {
-    // In this function, one fact names an entry value that the assertion's snapshot spells out.
-    let scratch = Scratch::with(&[("a.rs", &crate::random::module(542))]);
-    scratch.fix("a.rs");
-    scratch.polyinv(&["a.rs", "--check"]).succeeds();
+fn check_proves_what_fix_wrote_in_hard_places() {
+    // A snapshot of a computed entry value, and two assertions that follow an inner loop.
+    for seed in [542, 4871, 5111] {
+        let scratch = Scratch::with(&[("a.rs", &crate::random::module(seed))]);
+        scratch.fix("a.rs");
+        scratch.polyinv(&["a.rs", "--check"]).succeeds();
+    }
 }
 
 #[test]

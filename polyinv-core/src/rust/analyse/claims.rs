@@ -7,7 +7,9 @@ use crate::claim::argue;
 use crate::invariants::Proof;
 use crate::model::Model;
 use crate::rust::attribute::Stated;
-use crate::rust::graph::{self, ClaimOrigin, Equation, Graph, Loop, Meaning, StepId, SymbolId};
+use crate::rust::graph::{
+    self, ClaimOrigin, Equation, Graph, Loop, Meaning, StepId, SymbolId, View,
+};
 use crate::rust::report::{Claim, Counterexample, Origin, Sense, Verdict};
 use crate::rust::run::Runner;
 use crate::rust::slice::{Question, Slice};
@@ -112,7 +114,8 @@ pub(super) fn decide(
     let moduli: Vec<_> = [None].into_iter().chain(widths.into_iter().map(Some)).collect();
     let by_facts = |facts: &[Fact]| {
         moduli.iter().find(|&&modulus| {
-            budget.share(8, |budget| trial.follows(facts, modulus, budget)) == Some(true)
+            budget.share(8, |budget| trial.is_next_fact(facts, modulus, budget)) == Some(true)
+                || budget.share(8, |budget| trial.follows(facts, modulus, budget)) == Some(true)
         })
     };
     // Our own assertions came from the facts, so those nearly always settle them.
@@ -152,7 +155,40 @@ pub(super) fn decide(
     decided
 }
 
+fn modulus_of(fact: &Fact) -> Option<Width> {
+    if let Sense::Modulo(width) = fact.sense { Some(width) } else { None }
+}
+
 impl Trial<'_> {
+    /// Whether it stands just before the way back to the head, and says what a fact says there.
+    fn is_next_fact(
+        &self,
+        facts: &[Fact],
+        modulus: Option<Width>,
+        budget: &Budget,
+    ) -> Option<bool> {
+        let back = self
+            .graph
+            .edges
+            .iter()
+            .find(|edge| edge.end == self.point && edge.target == self.it.head)?;
+        let on_arrival = |view: &View| {
+            let assigned = back.assignments.iter().find(|it| it.0 == view.symbol);
+            match (assigned, &self.graph.symbols[view.symbol].meaning) {
+                (Some((_, value)), _) | (_, Meaning::Named(value)) => value.clone(),
+                _ => Polynomial::variable(view.symbol),
+            }
+        };
+        let views: Vec<_> = self.it.views.iter().map(on_arrival).collect();
+        let terms: Vec<_> = self.equation.terms.iter().map(|term| term.1.clone()).collect();
+        let claim = self.equation.difference.compose(&terms, budget).ok()?;
+        Some(facts.iter().filter(|fact| modulus_of(fact) == modulus).any(|fact| {
+            fact.polynomial()
+                .compose(&views, budget)
+                .is_ok_and(|image| image == claim || -image == claim)
+        }))
+    }
+
     fn slice(
         &self,
         at_head: &[SymbolId],
@@ -172,11 +208,9 @@ impl Trial<'_> {
     /// Whether it follows, given that the loop's facts hold at its head. They were proved in another
     /// model of the same runs, so they need not be inductive in this one.
     fn follows(&self, facts: &[Fact], modulus: Option<Width>, budget: &Budget) -> Option<bool> {
-        let width =
-            |fact: &Fact| if let Sense::Modulo(width) = fact.sense { Some(width) } else { None };
         let mut facts: Vec<_> = facts
             .iter()
-            .filter(|fact| width(fact) == modulus)
+            .filter(|fact| modulus_of(fact) == modulus)
             .map(|fact| fact.polynomial().renamed(|view| self.it.views[view].symbol))
             .collect();
         facts.first()?;
