@@ -1,7 +1,7 @@
 //! Small questions about syntax and token streams.
 
 use proc_macro2::{Delimiter, Ident, Spacing, TokenStream, TokenTree};
-use syn::{Attribute, Expr};
+use syn::{Attribute, Expr, Item};
 
 /// The identity of a syntax node, for as long as its tree stays in place.
 pub(crate) fn address<T>(node: &T) -> usize {
@@ -163,6 +163,19 @@ pub(crate) fn attributes(expr: &Expr) -> &[Attribute] {
         Infer Let Lit Loop Macro Match MethodCall Paren Path Range RawAddr Reference Repeat Return Struct Try
         TryBlock Tuple Unary Unsafe While Yield
     }
+}
+
+/// The attributes of an item that declares a name.
+pub(crate) fn item_attributes(item: &Item) -> &[Attribute] {
+    macro_rules! of {
+        ($($variant:ident)*) => {
+            match item {
+                $(Item::$variant(inner) => &inner.attrs,)*
+                _ => &[],
+            }
+        };
+    }
+    of!(Const Enum ExternCrate Fn ForeignMod Mod Static Struct Trait Type Union Use)
 }
 
 /// The attributes at the start of an expression statement, which the parser gives to its leftmost operand.

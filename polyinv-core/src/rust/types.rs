@@ -261,6 +261,20 @@ impl Types {
         }
     }
 
+    /// Whether a clone surely equals its original.
+    pub fn clones_faithfully(&self, id: TypeId) -> bool {
+        self.is_copy(id) || self.is_self_contained(id) || self.is_numeric(id)
+    }
+
+    /// Whether some part may be a `&mut`, which is written through even in a variable without `mut`.
+    pub fn may_contain_unique(&self, id: TypeId) -> bool {
+        matches!(
+            self.get(id),
+            Type::Tuple(_) | Type::Array(..) | Type::Boxed(_) | Type::Maybe(_) | Type::Struct(_)
+        ) && !self.is_copy(id)
+            && !self.is_self_contained(id)
+    }
+
     /// The element type of a sequence, behind any references.
     pub fn element(&self, id: TypeId) -> Option<TypeId> {
         if let Type::Array(inner, _) | Type::Slice(inner) | Type::Vec(inner) | Type::Deque(inner) =

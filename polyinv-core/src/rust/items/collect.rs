@@ -57,6 +57,8 @@ pub(crate) struct Collector<'a> {
     owner: Owner,
     folders: Vec<String>,
     is_conditional: bool,
+    /// Whether the current item itself is behind `#[cfg]`.
+    is_optional: bool,
     loops: Vec<&'a Expr>,
 }
 
@@ -132,6 +134,7 @@ impl<'a> Collector<'a> {
             owner: Owner { module: 0, ..owner },
             folders: Vec::new(),
             is_conditional: false,
+            is_optional: false,
             loops: Vec::new(),
         }
     }
@@ -151,11 +154,9 @@ impl<'a> Collector<'a> {
     }
 
     fn define(&mut self, name: String, vis: &syn::Visibility, definition: Definition) {
-        self.outline.modules[self.owner.module]
-            .names
-            .entry(name)
-            .or_default()
-            .push((visibility(vis), definition));
+        let module = &mut self.outline.modules[self.owner.module];
+        module.optional.extend(self.is_optional.then(|| name.clone()));
+        module.names.entry(name).or_default().push((visibility(vis), definition));
     }
 
     fn settings(&mut self, attributes: &[Attribute]) -> Settings {
@@ -170,6 +171,13 @@ impl<'a> Collector<'a> {
     }
 
     fn item(&mut self, item: &'a Item) {
+        let is_optional = is_conditional(tokens::item_attributes(item));
+        let outer = std::mem::replace(&mut self.is_optional, is_optional);
+        self.declare(item);
+        self.is_optional = outer;
+    }
+
+    fn declare(&mut self, item: &'a Item) {
         match item {
             Item::Fn(it) => {
                 let definition = self.function(item, &it.attrs, &it.sig, &it.block);
@@ -308,11 +316,15 @@ impl<'a> Collector<'a> {
     }
 
     fn impl_block(&mut self, it: &'a syn::ItemImpl) {
-        let name = match &*it.self_ty {
+        let name_of = |ty: &syn::Type| match ty {
             syn::Type::Path(path) => {
                 path.path.segments.last().map(|segment| spelling(&segment.ident))
             }
             _ => None,
+        };
+        let (name, target) = match &*it.self_ty {
+            syn::Type::Reference(it) => (None, name_of(&it.elem)),
+            ty => (name_of(ty), name_of(ty)),
         };
         let (self_type, generics) =
             (Some(TypeRef::new(&it.self_ty, &[])), generic_names(&it.generics));
@@ -342,6 +354,8 @@ impl<'a> Collector<'a> {
                         .entry(spelling(name))
                         .or_default()
                         .push((index, definition));
+                } else {
+                    this.outline.implemented.extend(target.clone().map(|ty| (ty, spelling(name))));
                 }
             }
         });

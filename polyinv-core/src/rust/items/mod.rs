@@ -24,6 +24,8 @@ pub(crate) struct Outline {
     pub macros: BTreeMap<String, MacroEffects>,
     /// Methods of the crate's traits, which can take the place of a standard method.
     pub trait_methods: BTreeSet<String>,
+    /// The methods in `impl`s of any trait, with the name of the type.
+    pub implemented: BTreeSet<(String, String)>,
     pub units: Vec<Unit>,
 }
 
@@ -33,6 +35,8 @@ pub(crate) struct Module {
     /// A block sees the names around it, and a module does not.
     pub is_block: bool,
     pub names: BTreeMap<String, Vec<(Visibility, Definition)>>,
+    /// The names that a `#[cfg]` item declares. Without it, they may mean something else.
+    pub optional: BTreeSet<String>,
     pub globs: Vec<(Visibility, ItemPath)>,
 }
 

@@ -177,15 +177,13 @@ impl<'a> Resolver<'a> {
         namespace: Namespace,
         depth: usize,
     ) -> Option<Resolved<'a>> {
-        let found = self.member(from, name, namespace, depth);
-        found.or_else(|| {
-            self.lexical(
-                name,
-                self.parent(from).filter(|_| self.module(from).is_block)?,
-                namespace,
-                depth,
-            )
-        })
+        let (module, found) = (self.module(from), self.member(from, name, namespace, depth));
+        if found.is_some() && !module.optional.contains(name) {
+            return found;
+        }
+        let around = self.parent(from).filter(|_| module.is_block);
+        let outer = around.and_then(|around| self.lexical(name, around, namespace, depth));
+        only(found.into_iter().chain(outer).collect())
     }
 
     fn import(
@@ -257,8 +255,8 @@ impl<'a> Resolver<'a> {
         let declared = entries.iter().filter_map(|(visibility, it)| {
             through(*visibility, self.definition(id, it, namespace, depth))
         });
-        only(declared.collect()).or_else(|| {
-            let mut candidates = Vec::new();
+        let mut candidates: Vec<_> = declared.collect();
+        if candidates.is_empty() || module.optional.contains(name) {
             for (visibility, path) in module
                 .globs
                 .iter()
@@ -281,8 +279,8 @@ impl<'a> Resolver<'a> {
                 };
                 candidates.extend(through(*visibility, found));
             }
-            only(candidates)
-        })
+        }
+        only(candidates)
     }
 
     /// A path whose start needs no glob to be found.
@@ -335,6 +333,19 @@ impl<'a> Resolver<'a> {
 
     pub fn is_trait_method(&self, name: &str) -> bool {
         self.outlines().any(|(_, outline)| outline.trait_methods.contains(name))
+    }
+
+    /// Whether a type has an inherent method of this name, and another from a trait.
+    pub fn is_also_implemented(&self, name: &str) -> bool {
+        self.associated(name).into_iter().filter_map(|it| it.1.name.clone()).any(|ty| {
+            let method = (ty, name.to_owned());
+            self.outlines().any(|(_, outline)| outline.implemented.contains(&method))
+        })
+    }
+
+    /// Whether the module itself declares or imports a value of this name.
+    pub fn has_value(&self, id: ModuleId, name: &str) -> bool {
+        self.member(id, name, Namespace::Value, 0).is_some()
     }
 
     /// The crate's own macros of this name.

@@ -157,7 +157,10 @@ impl Lowerer<'_, '_> {
         if types.is_integer(result)
             && (types.is_integer(a) || (types.is_integer(b) && !op.is_shift()))
         {
-            [a, b].into_iter().for_each(|operand| types.require(operand, Type::IntOrRef));
+            // A divisor may be a `NonZero`.
+            let operands =
+                if matches!(op, Operator::Div | Operator::Rem) { &[a][..] } else { &[a, b] };
+            operands.iter().for_each(|&operand| types.require(operand, Type::IntOrRef));
         }
         let are_integers = types.is_integer(a) && types.is_integer(b);
         if are_integers || (primitive(types.get(a)) && types.get(a) == types.get(b)) {

@@ -200,6 +200,7 @@ impl<'a> Lowerer<'a, '_> {
 
     /// An `Option` or `Result` that holds `payload` if `tag` is 1.
     pub fn tagged(&mut self, tag: Polynomial, payload: Value) -> Value {
+        let payload = self.component(payload);
         let ty = self.new_type(Type::Maybe(payload.ty));
         self.unit()
             .typed(ty)
@@ -223,7 +224,9 @@ impl<'a> Lowerer<'a, '_> {
         let span = focus(expr);
         Some(match (name, arguments) {
             ("mem::swap", [a, b]) => {
-                let [a, b] = [a, b].map(|argument| self.pointee(argument));
+                let (a, mark) = (self.pointee(a), self.write_log.len());
+                let b = self.pointee(b);
+                let a = a.map(|spot| self.revisit(expr, spot, mark));
                 let (Some(a), Some(b)) = (&a, &b) else {
                     [a, b]
                         .iter()
@@ -237,9 +240,9 @@ impl<'a> Lowerer<'a, '_> {
                 self.unit()
             }
             ("mem::replace", [target, _]) | ("mem::take", [target]) => {
-                let target = self.pointee(target);
+                let (target, mark) = (self.pointee(target), self.write_log.len());
                 let new = arguments.get(1).map(|new| self.expr(new));
-                let Some(target) = target else {
+                let Some(target) = target.map(|spot| self.revisit(expr, spot, mark)) else {
                     return Some(self.finish_unknown_call(expr, new.as_slice()));
                 };
                 let (old, new) = (

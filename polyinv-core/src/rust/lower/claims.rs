@@ -220,7 +220,10 @@ impl Lowerer<'_, '_> {
                     })
                 })?
             }
-            _ => self.locate(expr, scope, store)?.1,
+            _ => {
+                let (place, _) = self.locate(expr, scope, store)?;
+                self.find(store, &place)?
+            }
         };
         Some((value.as_number().filter(|_| self.types().is_numeric(value.ty))?.clone(), value.ty))
     }
@@ -252,9 +255,9 @@ impl Lowerer<'_, '_> {
             }
             _ => return None,
         };
-        match self.find(store, &place)? {
+        match self.find_exposed(store, &place)? {
             Value { data: Data::Borrow(target), .. } => {
-                Some((target.clone(), self.find(store, &target)?))
+                Some((target.clone(), self.find_exposed(store, &target)?))
             }
             value => Some((place, value)),
         }

@@ -2,12 +2,14 @@
 //! nowhere, to analyse its loops and learn what it writes. A small closure is run again at each call.
 
 use super::control::TargetKind;
-use super::store::{Data, Place, Slot, Value, Watch};
+use super::store::{Data, Place, Slot, Value, VariableId, Watch};
 use super::symbols::cause;
 use super::{Binding, Bound, Frame, Lowerer};
-use crate::rust::graph::Check;
+use crate::rust::graph::{Check, Projection};
 use crate::rust::tokens;
 use crate::rust::types::Type;
+use quote::ToTokens;
+use std::collections::BTreeSet;
 use std::rc::Rc;
 use syn::visit::{self, Visit};
 use syn::{Expr, ExprAsync, ExprClosure, Pat, ReturnType};
@@ -17,12 +19,20 @@ const SMALL: usize = 120;
 
 pub(super) struct Closure {
     pub written: Vec<Place>,
-    /// A copy of its syntax, if it can be inlined.
-    code: Option<Rc<ExprClosure>>,
+    code: Option<Rc<Inlinable>>,
     scope: Vec<Binding>,
     frame: Frame,
     /// For a `move` closure, the variables that it reads, as they were when it was made.
     copies: Vec<Slot>,
+    /// For any other, the variables that it may capture, and the length of the write log at the time.
+    captures: BTreeSet<VariableId>,
+    made_at: usize,
+}
+
+/// A copy of a small closure's syntax, and the names in it.
+struct Inlinable {
+    syntax: ExprClosure,
+    names: BTreeSet<String>,
 }
 
 /// Counts expressions; a loop or an item counts as too many.
@@ -117,11 +127,20 @@ impl Lowerer<'_, '_> {
         let small = || {
             let mut size = Size::default();
             size.visit_expr(&it.body);
-            (size.0 < SMALL && it.asyncness.is_none()).then(|| it.clone())
+            (size.0 < SMALL && it.asyncness.is_none()).then(|| Inlinable {
+                syntax: it.clone(),
+                names: tokens::idents(it.body.to_token_stream())
+                    .iter()
+                    .map(tokens::spelling)
+                    .collect(),
+            })
         };
         let code = self.kept(it, small).filter(|_| !changes_copies);
         let copies = if is_move { self.state.store.clone() } else { Vec::new() };
+        let captures = code.as_ref().filter(|_| !is_move).map(|code| self.captures(&code.names));
         let closure = Closure {
+            captures: captures.unwrap_or_default(),
+            made_at: self.write_log.len(),
             written: watch.written.into_iter().collect(),
             code,
             scope: self.scope.clone(),
@@ -138,6 +157,43 @@ impl Lowerer<'_, '_> {
         } else {
             value
         }
+    }
+
+    /// The variables that code with these names can reach.
+    fn captures(&mut self, names: &BTreeSet<String>) -> BTreeSet<VariableId> {
+        let is_named = |name: &String| names.contains(name) || self.macro_names.contains(name);
+        let named = self.scope.iter().filter(|it| is_named(&it.name.text));
+        let mut pending: Vec<_> = named.filter_map(|it| it.meaning.variable()).collect();
+        let mut reached = BTreeSet::new();
+        while let Some(variable) = pending.pop() {
+            if reached.insert(variable) {
+                let value = self.current(&Place::whole(variable));
+                pending.extend(value.iter().flat_map(|it| self.loans(it)).map(|it| it.variable));
+            }
+        }
+        reached
+    }
+
+    /// Whether the closure's names still lead to what it captured. It holds the target of a reference,
+    /// or a value that it has moved, so the variable itself may be set anew or go out of scope.
+    fn is_current(&mut self, closure: &Closure) -> bool {
+        let since = self.write_log[closure.made_at..].iter();
+        let written: BTreeSet<_> =
+            since.filter(|place| closure.captures.contains(&place.variable)).cloned().collect();
+        closure.captures.iter().all(|&variable| self.state.position(variable).is_some())
+            && written.iter().all(|place| self.keeps_captures(place))
+    }
+
+    /// Whether a write to the place only changes numbers or elements where they are.
+    fn keeps_captures(&mut self, place: &Place) -> bool {
+        let ty = self.place_type(place);
+        let is_fixed = place.path.is_empty() && !self.memory.variables[place.variable].is_mutable;
+        let written = match *self.kind(ty) {
+            Type::Unique(target) if is_fixed => target,
+            _ => ty,
+        };
+        place.path.last() == Some(&Projection::Elements)
+            || (self.types().is_copy(written) && self.types().is_self_contained(written))
     }
 
     fn closure_parameter(&mut self, input: &Pat, value: Value) {
@@ -163,8 +219,9 @@ impl Lowerer<'_, '_> {
         closure: &Closure,
         arguments: &[Value],
     ) -> Option<Value> {
-        let code = closure.code.clone().filter(|code| code.inputs.len() == arguments.len())?;
-        self.may_inline().then_some(())?;
+        let code = &closure.code.as_ref()?.syntax;
+        (code.inputs.len() == arguments.len() && self.may_inline() && self.is_current(closure))
+            .then_some(())?;
         let frame = Frame {
             context: self.context_at(call),
             inline_depth: self.frame.inline_depth + 1,
@@ -177,7 +234,8 @@ impl Lowerer<'_, '_> {
                 if let Some(copy) =
                     closure.copies.iter().find(|slot| Bound::To(slot.variable) == binding.meaning)
                 {
-                    let value = copy.value.clone().typed(this.memory.variables[copy.variable].ty);
+                    let value = this.find(&closure.copies, &Place::whole(copy.variable));
+                    let value = value.unwrap_or_else(|| this.unknown(copy.value.ty, None));
                     this.scope[at].meaning =
                         Bound::To(this.allocate(&*binding.name, None, false, value));
                 }
@@ -188,7 +246,7 @@ impl Lowerer<'_, '_> {
                 .for_each(|(input, argument)| this.closure_parameter(input, argument.clone()));
             let result = match &code.output {
                 ReturnType::Type(_, ty) => this.written_type(ty),
-                ReturnType::Default => this.type_at(&*code, 10, Type::Unknown),
+                ReturnType::Default => this.type_at(code, 10, Type::Unknown),
             };
             this.with_target(TargetKind::Function, None, result, |this| this.expr(&code.body))
         }))

@@ -166,21 +166,20 @@ impl Lowerer<'_, '_> {
         self.merge_values(branches, depth, bool).typed(bool)
     }
 
-    /// Runs `work` on some paths and not on others.
-    pub fn maybe(&mut self, work: impl FnOnce(&mut Self)) {
+    /// Runs `work` on some paths and not on others, and returns the flag that chooses.
+    pub fn maybe(&mut self, work: impl FnOnce(&mut Self)) -> Value {
         let (depth, mut skipped) = (self.state.store.len(), Vec::new());
-        self.test_unknown(&mut skipped);
+        let flag = self.unknown(self.memory.basics.bool, None);
+        self.test_value(&flag, &mut skipped);
         self.scoped(work);
         self.merge(skipped, depth);
+        flag
     }
 
     /// As [`Self::maybe`]. If the work writes nothing, some build takes either way, so neither is a guess.
     pub fn in_debug_builds(&mut self, work: impl FnOnce(&mut Self)) {
-        let (depth, mut skipped) = (self.state.store.len(), Vec::new());
-        let (flag, writes) = (self.unknown(self.memory.basics.bool, None), self.write_log.len());
-        self.test_value(&flag, &mut skipped);
-        self.scoped(work);
-        self.merge(skipped, depth);
+        let writes = self.write_log.len();
+        let flag = self.maybe(work);
         if let Some(symbol) = flag.base().filter(|_| self.write_log.len() == writes) {
             self.symbols[symbol].meaning = Meaning::Supplied;
         }

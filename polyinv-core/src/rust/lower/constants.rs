@@ -26,7 +26,7 @@ impl Lowerer<'_, '_> {
         let resolved =
             (qself.is_none() && !is_generic).then(|| self.resolve(path, Namespace::Value));
         let mut found = if let Some(Resolved::Item(module, definition)) = resolved {
-            Some((module, None, definition))
+            Some((module, None, &[][..], definition))
         } else {
             None
         };
@@ -38,7 +38,7 @@ impl Lowerer<'_, '_> {
             }
             found = self
                 .member(owner, &name)
-                .map(|(module, _, definition)| (module, Some(owner), definition));
+                .map(|(module, generics, definition)| (module, Some(owner), generics, definition));
             if found.is_none()
                 && matches!(name.as_str(), "ZERO" | "ONE")
                 && self.types().is_operand(ty)
@@ -48,9 +48,20 @@ impl Lowerer<'_, '_> {
             }
         }
         match found {
-            Some((module, self_type, definition @ Definition::Constant(written, source))) => {
+            Some((
+                module,
+                self_type,
+                generics,
+                definition @ Definition::Constant(written, source),
+            )) => {
                 ty = self.foreign_type(path, 6, written, Site { module, self_type, generics: &[] });
-                let frame = self.foreign_frame(module, self_type, 0, last.ident.span());
+                let frame = Frame {
+                    generics: generics
+                        .iter()
+                        .map(|it| (it.clone(), self.memory.basics.inert))
+                        .collect(),
+                    ..self.foreign_frame(module, self_type, 0, last.ident.span())
+                };
                 let value = source
                     .as_ref()
                     .and_then(|source| self.evaluate_constant(definition, written, source, frame));

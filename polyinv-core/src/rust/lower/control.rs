@@ -124,10 +124,10 @@ impl Lowerer<'_, '_> {
 
     pub fn block(&mut self, block: &Block) -> Value {
         let outer = self.frame.module;
-        if let Some(&module) = self.input.blocks.get(&address(block)) {
-            self.frame.module = ModuleId::inside(module);
-        }
         let value = self.scoped(|this| {
+            if let Some(&module) = this.input.blocks.get(&address(block)) {
+                this.enter(ModuleId::inside(module));
+            }
             let mut value = this.unit();
             for statement in &block.stmts {
                 // With `#[cfg]`, an expression before the last may be the block's value.
@@ -145,6 +145,15 @@ impl Lowerer<'_, '_> {
         });
         self.frame.module = outer;
         value
+    }
+
+    /// A block's items hide the variables from outside it.
+    fn enter(&mut self, module: ModuleId) {
+        self.frame.module = module;
+        let names = self.scope.iter().map(|binding| binding.name.clone());
+        let hidden: Vec<_> =
+            names.filter(|name| self.input.resolver.has_value(module, &name.text)).collect();
+        hidden.into_iter().for_each(|name| self.doubt(name));
     }
 
     fn statement(&mut self, statement: &Stmt) -> Value {
@@ -238,10 +247,7 @@ impl Lowerer<'_, '_> {
         if latest.is_some_and(|it| it.name == name && matches!(it.meaning, Bound::Doubtful(_))) {
             return;
         }
-        let hidden = latest.and_then(|binding| match binding.meaning {
-            Bound::To(variable) => Some(variable),
-            Bound::Doubtful(variable) => variable,
-        });
+        let hidden = latest.and_then(|binding| binding.meaning.variable());
         self.scope.push(Binding { name, meaning: Bound::Doubtful(hidden) });
     }
 

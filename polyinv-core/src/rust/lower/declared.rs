@@ -259,7 +259,7 @@ impl<'a> Lowerer<'a, '_> {
                     value.clone()
                 };
                 if self.has_same_parts(from, to) {
-                    return value.typed(target);
+                    return self.with_spelled_length(value, to).typed(target);
                 }
                 self.escape(&value, None);
                 return self.unknown(target, None);
@@ -279,6 +279,54 @@ impl<'a> Lowerer<'a, '_> {
         }
         self.escape(&value, None);
         self.unknown(target, None)
+    }
+
+    /// Keeps an array's length in the value, where the type `to` will not tell it.
+    fn with_spelled_length(&mut self, value: Value, to: TypeId) -> Value {
+        let is_fixed = |ty| matches!(self.types().core(ty), Type::Array(_, Some(_)));
+        if !is_fixed(value.ty) || is_fixed(to) {
+            return value;
+        }
+        let length = self.project(&value, &Projection::Length);
+        value.with(Projection::Length, length)
+    }
+
+    /// A type for a reference that the compiler may have coerced to a type that we do not see. What
+    /// points to an array may then point to a slice of any length.
+    pub fn loosened(&mut self, ty: TypeId) -> TypeId {
+        let (pointer, target): (fn(TypeId) -> Type, _) = match *self.kind(ty) {
+            Type::Shared(target) => (Type::Shared, target),
+            Type::Unique(target) => (Type::Unique, target),
+            Type::Boxed(target) => (Type::Boxed, target),
+            _ => return ty,
+        };
+        let Type::Array(element, Some(_)) = *self.kind(target) else { return ty };
+        let array = self.new_type(Type::Array(element, None));
+        self.new_type(pointer(array))
+    }
+
+    /// The value as a part of a tuple or an `Option`, whose type decides what it is coerced to.
+    pub fn component(&mut self, value: Value) -> Value {
+        let ty = self.loosened(value.ty);
+        if ty == value.ty { value } else { self.coerce(value, ty) }
+    }
+
+    /// The type that branches have in common, if one of them is a reference. Where the others point
+    /// to something else, the compiler may unsize it or go through its `Deref`.
+    pub fn common_reference(&mut self, branches: &[TypeId]) -> Option<TypeId> {
+        let is_reference =
+            |&ty: &TypeId| matches!(self.kind(ty), Type::Shared(_) | Type::Unique(_));
+        let reference = branches.iter().copied().find(is_reference)?;
+        let target = self.types().core(reference);
+        let agrees = |ty: &TypeId| match (target, self.types().core(*ty)) {
+            (Type::Array(_, length), Type::Array(_, other)) => length == other,
+            (_, other) => target == other,
+        };
+        match target {
+            _ if branches.iter().all(agrees) => Some(reference),
+            Type::Struct(_) => None,
+            _ => Some(self.loosened(reference)),
+        }
     }
 
     /// Whether a reference to `from` that becomes one to `to` points at the same value.

@@ -127,8 +127,10 @@ impl Lowerer<'_, '_> {
                     self.new_type(Type::Array(element.ty, length)),
                 );
                 let count = self.index_value(&it.len);
-                let filled = (0..length.filter(|&length| length <= MAX_ELEMENTS).unwrap_or(0))
-                    .map(Projection::Index);
+                // `vec!` clones the element.
+                let is_repeated = self.types().clones_faithfully(element.ty);
+                let followed = length.filter(|&length| is_repeated && length <= MAX_ELEMENTS);
+                let filled = (0..followed.unwrap_or(0)).map(Projection::Index);
                 filled.fold(self.sequence(ty, count), |array, index| {
                     array.with(index, element.clone())
                 })
@@ -197,6 +199,7 @@ impl Lowerer<'_, '_> {
 
     pub fn raw_address(&mut self, target: &Expr) -> Value {
         let spot = self.spot(target);
+        self.current(&spot.place).iter().for_each(|value| self.expose(value));
         self.memory.exposed.extend([Some(spot.place), spot.owner].into_iter().flatten());
         let ty = self.new_type(Type::Pointer);
         self.unknown(ty, None)
@@ -340,6 +343,7 @@ impl Lowerer<'_, '_> {
     }
 
     pub fn tuple_of(&mut self, values: Vec<Value>) -> Value {
+        let values: Vec<_> = values.into_iter().map(|value| self.component(value)).collect();
         let ty = self.new_type(Type::Tuple(values.iter().map(|value| value.ty).collect()));
         values.into_iter().enumerate().fold(self.unit().typed(ty), |tuple, (index, value)| {
             tuple.with(Projection::Field(index.to_string()), value)

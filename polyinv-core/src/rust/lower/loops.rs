@@ -282,10 +282,12 @@ impl Lowerer<'_, '_> {
                 .find(&arriving.store, &place)
                 .and_then(|value| value.as_number().cloned())
                 .filter(|_| self.types().is_numeric(ty));
-            let symbol = self.symbol(ty, node, Meaning::Merged, None);
+            let bounds = place.path.last().map_or(ty, |part| self.bounds_of_part(part, ty));
+            let symbol = self.symbol(bounds, node, Meaning::Merged, None);
             self.set(&place, Value::symbol(symbol, ty));
-            let is_signed =
-                self.types().is_integer(ty) && self.types().int(ty).is_none_or(|int| int.is_signed);
+            self.write_log.push(place.clone());
+            let is_signed = self.types().is_integer(ty)
+                && self.types().int(bounds).is_none_or(|int| int.is_signed);
             let is_natural = is_signed
                 && !summary.negative.contains(&place)
                 && arrival.as_ref().is_some_and(|it| self.is_nonnegative_at(it, arriving.known));

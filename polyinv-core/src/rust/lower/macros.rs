@@ -1,10 +1,10 @@
 //! Macros. The standard ones are known where the crate does not define the name. Any other may change
 //! whatever hygiene lets it reach, leave the loop, and declare the names that it is handed.
 
+use super::Lowerer;
 use super::control::TargetKind;
 use super::store::{Place, Value};
 use super::symbols::cause;
-use super::{Bound, Lowerer};
 use crate::rust::graph::Check;
 use crate::rust::items::{ItemPath, Namespace, Resolved};
 use crate::rust::tokens::{self, spelling};
@@ -149,11 +149,9 @@ impl Lowerer<'_, '_> {
             .cloned()
             .collect();
         for binding in &reached {
-            let (Bound::To(variable) | Bound::Doubtful(Some(variable))) = binding.meaning else {
-                continue;
-            };
+            let Some(variable) = binding.meaning.variable() else { continue };
             // The macro need not use the variable, so this is no proof that it is set and not moved.
-            let spot = super::places::Spot { spelled: None, ..self.variable_spot(variable) };
+            let spot = super::places::Spot { spelled: None, ..self.open_spot(variable) };
             self.clobber(&spot, lost);
             if !self.types().is_copy(spot.ty) {
                 self.state.withhold(&Place::whole(variable), None);
@@ -234,7 +232,9 @@ impl Lowerer<'_, '_> {
                     .filter(|_| name.starts_with("format"))
                     .or(Some(self.unit()));
             }
-            (_, rest) if lists(LOGGING) && is_text(rest) => self.maybe(|this| this.format(rest)),
+            (_, rest) if lists(LOGGING) && is_text(rest) => {
+                drop(self.maybe(|this| this.format(rest)))
+            }
             (_, rest) if lists(PANICKING) && is_text(rest) => {
                 self.format(rest);
                 self.panic();

@@ -50,10 +50,10 @@ impl Lowerer<'_, '_> {
             self.merge_only(branches.into_iter().map(|branch| branch.0).collect(), depth);
             return self.unit();
         }
-        let is_reference =
-            |this: &Self, ty: TypeId| matches!(this.kind(ty), Type::Shared(_) | Type::Unique(_));
-        let reference = valued.iter().copied().find(|&ty| is_reference(self, ty));
-        let ty = reference.filter(|_| *self.kind(ty) == Type::Unknown).unwrap_or(ty);
+        let ty = match self.kind(ty) {
+            Type::Unknown => self.common_reference(&valued).unwrap_or(ty),
+            _ => ty,
+        };
         for (state, value) in branches {
             self.state = state;
             let value = if self.state.is_dead || !valued.contains(&value.ty) {
@@ -100,7 +100,7 @@ impl Lowerer<'_, '_> {
                     .iter()
                     .map(|state| Some(state.store[index].value.clone().typed(ty)))
                     .collect();
-                slot.value = self.merged(&values, ty, &mut merged);
+                slot.value = self.merged(&values, ty, ty, &mut merged);
                 slot.since = states.iter().map(|state| state.store[index].since).min().unwrap_or(0);
             }
             self.state.store.push(slot);
@@ -156,8 +156,14 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    /// A missing value is unknown on its path.
-    fn merged(&mut self, values: &[Option<Value>], ty: TypeId, merged: &mut Merged) -> Value {
+    /// A missing value is unknown on its path. A new symbol gets the type `bounds`.
+    fn merged(
+        &mut self,
+        values: &[Option<Value>],
+        ty: TypeId,
+        bounds: TypeId,
+        merged: &mut Merged,
+    ) -> Value {
         let plains: Vec<_> =
             values.iter().map(|value| value.as_ref().and_then(Value::plain)).collect();
         let shared = plains[0].filter(|first| {
@@ -179,7 +185,7 @@ impl Lowerer<'_, '_> {
                     .flatten()
                     .flat_map(|it| it.number.variables())
                     .find_map(|symbol| self.symbols[symbol].cause);
-                let symbol = self.symbol(ty, self.state.trail, Meaning::Merged, cause);
+                let symbol = self.symbol(bounds, self.state.trail, Meaning::Merged, cause);
                 merged.push((
                     symbol,
                     values
@@ -195,7 +201,8 @@ impl Lowerer<'_, '_> {
             let parts: Vec<_> =
                 values.iter().map(|value| self.part(value.as_ref()?, projection)).collect();
             let part_type = self.part_type(ty, projection).unwrap_or(self.memory.basics.inert);
-            plain.parts.insert(projection.clone(), self.merged(&parts, part_type, merged));
+            let bounds = self.bounds_of_part(projection, part_type);
+            plain.parts.insert(projection.clone(), self.merged(&parts, part_type, bounds, merged));
         }
         Value { ty, data: Data::Plain(Rc::new(plain)) }
     }

@@ -4,7 +4,7 @@ use super::Lowerer;
 use super::arithmetic::{Operator, power, small};
 use super::calls::Callee;
 use super::expressions::focus;
-use super::places::Spot;
+use super::places::{Access, Spot};
 use super::store::Value;
 use super::symbols::cause;
 use crate::algebra::Polynomial;
@@ -84,7 +84,9 @@ impl Lowerer<'_, '_> {
             Type::Float if lists(FLOAT, &name) || lists(FROM_TRAITS, &name) => {
                 self.primitive_method(expr, it, receiver)
             }
-            Type::Bool | Type::Tuple(_) if lists("clone into", &name) => {
+            Type::Bool | Type::Tuple(_)
+                if lists("clone into", &name) && self.types().clones_faithfully(core) =>
+            {
                 self.primitive_method(expr, it, receiver)
             }
             Type::Array(..) | Type::Slice(_) | Type::Vec(_) | Type::Deque(_) | Type::Str => {
@@ -94,7 +96,10 @@ impl Lowerer<'_, '_> {
             _ => None,
         };
         known.unwrap_or_else(|| {
-            let arguments = self.values(&it.args).unwrap_or_default();
+            // An argument may point the receiver elsewhere, and the call still gets its old target.
+            let lent = self.current(&receiver.place).filter(Value::has_loans);
+            let mut arguments = self.values(&it.args).unwrap_or_default();
+            arguments.extend(lent.filter(|_| receiver.access != Access::Shared));
             self.clobber(receiver, cause(focus(expr), "may change it"));
             self.finish_unknown_call(expr, &arguments)
         })
@@ -119,7 +124,8 @@ impl Lowerer<'_, '_> {
         };
         let is_own =
             |ty: &TypeRef| matches!(ty, TypeRef::Path(path, _) if path.single() == Some("Self"));
-        let may_lose = is_disputed || lists(BY_VALUE, &name);
+        let may_lose =
+            is_disputed || lists(BY_VALUE, &name) || self.input.resolver.is_also_implemented(&name);
         let (first, arguments) =
             match signature.parameters.first().filter(|_| signature.has_receiver)? {
                 own if is_own(own) && !(may_lose && self.types().peel(receiver.ty).1 > 0) => {
@@ -127,8 +133,9 @@ impl Lowerer<'_, '_> {
                     (self.consume(&inner, focus(expr)), self.values(&it.args)?)
                 }
                 by @ (TypeRef::Shared(own) | TypeRef::Unique(own)) if is_own(own) && !may_lose => {
-                    let (inner, arguments) =
-                        (self.innermost(receiver.clone()), self.values(&it.args)?);
+                    let (inner, mark) = (self.innermost(receiver.clone()), self.write_log.len());
+                    let arguments = self.values(&it.args)?;
+                    let inner = self.revisit(&it.args, inner, mark);
                     let shared = self.new_type(Type::Shared(inner.ty));
                     (
                         if matches!(by, TypeRef::Unique(_)) {
@@ -237,7 +244,9 @@ impl Lowerer<'_, '_> {
                 "add_signed" | "add_unsigned" | "sub_unsigned" => {
                     self.memory.types.require(argument.ty, Type::SomeInt)
                 }
-                "min" | "max" | "clamp" | "cmp"
+                // Its argument is a reference, which may have been coerced from any pointer.
+                "cmp" => {}
+                "min" | "max" | "clamp"
                     if *self.kind(value.ty) == Type::IntOrRef
                         || *self.kind(argument.ty) == Type::Unknown =>
                 {
@@ -326,7 +335,7 @@ impl Lowerer<'_, '_> {
                         Type::Int(crate::rust::types::Int { is_signed: false, ..int }),
                     );
                 }
-                self.computed(name.to_owned(), numbers, unsigned, span)
+                self.computed(format!("{name} {}", self.type_label(ty)), numbers, unsigned, span)
             }
             ("", ..) if lists(PURE, name) => {
                 self.may_panic();
@@ -345,7 +354,8 @@ impl Lowerer<'_, '_> {
         {
             return Value::number(winner.clone(), ty);
         }
-        let value = self.computed(name.to_owned(), vec![a.clone(), b.clone()], ty, focus(expr));
+        let operation = format!("{name} {}", self.type_label(ty));
+        let value = self.computed(operation, vec![a.clone(), b.clone()], ty, focus(expr));
         let result = self.number(&value);
         [a, b].into_iter().for_each(|operand| self.note_nonnegative(beyond(operand, &result)));
         value

@@ -90,6 +90,16 @@ enum Bound {
     Doubtful(Option<VariableId>),
 }
 
+impl Bound {
+    /// The variable that the name may mean.
+    fn variable(self) -> Option<VariableId> {
+        match self {
+            Self::To(variable) => Some(variable),
+            Self::Doubtful(variable) => variable,
+        }
+    }
+}
+
 /// Types that need no inference.
 struct Basics {
     unit: TypeId,

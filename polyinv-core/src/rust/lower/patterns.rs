@@ -409,12 +409,7 @@ impl Lowerer<'_, '_> {
             }
             return true;
         }
-        let bound = |this: &mut Self, constant: Value| {
-            if this.types().is_integer(constant.ty) {
-                this.memory.types.require(value.ty, Type::IntOrRef);
-            }
-            this.difference(&value, &constant)
-        };
+        let bound = |this: &mut Self, constant: Value| this.difference(&value, &constant);
         let constant = match pattern {
             Pat::Lit(it) => self.literal(&it.lit, false),
             Pat::Path(it) => self.item_value(&it.path, it.qself.as_ref()),

@@ -71,6 +71,27 @@ impl Lowerer<'_, '_> {
         }
     }
 
+    /// A variable, for code that may do anything with its parts.
+    pub fn open_spot(&self, variable: usize) -> Spot {
+        let spot = self.variable_spot(variable);
+        if self.types().may_contain_unique(spot.ty) {
+            Spot { access: Access::Mutable, ..spot }
+        } else {
+            spot
+        }
+    }
+
+    /// The spot again, after other code has run since `mark`. If that may have pointed a reference on
+    /// the way to it elsewhere, it is an unknown one.
+    pub fn revisit<T>(&mut self, node: &T, spot: Spot, mark: usize) -> Spot {
+        let is_loose = spot.access == Access::Shared || !spot.is_stable;
+        if !is_loose || !self.write_log[mark..].iter().any(|place| place.contains(&spot.place)) {
+            return spot;
+        }
+        let value = self.unknown(spot.ty, None);
+        self.copy_of(node, value, &spot, spot.place.clone())
+    }
+
     /// The place that an expression names; `None`, with no effect, if it is a value expression.
     pub fn place(&mut self, expr: &Expr) -> Option<Spot> {
         let expr = bare(expr);
@@ -87,10 +108,8 @@ impl Lowerer<'_, '_> {
                                 "may be another variable of that name",
                             ),
                         );
-                        let hidden = hidden.map(|variable| self.variable_spot(variable));
-                        hidden.iter().for_each(|spot| {
-                            self.clobber(spot, self.symbols.last().and_then(|symbol| symbol.cause))
-                        });
+                        let lost = self.symbols.last().and_then(|symbol| symbol.cause);
+                        hidden.into_iter().for_each(|it| self.clobber(&self.open_spot(it), lost));
                         self.temporary(expr, value)
                     }
                 }
@@ -209,7 +228,7 @@ impl Lowerer<'_, '_> {
 
     fn indexed(&mut self, expr: &Expr, it: &ExprIndex) -> Spot {
         let base = self.spot(&it.expr);
-        let base = self.innermost(base);
+        let (base, mark) = (self.innermost(base), self.write_log.len());
         let (element, span) = (self.types().element(base.ty), it.bracket_token.span.join());
         let (elements, lost) =
             (base.place.join(Projection::Elements), cause(span, "is an element"));
@@ -218,6 +237,7 @@ impl Lowerer<'_, '_> {
         {
             let [start, end] = [&range.start, &range.end]
                 .map(|bound| bound.as_ref().map(|bound| self.index_value(bound)));
+            let base = self.revisit(&it.index, base, mark);
             let whole = self.length(&base);
             let is_closed = matches!(range.limits, syn::RangeLimits::Closed(_));
             let (start, end) = (
@@ -231,6 +251,7 @@ impl Lowerer<'_, '_> {
             return self.copy_of(expr, value, &base, elements);
         }
         let index = self.expr(&it.index);
+        let base = self.revisit(&it.index, base, mark);
         let Some(element) = element.filter(|_| {
             matches!(self.kind(index.ty), Type::Int(_) | Type::SomeInt | Type::IntOrRef)
         }) else {

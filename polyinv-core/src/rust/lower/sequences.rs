@@ -41,8 +41,9 @@ impl Lowerer<'_, '_> {
             .then_some(())?;
         let sequence = self.innermost(receiver.clone());
         let before = self.length(&sequence);
+        let mark = self.write_log.len();
         let arguments = self.values(&it.args)?;
-        // A shared receiver is read before the arguments, and a unique one cannot be changed by them.
+        let sequence = self.revisit(&it.args, sequence, mark);
         if is_resizing {
             return Some(self.resize(expr, &name, &sequence, before, arguments));
         }

@@ -301,6 +301,14 @@ impl Lowerer<'_, '_> {
         self.descend(root, place)
     }
 
+    /// As [`Self::find`], but an aggregate is found even if a raw pointer reaches some part of it.
+    pub fn find_exposed(&mut self, store: &[Slot], place: &Place) -> Option<Value> {
+        let exposed = std::mem::take(&mut self.memory.exposed);
+        let value = self.find(store, place);
+        self.memory.exposed = exposed;
+        value
+    }
+
     fn descend(&mut self, root: Value, place: &Place) -> Option<Value> {
         if !self.memory.exposed.is_empty()
             && self.memory.exposed.iter().any(|exposed| exposed.overlaps(place))

@@ -5,7 +5,8 @@ use super::Lowerer;
 use super::store::Value;
 use crate::algebra::Polynomial;
 use crate::rust::graph::{
-    Cause, Check, Division, Meaning, Operation, Rounding, Step, StepId, Symbol, SymbolId,
+    Cause, Check, Division, Meaning, Operation, Projection, Rounding, Step, StepId, Symbol,
+    SymbolId,
 };
 use crate::rust::types::TypeId;
 use proc_macro2::Span;
@@ -140,7 +141,8 @@ impl Lowerer<'_, '_> {
         Value::symbol(symbol, ty)
     }
 
-    /// The result of an operation on integers or floats. Its name must tell their type, if that matters.
+    /// The result of an operation on integers or floats. Its name must tell an integer type,
+    /// since the symbol has the bounds of that type wherever it is recalled.
     pub fn computed(
         &mut self,
         name: String,
@@ -150,6 +152,13 @@ impl Lowerer<'_, '_> {
     ) -> Value {
         let meaning = Meaning::Computed(Operation::Named(name), operands.clone());
         self.derived(meaning, &operands, ty, cause(span, "is not a polynomial"))
+    }
+
+    /// The type whose bounds a part keeps on every path. After a failed `checked_sub` the payload is
+    /// still the difference, so it keeps none.
+    pub fn bounds_of_part(&self, part: &Projection, ty: TypeId) -> TypeId {
+        let is_unbounded = *part == Projection::Payload && self.types().is_integer(ty);
+        if is_unbounded { self.memory.basics.unbounded } else { ty }
     }
 
     /// A name for an integer type, such that equal names mean equal types.

@@ -203,14 +203,6 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    /// As [`Self::find`], but an aggregate is found even if a raw pointer reaches some part of it.
-    fn find_exposed(&mut self, store: &[Slot], place: &Place) -> Option<Value> {
-        let exposed = std::mem::take(&mut self.memory.exposed);
-        let value = self.find(store, place);
-        self.memory.exposed = exposed;
-        value
-    }
-
     fn reading(&self, leaf: &Leaf) -> Option<Reading> {
         let (variable, layers) =
             (&self.memory.variables[leaf.place.variable], self.types().peel(leaf.ty).1);
@@ -242,6 +234,18 @@ impl Lowerer<'_, '_> {
         }
         is_available
             && (is_live || is_untouched_parameter || self.types().is_self_contained(variable.ty))
+    }
+
+    /// Whether the place is outside the closure that the loop is in, and may change before the call.
+    fn may_move_on(&self, place: &Place, head: &Head) -> bool {
+        let variable = &self.memory.variables[place.variable];
+        let is_fixed = !variable.is_mutable
+            && (self.types().is_copy(variable.ty) || self.types().is_self_contained(variable.ty));
+        self.closure.as_ref().is_some_and(|closure| {
+            !is_fixed
+                && head.state.position(place.variable).is_some_and(|at| at < closure.depth)
+                && !closure.read.iter().chain(&closure.written).any(|used| used.contains(place))
+        })
     }
 
     /// An enclosing loop's later iterations arrive with whatever its body has moved or borrowed.
@@ -279,6 +283,7 @@ impl Lowerer<'_, '_> {
             .into_iter()
             .enumerate()
             .filter(|(_, leaf)| head.counters.is_empty() || !is_hidden(&leaf.name))
+            .filter(|(_, leaf)| !self.may_move_on(&leaf.place, head))
             .collect();
         leaves.sort_by_key(|(_, leaf)| !open.watch.read.contains(&leaf.place));
         let mut order = Vec::new();
