@@ -83,6 +83,8 @@ pub(crate) enum Operation {
     Element,
     /// 1 if the operand is a value of the type, and 0 otherwise.
     Fits(TypeId),
+    /// The value that is congruent to the operand, a result of `!`, in the type of this name.
+    Complement(String),
     /// An operator, method or constant, by its name.
     Named(String),
 }

@@ -127,8 +127,11 @@ pub(crate) enum Type {
     Vec(TypeId),
     Deque(TypeId),
     Str,
+    /// A half-open range with both ends.
+    Range(TypeId),
     Shared(TypeId),
     Unique(TypeId),
+    /// A `String` counts as a box of `str`.
     Boxed(TypeId),
     /// `Option` or `Result`, with the type of success.
     Maybe(TypeId),
@@ -256,7 +259,9 @@ impl Types {
             Type::Tuple(parts) => {
                 self.is_small(id) && parts.iter().all(|&part| self.is_self_contained(part))
             }
-            Type::Array(inner, _) | Type::Vec(inner) => self.is_self_contained(*inner),
+            Type::Array(inner, _) | Type::Vec(inner) | Type::Range(inner) => {
+                self.is_self_contained(*inner)
+            }
             ty => matches!(ty, Type::Int(_) | Type::SomeInt | Type::Float | Type::Bool),
         }
     }
@@ -284,6 +289,10 @@ impl Types {
         } else {
             None
         }
+    }
+
+    pub fn has_length(&self, id: TypeId) -> bool {
+        self.element(id).is_some() || *self.core(id) == Type::Str
     }
 
     pub fn mark_operand(&mut self, id: TypeId) {
@@ -374,6 +383,7 @@ fn parts(ty: &Type) -> &[TypeId] {
         | Slice(it)
         | Vec(it)
         | Deque(it)
+        | Range(it)
         | Shared(it)
         | Unique(it)
         | Boxed(it)

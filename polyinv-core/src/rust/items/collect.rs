@@ -2,13 +2,14 @@
 
 use super::{
     Definition, Field, ItemPath, MacroEffects, Module, ModuleDeclaration, Outline, Owner,
-    Signature, TypeRef, Unit, Visibility, generic_names,
+    Signature, Structure, TypeRef, Unit, Visibility, generic_names,
 };
 use crate::rust::attribute::{self, Settings};
 use crate::rust::tokens::{self, address, is_conditional, spelling};
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::ToTokens;
 use std::collections::BTreeMap;
+use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 use syn::{Attribute, Block, Expr, ImplItem, Item, Stmt, TraitItem, UseTree};
@@ -94,6 +95,15 @@ fn visibility(visibility: &syn::Visibility) -> Visibility {
         syn::Visibility::Restricted(it) if !it.path.is_ident("crate") => Visibility::Restricted,
         _ => Visibility::Crate,
     }
+}
+
+fn derives(attributes: &[Attribute], name: &str) -> bool {
+    let lists = attributes.iter().filter(|it| it.path().is_ident("derive"));
+    lists
+        .filter_map(|it| {
+            it.parse_args_with(Punctuated::<syn::Path, syn::Token![,]>::parse_terminated).ok()
+        })
+        .any(|list| list.iter().any(|path| path.is_ident(name)))
 }
 
 /// The values of `path = "..."` among the attributes.
@@ -244,10 +254,16 @@ impl<'a> Collector<'a> {
         let is_named = matches!(it.fields, syn::Fields::Named(_));
         // A numbered field that may be absent moves the others.
         let is_clear = is_named || !fields.iter().any(|field| field.is_conditional);
+        let structure = Structure {
+            fields,
+            derives_clone: derives(&it.attrs, "Clone"),
+            derives_default: derives(&it.attrs, "Default")
+                && it.fields.iter().all(|field| field.default.is_none()),
+        };
         self.define(
             spelling(&it.ident),
             &it.vis,
-            if is_clear { Definition::Struct(fields) } else { Definition::OtherType },
+            if is_clear { Definition::Struct(structure) } else { Definition::OtherType },
         );
         if !is_named {
             self.define(spelling(&it.ident), &it.vis, Definition::OtherValue);
@@ -391,23 +407,7 @@ impl<'a> Collector<'a> {
 
     fn macro_item(&mut self, it: &syn::ItemMacro) {
         let Some(name) = &it.ident else { return self.hidden_items(it.mac.tokens.clone()) };
-        let effects: &mut MacroEffects = self.outline.macros.entry(spelling(name)).or_default();
-        let mut previous = None;
-        tokens::walk(it.mac.tokens.clone(), |token| {
-            match (token, previous.take()) {
-                (TokenTree::Ident(word), _) => {
-                    effects.declares |= word == "let" || word == "stmt";
-                    effects.jumps |= word == "continue" || word == "break";
-                    previous = Some(spelling(word));
-                }
-                (TokenTree::Punct(punct), Some(word))
-                    if punct.as_char() == '!' && punct.spacing() == proc_macro2::Spacing::Alone =>
-                {
-                    effects.invokes.insert(word);
-                }
-                _ => {}
-            };
-        });
+        self.outline.macros.entry(spelling(name)).or_default().add_rules(it.mac.tokens.clone());
     }
 
     /// A macro such as `cfg_if!` is handed items. Their names are taken, by definitions that we cannot trust.
@@ -425,10 +425,7 @@ impl<'a> Collector<'a> {
                     &syn::Visibility::Public(Default::default()),
                     Definition::OtherValue,
                 ),
-                "macro_rules" => drop(self.outline.macros.insert(
-                    name,
-                    MacroEffects { declares: true, jumps: true, invokes: Default::default() },
-                )),
+                "macro_rules" => drop(self.outline.macros.insert(name, MacroEffects::any())),
                 _ => {}
             }
         }
@@ -491,9 +488,7 @@ impl<'a> Collector<'a> {
         value: &'a Expr,
     ) -> Definition {
         let census = self.code(item, attributes, name, Code::Value(value));
-        let is_small = census.loops + census.items == 0
-            && census.expressions <= SMALL / 4
-            && matches!(ty, syn::Type::Path(_) | syn::Type::Group(_));
+        let is_small = census.loops + census.items == 0 && census.expressions <= SMALL / 4;
         Definition::Constant(
             TypeRef::new(ty, &self.owner.generics),
             is_small.then(|| portable_text(value.to_token_stream())).flatten(),

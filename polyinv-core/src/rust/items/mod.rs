@@ -2,9 +2,11 @@
 //! cannot be sent, so code that may be needed again is kept as text.
 
 mod collect;
+mod macros;
 mod resolve;
 
 pub(crate) use collect::{Body, Code, Collector};
+pub(crate) use macros::MacroEffects;
 pub(crate) use resolve::{Linked, ModuleId, Resolved, Resolver};
 
 use super::attribute::Settings;
@@ -62,13 +64,20 @@ pub(crate) enum Definition {
     /// The number of a [`ModuleDeclaration`].
     FileModule(usize),
     Alias(TypeRef),
-    Struct(Vec<Field>),
+    Struct(Structure),
     /// An enum, union or trait.
     OtherType,
     Constant(TypeRef, Option<String>),
     Function(Signature),
     /// A `static mut`, or a constructor.
     OtherValue,
+}
+
+#[derive(Debug)]
+pub(crate) struct Structure {
+    pub fields: Vec<Field>,
+    pub derives_clone: bool,
+    pub derives_default: bool,
 }
 
 #[derive(Debug)]
@@ -104,14 +113,6 @@ pub(crate) struct Owner {
 pub(crate) struct Unit {
     pub bytes: Range<usize>,
     pub owner: Owner,
-}
-
-/// What the rules of a `macro_rules!` could do besides assigning.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct MacroEffects {
-    pub declares: bool,
-    pub jumps: bool,
-    pub invokes: BTreeSet<String>,
 }
 
 /// A `mod name;` whose contents are in another file.

@@ -188,11 +188,11 @@ impl Lowerer<'_, '_> {
     ) -> Value {
         let shift =
             small(&b).and_then(|amount| u32::try_from(amount).ok()).filter(|&amount| amount < 128);
-        let low_bits = |mask: &Polynomial| {
-            mask.as_constant()
-                .map(|mask| mask.plus(&Rational::ONE))
-                .filter(|size| size.is_positive() && *size == power_of_two(size.bits() as u32 - 1))
-        };
+        if op == Operator::And
+            && let Some(masked) = self.masked([&a, &b], ty, span)
+        {
+            return masked;
+        }
         match (op, shift) {
             (Operator::Add | Operator::Sub | Operator::Mul, _) => match op.apply(a, b) {
                 Some(number) => self.without_overflow(number, ty, op == Operator::Sub),
@@ -216,18 +216,6 @@ impl Lowerer<'_, '_> {
                     .find(|width| width.least() > amount)
                     .unwrap_or(Width::W128);
                 self.wrap_within(a.scaled(&power_of_two(amount)), ty, narrowest, span)
-            }
-            (Operator::And, _) if low_bits(&a).or(low_bits(&b)).is_some() => {
-                let (value, size) = low_bits(&b)
-                    .map_or_else(|| (b.clone(), low_bits(&a)), |size| (a.clone(), Some(size)));
-                self.divide(
-                    value,
-                    Polynomial::constant(size.unwrap_or(Rational::ONE)),
-                    Rounding::Euclid,
-                    ty,
-                    span,
-                )[1]
-                .clone()
             }
             (Operator::Or | Operator::Xor, _)
                 if self.are_disjoint(&a, &b) || self.are_disjoint(&b, &a) =>
@@ -258,26 +246,6 @@ impl Lowerer<'_, '_> {
                 }
             }
         }
-    }
-
-    /// Whether `low` has bits only where `high` has trailing zeros.
-    fn are_disjoint(&self, high: &Polynomial, low: &Polynomial) -> bool {
-        let wrapped = high.as_variable().and_then(|symbol| {
-            if let Meaning::Wrapped(it, int) = &self.symbols[symbol].meaning {
-                Some((it, int))
-            } else {
-                None
-            }
-        });
-        let (multiple, most) = wrapped.map_or((high, 128), |(it, int)| (it, int.width.least() - 1));
-        let zeros = multiple
-            .content()
-            .numerator()
-            .trailing_zeros()
-            .map_or(most, |zeros| most.min(zeros as u32));
-        zeros > 0
-            && high.degree() > 0
-            && self.lies_in(low, None, &[Rational::ZERO, power_of_two(zeros).minus(&Rational::ONE)])
     }
 
     /// The result of arithmetic that is taken not to overflow.
@@ -340,6 +308,9 @@ impl Lowerer<'_, '_> {
             self.note_nonnegative(&a - &quotient.scaled(&constant.unwrap_or(Rational::ONE)));
             self.note_nonnegative(quotient.clone());
         }
+        let width =
+            Width::ALL.into_iter().find(|width| width.bits().map(power_of_two) == b.as_constant());
+        width.into_iter().for_each(|width| self.equate_low_bits(&a, width));
         if self.is_exact(&a, &b, q) {
             self.assume(remainder.clone(), Relation::Zero);
         }
@@ -392,12 +363,17 @@ impl Lowerer<'_, '_> {
             (Some(int), Some(constant)) if int.width != Width::Usize => {
                 Value::number(Polynomial::constant(int.wrap(&constant)), ty)
             }
-            (Some(int), _) => self.derived(
-                Meaning::Wrapped(number.clone(), int),
-                &[number],
-                ty,
-                cause(span, "may wrap"),
-            ),
+            (Some(int), _) => {
+                let meaning = Meaning::Wrapped(number.clone(), int);
+                let value = self.derived(
+                    meaning,
+                    std::slice::from_ref(&number),
+                    ty,
+                    cause(span, "may wrap"),
+                );
+                self.equate_low_bits(&number, int.width);
+                value
+            }
             (None, _) => self.unknown(ty, cause(span, "may wrap, at a width that is not known")),
         }
     }
@@ -444,22 +420,5 @@ impl Lowerer<'_, '_> {
     pub fn negate(&mut self, value: Value, result: TypeId, span: Span) -> Value {
         let zero = Value::number(Polynomial::zero(), value.ty);
         self.operate(Operator::Sub, zero, value, result, span)
-    }
-
-    /// `!value`, of an integer.
-    pub fn complement(&mut self, value: &Value, ty: TypeId, span: Span) -> Value {
-        let number = self.number(value);
-        self.wrap_exactly((-number).offset(-1), ty, span)
-    }
-
-    /// Wraps a number that is known to lie one modulus below an unsigned type, and within a signed one.
-    fn wrap_exactly(&mut self, number: Polynomial, ty: TypeId, span: Span) -> Value {
-        match self.types().int(ty) {
-            Some(int) if int.is_signed => Value::number(number, ty),
-            Some(Int { width, .. }) if width != Width::Usize => {
-                Value::number(number + Polynomial::constant(power_of_two(width.most())), ty)
-            }
-            _ => self.computed(format!("wrap {}", self.type_label(ty)), vec![number], ty, span),
-        }
     }
 }

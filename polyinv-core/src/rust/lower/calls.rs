@@ -6,7 +6,7 @@ use super::store::{Data, Value};
 use super::symbols::cause;
 use super::{Bound, Frame, Lowerer, control::TargetKind};
 use crate::algebra::Polynomial;
-use crate::rust::graph::{Cause, Meaning, Projection};
+use crate::rust::graph::{Cause, Meaning};
 use crate::rust::items::{
     Definition, ModuleId, Namespace, Resolved, Signature, TypeRef, generic_names,
 };
@@ -179,41 +179,6 @@ impl<'a> Lowerer<'a, '_> {
         self.associated_function(expr, owner, &name, &arguments)
     }
 
-    /// A tuple struct's constructor.
-    fn construct(&mut self, path: &Path, arguments: &[&Expr]) -> Option<Value> {
-        let ty = self.declared(path, 2, || TypeRef::of_path(path, path.segments.len(), &[]));
-        (matches!(self.kind(ty), Type::Struct(_))
-            && self.part_type(ty, &Projection::Field("0".to_owned())).is_some())
-        .then_some(())?;
-        let values = self.values(arguments.iter().copied())?;
-        Some(
-            self.record(
-                ty,
-                values
-                    .into_iter()
-                    .enumerate()
-                    .map(|(index, value)| (Projection::Field(index.to_string()), value))
-                    .collect(),
-            ),
-        )
-    }
-
-    /// An `Option` or `Result` that holds `payload` if `tag` is 1.
-    pub fn tagged(&mut self, tag: Polynomial, payload: Value) -> Value {
-        let payload = self.component(payload);
-        let ty = self.new_type(Type::Maybe(payload.ty));
-        self.unit()
-            .typed(ty)
-            .with(Projection::Tag, Value::number(tag, self.memory.basics.bool))
-            .with(Projection::Payload, payload)
-    }
-
-    /// `None`, or an `Err`.
-    pub fn failure<T>(&mut self, node: &T) -> Value {
-        let payload = self.opaque(node, None);
-        self.tagged(Polynomial::zero(), payload)
-    }
-
     fn standard_function(
         &mut self,
         expr: &Expr,
@@ -234,9 +199,7 @@ impl<'a> Lowerer<'a, '_> {
                         .for_each(|spot| self.clobber(spot, cause(span, "may change it")));
                     return Some(self.unit());
                 };
-                let (first, second) = (self.load(a), self.load(b));
-                self.assign(a, second, span);
-                self.assign(b, first, span);
+                self.exchange(a, b, span);
                 self.unit()
             }
             ("mem::replace", [target, _]) | ("mem::take", [target]) => {
@@ -261,7 +224,18 @@ impl<'a> Lowerer<'a, '_> {
                 known.flatten().unwrap_or_else(|| self.finish_unknown_call(expr, &values))
             }
             ("mem::size_of" | "mem::align_of" | "size_of" | "align_of", []) => {
-                self.unknown_constant(path, None, self.memory.basics.usize)
+                let size =
+                    self.type_argument(path).filter(|_| name.ends_with("size_of")).and_then(|ty| {
+                        match self.kind(ty) {
+                            Type::Int(int) => int.width.bits(),
+                            _ => None,
+                        }
+                    });
+                let usize = self.memory.basics.usize;
+                size.map_or_else(
+                    || self.unknown_constant(path, None, usize),
+                    |bits| Value::number(Polynomial::integer((bits / 8).into()), usize),
+                )
             }
             ("hint::black_box" | "convert::identity", [value]) => self.expr(value),
             ("num::Wrapping", [value]) => {
@@ -294,7 +268,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// What an argument of type `&mut T` points to. `None` if it has been given up as unknown.
-    fn pointee(&mut self, argument: &Expr) -> Option<super::places::Spot> {
+    pub fn pointee(&mut self, argument: &Expr) -> Option<super::places::Spot> {
         if let Expr::Reference(it) = bare(argument) {
             return Some(self.spot(&it.expr));
         }
@@ -304,16 +278,6 @@ impl<'a> Lowerer<'a, '_> {
             self.clobber(&reference, cause(focus(argument), "may change it"));
         }
         target
-    }
-
-    fn default_value(&mut self, ty: TypeId, span: Span) -> Value {
-        match self.kind(ty) {
-            Type::Int(_) | Type::SomeInt | Type::Float | Type::Bool => {
-                Value::number(Polynomial::zero(), ty)
-            }
-            Type::Vec(_) | Type::Deque(_) => self.sequence(ty, Polynomial::zero()),
-            _ => self.unknown(ty, cause(span, "is a call")),
-        }
     }
 
     fn associated_function(
@@ -329,9 +293,15 @@ impl<'a> Lowerer<'a, '_> {
             && self.types().is_operand(result)
             && !self.types().is_integer(result);
         Some(match (self.kind(owner).clone(), name, arguments) {
-            (Type::Int(_) | Type::Float | Type::Vec(_) | Type::Deque(_), "default", [])
-            | (Type::Vec(_) | Type::Deque(_), "new", []) => self.default_value(owner, span),
-            (Type::Vec(_) | Type::Deque(_), "with_capacity", [capacity]) => {
+            (
+                Type::Int(_) | Type::Float | Type::Vec(_) | Type::Deque(_) | Type::Struct(_),
+                "default",
+                [],
+            ) if !self.input.resolver.is_trait_method(name) => self.default_value(owner, span),
+            (Type::Vec(_) | Type::Deque(_) | Type::Boxed(_), "new", []) => {
+                self.default_value(owner, span)
+            }
+            (Type::Vec(_) | Type::Deque(_) | Type::Boxed(_), "with_capacity", [capacity]) => {
                 self.index_value(capacity);
                 self.default_value(owner, span)
             }
@@ -349,10 +319,10 @@ impl<'a> Lowerer<'a, '_> {
             }
             (Type::Int(_), _, [_, ..])
                 if !self.input.resolver.is_trait_method(name)
-                    || super::methods::is_inherent(name) =>
+                    || super::numbers::is_inherent(name) =>
             {
                 let values = self.values(arguments.iter().copied())?;
-                if !name.starts_with("from_") && super::methods::is_inherent(name) {
+                if !name.starts_with("from_") && super::numbers::is_inherent(name) {
                     self.memory.types.unify(values[0].ty, owner);
                 }
                 let known = self.types().is_integer(values[0].ty).then(|| {
@@ -375,13 +345,19 @@ impl<'a> Lowerer<'a, '_> {
             }
             (Type::Unknown | Type::Abstract | Type::Struct(_), "from", [value]) => {
                 let value = self.expr(value);
-                match value.as_number().filter(|_| is_ring && self.types().is_integer(value.ty)) {
-                    Some(number) => Value::formula(number.clone(), result),
-                    None => self.finish_unknown_call(expr, &[value]).typed(result),
-                }
+                self.ring_element(&value, result)
+                    .unwrap_or_else(|| self.finish_unknown_call(expr, &[value]).typed(result))
             }
             _ => return None,
         })
+    }
+
+    /// An integer as a value of `ring`, if that is a type of numbers that we do not know.
+    pub fn ring_element(&self, value: &Value, ring: TypeId) -> Option<Value> {
+        let types = self.types();
+        let is_ring = types.is_operand(ring) && !types.is_integer(ring);
+        let number = value.as_number().filter(|_| is_ring && types.is_integer(value.ty))?;
+        Some(Value::formula(number.clone(), ring))
     }
 
     /// `From` or `TryFrom` into a primitive number. Between primitives, neither changes the value.

@@ -220,6 +220,15 @@ impl Lowerer<'_, '_> {
                     })
                 })?
             }
+            _ if !tokens::idents(expr.to_token_stream())
+                .into_iter()
+                .any(|word| is_local(&word.into())) =>
+            {
+                let outer = (self.state.clone(), std::mem::take(&mut self.loops));
+                let value = self.in_frame(self.frame.clone(), Vec::new(), |this| this.expr(expr));
+                (self.state, self.loops) = outer;
+                Value::number(self.fixed_number(&value)?, value.ty)
+            }
             _ => {
                 let (place, _) = self.locate(expr, scope, store)?;
                 self.find(store, &place)?
@@ -246,9 +255,7 @@ impl Lowerer<'_, '_> {
                 .join(Projection::Index(literal_index(&it.index)?)),
             Expr::MethodCall(it) if it.method == "len" => {
                 let (place, value) = self.locate(&it.receiver, scope, store)?;
-                (self.types().element(value.ty).is_some()
-                    || *self.types().core(value.ty) == crate::rust::types::Type::Str)
-                    .then(|| place.join(Projection::Length))?
+                self.types().has_length(value.ty).then(|| place.join(Projection::Length))?
             }
             Expr::Unary(it) if matches!(it.op, UnOp::Deref(_)) => {
                 self.locate(&it.expr, scope, store)?.0

@@ -65,16 +65,37 @@ impl Lowerer<'_, '_> {
                 let value = source
                     .as_ref()
                     .and_then(|source| self.evaluate_constant(definition, written, source, frame));
-                value.map_or_else(
-                    || self.unknown_constant(path, qself, ty),
-                    |value| Value::number(value, ty),
-                )
+                if let Some(number) = value.as_ref().and_then(|value| self.fixed_number(value)) {
+                    return Value::number(number, ty);
+                }
+                let constant = self.unknown_constant(path, qself, ty);
+                value.iter().for_each(|value| self.learn_parts(&constant, value));
+                constant
             }
             // Only unsafe code can read a `static mut`, so anything else so named never changes.
             None if !self.frame.is_unsafe && !name.contains(char::is_lowercase) => {
                 self.unknown_constant(path, qself, ty)
             }
             _ => self.unknown(ty, cause(last.ident.span(), "is a value that is not followed")),
+        }
+    }
+
+    pub fn fixed_number(&self, value: &Value) -> Option<Polynomial> {
+        let is_primitive = matches!(self.kind(value.ty), Type::Int(_) | Type::Float | Type::Bool);
+        value.as_number().filter(|number| is_primitive && number.degree() == 0).cloned()
+    }
+
+    /// Gives the parts of a constant's symbol the numbers that its `value` has there.
+    fn learn_parts(&mut self, constant: &Value, value: &Value) {
+        let (Some(symbol), Some(plain)) = (constant.base(), value.plain()) else { return };
+        for (projection, part) in &plain.parts {
+            let Some(ty) = self.part_type(constant.ty, projection) else { continue };
+            let part = part.clone().typed(ty);
+            if let Some(number) = self.fixed_number(&part) {
+                self.constant_parts.insert((symbol, projection.clone()), number);
+            } else if let Some(inner) = self.part(constant, projection) {
+                self.learn_parts(&inner, &part);
+            }
         }
     }
 
@@ -116,7 +137,7 @@ impl Lowerer<'_, '_> {
         written: &TypeRef,
         source: &str,
         mut frame: Frame,
-    ) -> Option<Polynomial> {
+    ) -> Option<Value> {
         if let Some(known) = self.constant_values.get(&address(definition)) {
             return known.clone();
         }
@@ -137,11 +158,7 @@ impl Lowerer<'_, '_> {
         self.step(Step::Start);
         let value = self.in_frame(frame, Vec::new(), |this| {
             let (ty, value) = (this.declared(written, 0, || written.clone()), this.expr(&expr));
-            let is_primitive = matches!(this.kind(ty), Type::Int(_) | Type::Float | Type::Bool);
-            this.coerce(value, ty)
-                .as_number()
-                .filter(|number| is_primitive && number.degree() == 0 && !this.state.is_dead)
-                .cloned()
+            Some(this.coerce(value, ty)).filter(|_| !this.state.is_dead)
         });
         (self.state, self.loops, self.memory.types.region) = outer;
         self.constant_values.insert(address(definition), value.clone());

@@ -3,8 +3,7 @@
 use super::store::{Place, State, Value};
 use super::symbols::cause;
 use super::{Binding, Bound, Lowerer, Name, claims};
-use crate::algebra::Polynomial;
-use crate::rust::graph::{Check, Projection};
+use crate::rust::graph::Check;
 use crate::rust::items::ModuleId;
 use crate::rust::tokens::{self, address, is_conditional};
 use crate::rust::types::{Type, TypeId};
@@ -105,23 +104,6 @@ impl Lowerer<'_, '_> {
         self.state.is_dead = true;
     }
 
-    /// `value?`.
-    pub fn unwrap_or_return<T>(&mut self, node: &T, value: Value) -> Value {
-        let (depth, mut fails) = (self.state.store.len(), Vec::new());
-        let tag = self.project(&value, &Projection::Tag);
-        self.test_value(&tag, &mut fails);
-        let holds = std::mem::take(&mut self.state);
-        self.merge_failures(fails, &holds, depth);
-        self.escape(&value, None);
-        let ty = self.type_at(node, 2, Type::Unknown);
-        let failure = self
-            .unknown(ty, None)
-            .with(Projection::Tag, Value::number(Polynomial::zero(), self.memory.basics.bool));
-        self.jump(self.function_target(), Some(failure));
-        self.state = holds;
-        self.project(&value, &Projection::Payload)
-    }
-
     pub fn block(&mut self, block: &Block) -> Value {
         let outer = self.frame.module;
         let value = self.scoped(|this| {
@@ -192,6 +174,7 @@ impl Lowerer<'_, '_> {
             }
             Stmt::Expr(Expr::Macro(it), Some(_)) => drop(self.invoke(&it.mac, true)),
             Stmt::Expr(expr, None) => return self.certain_expr(expr),
+            Stmt::Expr(expr, Some(_)) if self.drained(expr).is_some() => {}
             Stmt::Expr(expr, Some(_)) => drop(self.certain_expr(expr)),
         }
         self.unit()

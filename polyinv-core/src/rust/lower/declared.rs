@@ -39,6 +39,21 @@ impl<'a> Lowerer<'a, '_> {
         self.declared(ty, 0, || TypeRef::new(ty, &[]))
     }
 
+    /// The one type in a turbofish.
+    pub fn only_argument(&mut self, list: &syn::AngleBracketedGenericArguments) -> Option<TypeId> {
+        match list.args.first().filter(|_| list.args.len() == 1)? {
+            syn::GenericArgument::Type(ty) => Some(self.written_type(ty)),
+            _ => None,
+        }
+    }
+
+    pub fn type_argument(&mut self, path: &syn::Path) -> Option<TypeId> {
+        match &path.segments.last()?.arguments {
+            syn::PathArguments::AngleBracketed(list) => self.only_argument(list),
+            _ => None,
+        }
+    }
+
     /// A type that is written elsewhere, as one use at `node` sees it.
     pub fn foreign_type<T>(&mut self, node: &T, role: u8, written: &TypeRef, site: Site) -> TypeId {
         let key = (self.key(node), role);
@@ -117,14 +132,11 @@ impl<'a> Lowerer<'a, '_> {
 
     fn named_type(&mut self, resolved: Resolved<'a>, argument: TypeId) -> Type {
         match resolved {
-            Resolved::Item(module, Definition::Struct(fields)) => {
-                let known = self
-                    .memory
-                    .structs
-                    .iter()
-                    .position(|known| std::ptr::eq(known.1, fields.as_slice()));
-                Type::Struct(known.filter(|_| !fields.is_empty()).unwrap_or_else(|| {
-                    self.memory.structs.push((module, fields));
+            Resolved::Item(module, Definition::Struct(structure)) => {
+                let known =
+                    self.memory.structs.iter().position(|known| std::ptr::eq(known.1, structure));
+                Type::Struct(known.unwrap_or_else(|| {
+                    self.memory.structs.push((module, structure));
                     self.memory.structs.len() - 1
                 }))
             }
@@ -142,8 +154,9 @@ impl<'a> Lowerer<'a, '_> {
                     "Option" | "option::Option" | "result::Result" | "io::Result" => {
                         Type::Maybe(argument)
                     }
-                    "char" | "String" | "string::String" | "num::Saturating" | "time::Duration"
-                    | "time::Instant" => Type::Inert,
+                    "ops::Range" => Type::Range(argument),
+                    "String" | "string::String" => Type::Boxed(self.new_type(Type::Str)),
+                    "char" | "num::Saturating" | "time::Duration" | "time::Instant" => Type::Inert,
                     name => Int::named(name).map_or(Type::Unknown, Type::Int),
                 }
             }
@@ -206,12 +219,13 @@ impl<'a> Lowerer<'a, '_> {
             (Projection::Elements, _) => return None,
             (Projection::Index(_), _) => return self.types().element(core),
             (Projection::Payload, Type::Maybe(payload)) => return Some(*payload),
+            (Projection::Field(_), Type::Range(end)) => return Some(*end),
             (Projection::Field(name), Type::Tuple(parts)) => {
                 return parts.get(name.parse::<usize>().ok()?).copied();
             }
             (Projection::Field(name), Type::Struct(index)) => {
-                let (module, fields) = self.memory.structs[*index];
-                let mut matches = fields.iter().filter(|field| field.name == *name);
+                let (module, structure) = self.memory.structs[*index];
+                let mut matches = structure.fields.iter().filter(|field| field.name == *name);
                 Some((module, matches.next()?, matches.next().is_none()))
             }
             (Projection::Field(_), Type::Unknown)
@@ -265,6 +279,7 @@ impl<'a> Lowerer<'a, '_> {
                 return self.unknown(target, None);
             }
             (Shared(_) | Unique(_) | Boxed(_), IntOrRef) => true,
+            (Boxed(from), Boxed(to)) if [from, to].iter().all(|&it| *self.kind(it) == Str) => true,
             // Between a reference and a type that we do not know, a `Deref` may have been applied.
             (Shared(_) | Unique(_) | Boxed(_), _) | (_, Shared(_) | Unique(_) | Boxed(_)) => {
                 self.types().root(value.ty) == self.types().root(target)

@@ -3,7 +3,6 @@
 use super::arithmetic::Operator;
 use super::conditions::is_comparison;
 use super::control::TargetKind;
-use super::places::field;
 use super::store::Value;
 use super::symbols::cause;
 use super::{Lowerer, MAX_STEPS};
@@ -136,10 +135,7 @@ impl Lowerer<'_, '_> {
                 })
             }
             Expr::Struct(it) => self.structure(it),
-            Expr::Range(it) => {
-                [&it.start, &it.end].into_iter().flatten().for_each(|bound| self.discard(bound));
-                self.unknown(self.memory.basics.inert, None)
-            }
+            Expr::Range(it) => self.range_value(it),
             Expr::Call(it) => self.call(expr, it),
             Expr::MethodCall(it) => self.method_call(expr, it),
             Expr::Macro(it) => self.invoke(&it.mac, false),
@@ -223,6 +219,11 @@ impl Lowerer<'_, '_> {
                 let text = self.new_type(Type::Str);
                 let ty = self.new_type(Type::Shared(text));
                 return self.sequence(ty, Polynomial::integer(it.value().len() as i64));
+            }
+            Lit::ByteStr(it) => {
+                let byte = self.type_at(literal, 5, Type::Int(Int::U8));
+                let bytes = self.new_type(Type::Array(byte, Some(it.value().len())));
+                (None, self.new_type(Type::Shared(bytes)))
             }
             _ => (None, self.memory.basics.inert),
         };
@@ -375,32 +376,6 @@ impl Lowerer<'_, '_> {
             }
         }
         sequence
-    }
-
-    fn structure(&mut self, it: &syn::ExprStruct) -> Value {
-        let ty = self.prefix_type(&it.path, it.qself.as_ref(), it.path.segments.len());
-        let mut fields = Vec::new();
-        for entry in &it.fields {
-            if is_conditional(&entry.attrs) {
-                self.conditionally(entry, |this| this.discard(&entry.expr));
-            } else {
-                fields.push((field(&entry.member), self.expr(&entry.expr)));
-            }
-        }
-        it.rest.iter().for_each(|rest| self.discard(rest));
-        self.record(ty, fields)
-    }
-
-    /// A struct with these fields, and unknown others.
-    pub fn record(&mut self, ty: TypeId, fields: Vec<(Projection, Value)>) -> Value {
-        let mut record = self.unknown(ty, None);
-        for (projection, value) in fields {
-            let value = self.detach(value, None);
-            if let Some(field_type) = self.part_type(ty, &projection) {
-                record = record.with(projection, self.coerce(value, field_type));
-            }
-        }
-        record
     }
 }
 

@@ -1,13 +1,14 @@
 //! What a `for` loop runs through.
 
-use super::Lowerer;
-use super::arithmetic::Operator;
+use super::arithmetic::{Operator, small};
 use super::expressions::focus;
 use super::places::Spot;
 use super::store::{State, Value};
+use super::structs::range_ends;
 use super::symbols::cause;
-use crate::algebra::Polynomial;
-use crate::rust::graph::Meaning;
+use super::{Bound, Lowerer};
+use crate::algebra::{Field, Polynomial, Rational};
+use crate::rust::graph::{Check, Meaning, Rounding};
 use crate::rust::tokens::{bare, spelling};
 use crate::rust::types::{Type, TypeId};
 use syn::{Expr, ExprMethodCall, ExprRange};
@@ -28,6 +29,8 @@ pub(super) enum Item {
     Pair(Box<[Item; 2]>),
     /// The elements of this sequence, in order.
     Element(Value, TypeId),
+    /// Slices of this length.
+    Slice(Polynomial, TypeId),
     Unknown(TypeId),
 }
 
@@ -40,6 +43,8 @@ pub(super) struct Iteration {
     pub is_finite: bool,
     /// Whether the caller chooses where it ends.
     is_supplied: bool,
+    /// Whether each item comes from code that we do not see.
+    calls: bool,
 }
 
 impl Item {
@@ -64,7 +69,14 @@ impl Item {
 
 impl Iteration {
     fn of(item: Item) -> Self {
-        Self { item, count: None, ends_at_limit: false, is_finite: false, is_supplied: false }
+        Self {
+            item,
+            count: None,
+            ends_at_limit: false,
+            is_finite: false,
+            is_supplied: false,
+            calls: false,
+        }
     }
 
     /// Moves each counter on by `skipped` steps, and multiplies its step by `stride`.
@@ -82,6 +94,15 @@ impl Iteration {
     }
 }
 
+/// How many of `count` items are left by `step_by`, if that is a polynomial.
+fn strides(count: &Polynomial, stride: &Polynomial) -> Option<Polynomial> {
+    let stride = small(stride).filter(|&stride| stride > 1)?;
+    let spare = count.constant_term().to_i64()?;
+    let rounded_up = count.offset(spare.checked_neg()?.rem_euclid(stride));
+    Some(rounded_up.scaled(&Rational::from(stride).inverse()))
+        .filter(|it| it.content().is_integer())
+}
+
 impl Lowerer<'_, '_> {
     pub fn iteration(&mut self, expr: &Expr) -> Iteration {
         let known = self.nested(|this| match bare(expr) {
@@ -95,7 +116,32 @@ impl Lowerer<'_, '_> {
         })
     }
 
+    /// Uses up an iterator, and returns the number of its items if that is known.
+    pub fn count_items(&mut self, expr: &Expr) -> Option<Polynomial> {
+        let count = self.drained(expr).unwrap_or_else(|| self.iteration(expr).count);
+        self.unknown_code(None);
+        count
+    }
+
+    /// `None`, with nothing evaluated, unless the call is an iterator's `collect`.
+    pub fn collected(&mut self, expr: &Expr, it: &ExprMethodCall) -> Option<Value> {
+        (it.method == "collect" && it.args.is_empty() && self.is_adaptor("collect", &it.receiver))
+            .then_some(())?;
+        let count = self.count_items(&it.receiver);
+        let named = it.turbofish.as_ref().and_then(|list| self.only_argument(list));
+        let ty = named.unwrap_or_else(|| self.type_at(expr, 4, Type::Unknown));
+        Some(match (self.kind(ty), count) {
+            (Type::Vec(_) | Type::Deque(_), Some(count)) => self.sequence(ty, count),
+            _ => self.unknown(ty, cause(focus(expr), "is a call")),
+        })
+    }
+
     fn items_of(&mut self, expr: &Expr, value: Value) -> Iteration {
+        if matches!(self.kind(value.ty), Type::Range(end) if self.types().is_integer(*end)) {
+            let [start, end] = range_ends().map(|end| self.project(&value, &end));
+            let limit = self.number(&end);
+            return self.counting(&start, Some(limit));
+        }
         let sequence = self.through(value.clone());
         self.escape(&value, cause(focus(expr), "may change it"));
         let is_supplied = sequence
@@ -132,10 +178,14 @@ impl Lowerer<'_, '_> {
         let Some(start) = start.filter(|start| self.types().is_integer(start.ty)) else {
             return Iteration::of(Item::Unknown(self.type_at(expr, 11, Type::Unknown)));
         };
-        self.memory.types.require(start.ty, Type::SomeInt);
         let is_closed = matches!(range.limits, syn::RangeLimits::Closed(_));
-        let (value, limit) =
-            (self.number(&start), end.map(|end| self.number(&end).offset(is_closed.into())));
+        let limit = end.map(|end| self.number(&end).offset(is_closed.into()));
+        self.counting(&start, limit)
+    }
+
+    fn counting(&mut self, start: &Value, limit: Option<Polynomial>) -> Iteration {
+        self.memory.types.require(start.ty, Type::SomeInt);
+        let value = self.number(start);
         let count =
             limit.as_ref().map(|limit| limit - &value).filter(|count| self.is_nonnegative(count));
         let is_finite = limit.is_some();
@@ -152,14 +202,24 @@ impl Lowerer<'_, '_> {
                 return (it.args.is_empty() && !self.input.resolver.is_trait_method(&name))
                     .then(|| self.borrowed_items(expr, it));
             }
+            "chunks" | "chunks_mut" | "chunks_exact" | "chunks_exact_mut" | "windows" => {
+                return (it.args.len() == 1 && !self.input.resolver.is_trait_method(&name))
+                    .then(|| self.pieces(expr, it));
+            }
+            "into_iter" if it.args.is_empty() && !self.input.resolver.is_trait_method(&name) => {
+                // On other types it may borrow its receiver, as `for` does not.
+                let is_same = matches!(bare(&it.receiver), Expr::Range(_))
+                    || matches!(
+                        self.local_type(&it.receiver),
+                        Some(Type::Range(_) | Type::Vec(_) | Type::Shared(_))
+                    );
+                return is_same.then(|| self.iteration(&it.receiver));
+            }
             "enumerate" | "rev" | "copied" | "cloned" => 0,
-            "zip" | "step_by" | "skip" | "take" => 1,
+            "zip" | "step_by" | "skip" | "take" | "map" => 1,
             _ => return None,
         };
-        let is_disputed = self.input.resolver.is_trait_method(&name)
-            || !self.input.resolver.associated(&name).is_empty();
-        (it.args.len() == arity && !is_disputed && self.is_surely_iterator(&it.receiver, &name))
-            .then_some(())?;
+        (it.args.len() == arity && self.is_adaptor(&name, &it.receiver)).then_some(())?;
         let mut inner = self.iteration(&it.receiver);
         let (zero, one) = (Polynomial::zero(), Polynomial::integer(1));
         match name.as_str() {
@@ -181,26 +241,35 @@ impl Lowerer<'_, '_> {
                 },
                 _ => inner.item = Item::Unknown(self.type_at(expr, 11, Type::Unknown)),
             },
+            "map" => {
+                self.discard(&it.args[0]);
+                self.unknown_code(None);
+                (inner.item, inner.ends_at_limit, inner.calls) =
+                    (Item::Unknown(self.type_at(expr, 11, Type::Unknown)), false, true);
+            }
             "zip" => {
                 let other = self.iteration(&it.args[0]);
                 let count = inner.count.filter(|count| other.count.as_ref() == Some(count));
                 inner = Iteration {
                     count,
                     is_finite: inner.is_finite || other.is_finite,
+                    calls: inner.calls || other.calls,
                     ..Iteration::of(Item::Pair(Box::new([inner.item, other.item])))
                 };
             }
             _ => {
                 let amount = self.index_value(&it.args[0]);
-                let rest = inner
-                    .count
-                    .take()
-                    .map(|count| count - amount.clone())
+                let count = inner.count.take();
+                let rest = count
+                    .as_ref()
+                    .map(|count| count - &amount)
                     .filter(|rest| self.is_nonnegative(rest));
                 match name.as_str() {
                     "step_by" => {
                         self.require(amount.offset(-1));
                         inner.restride(&zero, &amount);
+                        inner.count = count.and_then(|count| strides(&count, &amount));
+                        inner.ends_at_limit &= inner.count.is_none();
                     }
                     "skip" => {
                         inner.restride(&amount, &one);
@@ -216,9 +285,57 @@ impl Lowerer<'_, '_> {
         Some(inner)
     }
 
-    /// The adaptors apply to a range, or to the result of a call. On a bare place the name may be any type's own method.
-    fn is_surely_iterator(&self, receiver: &Expr, name: &str) -> bool {
-        name == "enumerate" || matches!(bare(receiver), Expr::Range(_) | Expr::MethodCall(_))
+    /// Whether the method is `Iterator`'s. On a bare place, the name may be any type's own.
+    fn is_adaptor(&mut self, name: &str, receiver: &Expr) -> bool {
+        let resolver = self.input.resolver;
+        !resolver.is_trait_method(name)
+            && resolver.associated(name).is_empty()
+            && (name == "enumerate"
+                || matches!(bare(receiver), Expr::Range(_) | Expr::MethodCall(_))
+                || matches!(self.local_type(receiver), Some(Type::Range(_))))
+    }
+
+    /// The type of a variable, without evaluating anything.
+    fn local_type(&mut self, expr: &Expr) -> Option<Type> {
+        let Expr::Path(it) = bare(expr) else { return None };
+        let Bound::To(variable) = self.lookup(it.path.get_ident()?)? else { return None };
+        Some(self.kind(self.memory.variables[variable].ty).clone())
+    }
+
+    /// `chunks`, `windows` and their kin.
+    fn pieces(&mut self, expr: &Expr, it: &ExprMethodCall) -> Iteration {
+        let (receiver, name) = (self.spot(&it.receiver), spelling(&it.method));
+        if self.types().element(receiver.ty).is_none() {
+            let value = self.method_on(expr, it, &receiver);
+            return self.items_of(expr, value);
+        }
+        let (sequence, mark) = (self.innermost(receiver), self.write_log.len());
+        let (length, size) = (self.length(&sequence), self.index_value(&it.args[0]));
+        let (sequence, is_unique) =
+            (self.revisit(&it.args, sequence, mark), name.ends_with("_mut"));
+        self.require(size.offset(-1));
+        if is_unique {
+            self.change_elements(&sequence, cause(focus(expr), "may change it"));
+        }
+        let ty = self.slice_type(sequence.ty, is_unique);
+        let (item, count) = match name.trim_end_matches("_mut") {
+            "chunks" => (Item::Unknown(ty), None),
+            "windows" => (
+                Item::Slice(size.clone(), ty),
+                Some((length - size).offset(1)).filter(|it| self.is_nonnegative(it)),
+            ),
+            _ => {
+                let [count, _] = self.divide(
+                    length,
+                    size.clone(),
+                    Rounding::Euclid,
+                    self.memory.basics.usize,
+                    focus(expr),
+                );
+                (Item::Slice(size, ty), count.as_number().cloned())
+            }
+        };
+        Iteration { count, is_finite: true, ..Iteration::of(item) }
     }
 
     fn borrowed_items(&mut self, expr: &Expr, it: &ExprMethodCall) -> Iteration {
@@ -286,6 +403,10 @@ impl Lowerer<'_, '_> {
                 if it.is_falling { &it.value - limit } else { limit - &it.value }.offset(-1)
             })
         };
+        if iteration.calls {
+            self.unknown_code(None);
+            self.check(Check::Doubt);
+        }
         let margins: Vec<_> = iteration.item.counters().iter().filter_map(room).collect();
         match (margins.as_slice(), &iteration.count) {
             ([margin], _) if iteration.ends_at_limit => self.test_margin(margin, ends),
@@ -322,6 +443,7 @@ impl Lowerer<'_, '_> {
                 self.tuple_of(parts)
             }
             Item::Element(sequence, ty) => self.element(sequence, done.clone(), *ty, lost),
+            Item::Slice(length, ty) => self.sequence(*ty, length.clone()),
             Item::Unknown(ty) => self.unknown(*ty, lost),
         }
     }

@@ -62,7 +62,7 @@ pub(super) struct OpenLoop {
     pub assertions: Vec<Claim>,
     /// Where each unknown value that is born in the loop goes.
     sinks: BTreeMap<SymbolId, BTreeSet<Place>>,
-    /// The symbols that flow into some write.
+    /// The symbols that flow into some write, or into the value of a branch.
     pub feeds: BTreeSet<SymbolId>,
     divided: BTreeSet<Place>,
 }

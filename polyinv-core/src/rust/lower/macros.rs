@@ -2,6 +2,7 @@
 //! whatever hygiene lets it reach, leave the loop, and declare the names that it is handed.
 
 use super::Lowerer;
+use super::arithmetic::Operator;
 use super::control::TargetKind;
 use super::store::{Place, Value};
 use super::symbols::cause;
@@ -9,7 +10,7 @@ use crate::rust::graph::Check;
 use crate::rust::items::{ItemPath, Namespace, Resolved};
 use crate::rust::tokens::{self, spelling};
 use crate::rust::types::Type;
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::ToTokens;
 use std::collections::BTreeSet;
 use syn::parse::ParseStream;
@@ -42,6 +43,19 @@ fn is_template(expr: &Expr) -> bool {
         tokens::bare(expr),
         Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(_), .. }) | Expr::Macro(_)
     )
+}
+
+/// Whether an expression surely is no place, and cannot be assigned to as a pattern.
+fn is_value(expr: &Expr) -> bool {
+    match tokens::bare(expr) {
+        Expr::Binary(it) => Operator::assigning(&it.op).is_none(),
+        Expr::Unary(it) => !matches!(it.op, syn::UnOp::Deref(_)),
+        Expr::Call(it) => matches!(&*it.func, Expr::Path(callee)
+            if callee.path.segments.last().is_some_and(|it| spelling(&it.ident).starts_with(char::is_lowercase))),
+        other => {
+            matches!(other, Expr::Cast(_) | Expr::MethodCall(_) | Expr::Reference(_) | Expr::Lit(_))
+        }
+    }
 }
 
 /// `expression, pattern`, as `matches!` takes them.
@@ -88,7 +102,18 @@ impl Lowerer<'_, '_> {
         if name == "include" {
             self.macro_names.extend(self.scope.iter().map(|binding| binding.name.text.clone()));
         }
-        self.unknown_tokens(it.tokens.clone(), powers, span);
+        let definitions = self.input.resolver.macros(&name);
+        let places = (is_own && !definitions.iter().any(|it| it.sees_syntax))
+            .then(|| self.evaluate_values(it, span));
+        match places.flatten() {
+            Some(places) => self.unknown_tokens(
+                it.tokens.clone(),
+                Some(places),
+                Powers { declares: false, ..powers },
+                span,
+            ),
+            None => self.unknown_tokens(it.tokens.clone(), None, powers, span),
+        }
         self.opaque(it, cause(span, "is a macro that is not known"))
     }
 
@@ -118,19 +143,50 @@ impl Lowerer<'_, '_> {
     }
 
     pub fn unknown_syntax<T>(&mut self, node: &T, tokens: TokenStream, span: Span) -> Value {
-        self.unknown_tokens(tokens, Powers { declares: false, jumps: true }, span);
+        self.unknown_tokens(tokens, None, Powers { declares: false, jumps: true }, span);
         self.opaque(node, cause(span, "is syntax that is not known"))
     }
 
     pub fn unknown_pattern(&mut self, pattern: &Pat) {
         self.unknown_tokens(
             pattern.to_token_stream(),
+            None,
             ANYTHING,
             syn::spanned::Spanned::span(pattern),
         );
     }
 
-    fn unknown_tokens(&mut self, input: TokenStream, mut powers: Powers, span: Span) {
+    /// A macro that takes expressions can only evaluate those that are no places, any number of times.
+    /// This does so, and returns the names in the others; or does nothing, if the input is not so plain.
+    fn evaluate_values(&mut self, it: &Macro, span: Span) -> Option<BTreeSet<String>> {
+        let is_jump = |word: &Ident| word == "break" || word == "continue" || word == "let";
+        let list = || it.parse_body_with(Punctuated::<Expr, Token![,]>::parse_terminated).ok();
+        let arguments = self.kept(&it.tokens, || {
+            list().filter(|_| !tokens::idents(it.tokens.clone()).iter().any(is_jump))
+        })?;
+        let (values, places): (Vec<_>, Vec<_>) = arguments.iter().partition(|it| is_value(it));
+        let mark = self.write_log.len();
+        values.into_iter().for_each(|value| self.conditionally(value, |this| this.discard(value)));
+        for place in BTreeSet::from_iter(self.write_log[mark..].to_vec()) {
+            self.lend(&place, cause(span, "is a macro that may change it"));
+        }
+        Some(
+            places
+                .iter()
+                .flat_map(|it| tokens::idents(it.to_token_stream()))
+                .map(|word| spelling(&word))
+                .collect(),
+        )
+    }
+
+    /// If `changed` is given, the other names in the input are only read or moved.
+    fn unknown_tokens(
+        &mut self,
+        input: TokenStream,
+        changed: Option<BTreeSet<String>>,
+        mut powers: Powers,
+        span: Span,
+    ) {
         let handed: BTreeSet<_> = tokens::idents(input.clone()).iter().map(spelling).collect();
         let mut has_macro = false;
         tokens::walk(
@@ -152,7 +208,13 @@ impl Lowerer<'_, '_> {
             let Some(variable) = binding.meaning.variable() else { continue };
             // The macro need not use the variable, so this is no proof that it is set and not moved.
             let spot = super::places::Spot { spelled: None, ..self.open_spot(variable) };
-            self.clobber(&spot, lost);
+            let name = &binding.name.text;
+            if changed
+                .as_ref()
+                .is_none_or(|it| it.contains(name) || self.macro_names.contains(name))
+            {
+                self.clobber(&spot, lost);
+            }
             if !self.types().is_copy(spot.ty) {
                 self.state.withhold(&Place::whole(variable), None);
             }
@@ -262,6 +324,10 @@ impl Lowerer<'_, '_> {
                 return Some(ty.map_or(value.clone(), |ty| value.typed(ty)));
             }
             ("dbg", [value]) => return Some(self.expr(value)),
+            ("dbg", all) => {
+                let tuple = self.values(all).map(|values| self.tuple_of(values));
+                return Some(tuple.unwrap_or_else(|| self.opaque(it, None)));
+            }
             ("try", [value]) => {
                 let value = self.expr(value);
                 return Some(self.unwrap_or_return(it, value));

@@ -117,6 +117,8 @@ impl Lowerer<'_, '_> {
                 .for_each(|(place, holder)| self.state.withhold(place, *holder));
         }
         for (symbol, values) in &merged {
+            let sources = || values.iter().flatten().flat_map(Polynomial::variables);
+            self.loops.iter_mut().for_each(|open| open.feeds.extend(sources()));
             let values: Option<Vec<_>> = values
                 .iter()
                 .zip(&states)

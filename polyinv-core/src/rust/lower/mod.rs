@@ -5,6 +5,7 @@
 //! confirms all of its assumptions is kept.
 
 mod arithmetic;
+mod bits;
 mod calls;
 mod claims;
 mod closures;
@@ -18,12 +19,16 @@ mod loops;
 mod macros;
 mod merge;
 mod methods;
+mod numbers;
+mod options;
 mod patterns;
 mod places;
 mod powers;
 mod ranges;
+mod resizing;
 mod sequences;
 mod store;
+mod structs;
 mod symbols;
 mod views;
 
@@ -31,7 +36,7 @@ pub(crate) use claims::{MESSAGE_PREFIX, SNAPSHOT_PREFIX, is_snapshot, written_me
 
 use super::attribute::Stated;
 use super::graph::{Division, Edge, Graph, Loop, Meaning, Projection, Step, Symbol, SymbolId};
-use super::items::{Body, Code, Field, ModuleId, Resolver, TypeRef, generic_names};
+use super::items::{Body, Code, ModuleId, Resolver, Structure, TypeRef, generic_names};
 use super::tokens::{self, address};
 use super::types::{Int, Type, TypeId, Types};
 use crate::algebra::Polynomial;
@@ -118,7 +123,7 @@ struct Memory<'a> {
     basics: Basics,
     node_types: BTreeMap<(Key, u8), TypeId>,
     part_types: BTreeMap<(TypeId, Projection), TypeId>,
-    structs: Vec<(ModuleId, &'a [Field])>,
+    structs: Vec<(ModuleId, &'a Structure)>,
     names: BTreeMap<usize, Rc<Name>>,
     variables: Vec<Variable>,
     variable_ids: BTreeMap<Key, VariableId>,
@@ -170,7 +175,9 @@ struct Lowerer<'a, 'm> {
     parts: BTreeMap<(SymbolId, Projection), SymbolId>,
     constants: Vec<SymbolId>,
     /// By the address of their definition.
-    constant_values: BTreeMap<usize, Option<Polynomial>>,
+    constant_values: BTreeMap<usize, Option<Value>>,
+    /// The numbers inside constants.
+    constant_parts: BTreeMap<(SymbolId, Projection), Polynomial>,
     named_constants: Vec<views::Expression>,
     /// The values that `--fix` has saved for its assertions.
     snapshots: BTreeMap<String, (Polynomial, TypeId)>,
@@ -291,6 +298,7 @@ impl<'a, 'm> Lowerer<'a, 'm> {
             parts: BTreeMap::new(),
             constants: Vec::new(),
             constant_values: BTreeMap::new(),
+            constant_parts: BTreeMap::new(),
             named_constants: Vec::new(),
             snapshots: BTreeMap::new(),
             knowledge: vec![(0, Known::Nothing)],
@@ -414,6 +422,10 @@ impl<'a, 'm> Lowerer<'a, 'm> {
 
     fn new_type(&mut self, ty: Type) -> TypeId {
         self.memory.types.add(ty)
+    }
+
+    fn reference(&mut self, target: TypeId, is_unique: bool) -> TypeId {
+        self.new_type(if is_unique { Type::Unique(target) } else { Type::Shared(target) })
     }
 
     /// Syntax made from `origin`, once for all passes.

@@ -221,7 +221,7 @@ impl Lowerer<'_, '_> {
     fn structural(&mut self, pattern: &Pat, spot: &Spot, mode: Mode, fails: Fails) -> bool {
         let numbered = |index: usize| Projection::Field(index.to_string());
         let is_struct = |this: &mut Self, path: &syn::Path| match this.kind(spot.ty) {
-            Type::Struct(_) => true,
+            Type::Struct(_) | Type::Range(_) => true,
             Type::Unknown => {
                 fails.is_none()
                     && path.segments.len() == 1
@@ -340,7 +340,12 @@ impl Lowerer<'_, '_> {
                 || matches!(pattern, Pat::Ident(PatIdent { subpat: Some((_, inner)), .. }) if matches!(**inner, Pat::Rest(_)))
         };
         let rest = it.elems.iter().position(is_rest);
-        if rest.is_some() && mode != Mode::Shared {
+        // With `mut`, the name is not the reference that the mode makes.
+        if matches!(rest.map(|rest| &it.elems[rest]), Some(Pat::Ident(name)) if name.mutability.is_some())
+        {
+            return false;
+        }
+        if rest.is_some() && !matches!(mode, Mode::Shared | Mode::Unique) {
             return false;
         }
         let spare = self.length(spot).offset(i64::from(rest.is_some()) - it.elems.len() as i64);
@@ -349,6 +354,15 @@ impl Lowerer<'_, '_> {
             (Some(fails), None) => self.test_zero(&spare, true, fails),
             (None, _) => {}
         }
+        // The rest overlaps elements that we may know one by one, so all of them are given up.
+        let spot = &if rest.is_some() && mode == Mode::Unique {
+            let lost = cause(it.bracket_token.span.join(), "borrows it mutably");
+            self.change_elements(spot, lost);
+            let elements = self.unknown(spot.ty, lost);
+            self.temporary(&it.elems, elements)
+        } else {
+            spot.clone()
+        };
         let first = it.elems.iter().take(rest.unwrap_or(usize::MAX)).enumerate();
         self.part_patterns(
             first.map(|(index, part)| (Projection::Index(index), part)).collect(),
@@ -359,8 +373,14 @@ impl Lowerer<'_, '_> {
         if let (Some(Pat::Ident(name)), Some(element)) =
             (rest.map(|rest| &it.elems[rest]), self.types().element(spot.ty))
         {
-            let slice = self.new_type(Type::Slice(element));
-            let ty = self.new_type(Type::Shared(slice));
+            // The rest of an array is an array.
+            let is_array = matches!(self.kind(spot.ty), Type::Array(..));
+            let part = self.new_type(if is_array {
+                Type::Array(element, None)
+            } else {
+                Type::Slice(element)
+            });
+            let ty = self.reference(part, mode == Mode::Unique);
             let value = self.sequence(ty, spare);
             self.declare(&name.ident, false, value);
         }

@@ -1,12 +1,12 @@
 //! Place expressions: finding them, reading them, borrowing them and assigning to them.
 
+use super::sequences::position;
 use super::store::{Data, Place, Value};
 use super::symbols::cause;
 use super::{Bound, Lowerer};
 use crate::algebra::Polynomial;
 use crate::model::{Guard, Relation};
 use crate::rust::graph::{Cause, Check, Meaning, Operation, Projection};
-use crate::rust::items::literal_index;
 use crate::rust::tokens::{bare, spelling};
 use crate::rust::types::{Int, Type, TypeId};
 use syn::{Expr, ExprIndex, Member, UnOp};
@@ -235,22 +235,19 @@ impl Lowerer<'_, '_> {
         if let (Expr::Range(range), true) =
             (bare(&it.index), element.is_some() || *self.kind(base.ty) == Type::Str)
         {
-            let [start, end] = [&range.start, &range.end]
-                .map(|bound| bound.as_ref().map(|bound| self.index_value(bound)));
+            let bounds = self.bounds(range);
             let base = self.revisit(&it.index, base, mark);
             let whole = self.length(&base);
-            let is_closed = matches!(range.limits, syn::RangeLimits::Closed(_));
-            let (start, end) = (
-                start.unwrap_or_default(),
-                end.map_or(whole.clone(), |end| end.offset(is_closed.into())),
-            );
+            let [start, end] = bounds.within(&whole);
             self.require(whole - end.clone());
             self.require(&end - &start);
             let ty = element.map_or(base.ty, |element| self.new_type(Type::Slice(element)));
             let value = self.sequence(ty, end - start);
             return self.copy_of(expr, value, &base, elements);
         }
+        let reads = self.read_log.len();
         let index = self.expr(&it.index);
+        let reads_variables = self.read_log.len() > reads;
         let base = self.revisit(&it.index, base, mark);
         let Some(element) = element.filter(|_| {
             matches!(self.kind(index.ty), Type::Int(_) | Type::SomeInt | Type::IntOrRef)
@@ -270,7 +267,7 @@ impl Lowerer<'_, '_> {
         self.memory.types.require(index.ty, Type::Int(Int::USIZE));
         let (index, length) = (self.number(&index), self.length(&base));
         self.require((length - index.clone()).offset(-1));
-        if let Some(index) = literal_index(&it.index) {
+        if let Some(index) = position(&index).filter(|_| !reads_variables) {
             return self.child(expr, base, Projection::Index(index));
         }
         let sequence = self.read(&base.place, base.ty);
@@ -445,6 +442,12 @@ impl Lowerer<'_, '_> {
     pub fn change_elements(&mut self, sequence: &Spot, lost: Option<Cause>) {
         self.lose_owner(sequence, lost);
         self.lend(&sequence.place.join(Projection::Elements), lost);
+    }
+
+    pub fn exchange(&mut self, a: &Spot, b: &Spot, span: proc_macro2::Span) {
+        let (first, second) = (self.load(a), self.load(b));
+        self.assign(a, second, span);
+        self.assign(b, first, span);
     }
 
     pub fn assign(&mut self, spot: &Spot, value: Value, span: proc_macro2::Span) {

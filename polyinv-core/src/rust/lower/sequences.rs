@@ -1,26 +1,49 @@
-//! The methods of slices, arrays, `Vec`, `VecDeque` and `str`, as they affect lengths.
+//! The methods of slices, arrays, `Vec`, `VecDeque` and `str` that leave the length as it is.
 
 use super::Lowerer;
+use super::arithmetic::small;
 use super::expressions::focus;
 use super::methods::lists;
 use super::places::Spot;
+use super::resizing::is_resizing;
 use super::store::Value;
 use super::symbols::cause;
 use crate::algebra::Polynomial;
 use crate::model::Relation;
 use crate::rust::graph::Projection;
-use crate::rust::tokens::spelling;
+use crate::rust::items::literal_index;
+use crate::rust::tokens::{bare, spelling};
 use crate::rust::types::{Type, TypeId};
-use syn::{Expr, ExprMethodCall};
+use syn::{Expr, ExprMethodCall, ExprRange};
 
 /// Methods of sequences that change nothing, and those that change only elements.
 const READING: &str = "len is_empty iter get first last contains starts_with ends_with chunks chunks_exact windows binary_search \
     binary_search_by binary_search_by_key to_vec to_owned clone as_slice as_ptr capacity split_at split_first split_last get_unchecked \
-    front back join concat partition_point reserve reserve_exact shrink_to_fit chars bytes char_indices as_bytes find lines split trim";
+    front back join concat partition_point reserve reserve_exact shrink_to_fit chars bytes char_indices as_bytes find lines split trim \
+    as_str split_at_checked split_first_chunk split_last_chunk";
 const PERMUTING: &str = "iter_mut get_mut first_mut last_mut swap reverse sort sort_by sort_by_key sort_unstable sort_unstable_by \
     sort_unstable_by_key fill fill_with copy_from_slice clone_from_slice copy_within rotate_left rotate_right chunks_mut chunks_exact_mut \
-    split_at_mut as_mut_slice as_mut_ptr get_unchecked_mut front_mut back_mut";
-const RESIZING: &str = "push push_back push_front insert pop pop_back pop_front clear resize resize_with extend_from_slice truncate";
+    split_at_mut as_mut_slice as_mut_ptr get_unchecked_mut front_mut back_mut split_first_mut split_last_mut \
+    split_at_mut_checked split_first_chunk_mut split_last_chunk_mut";
+const ENDS: &str = "first last split_first split_last front back";
+
+/// A range of indices.
+pub(super) struct Bounds {
+    start: Polynomial,
+    end: Option<Polynomial>,
+}
+
+impl Bounds {
+    /// Its first index and the one after its last, in a sequence of this length.
+    pub fn within(self, length: &Polynomial) -> [Polynomial; 2] {
+        [self.start, self.end.unwrap_or_else(|| length.clone())]
+    }
+}
+
+/// An index that is a constant.
+pub(super) fn position(index: &Polynomial) -> Option<usize> {
+    small(index)?.try_into().ok()
+}
 
 impl Lowerer<'_, '_> {
     /// `None`, with nothing evaluated, for a method that may do anything.
@@ -31,24 +54,47 @@ impl Lowerer<'_, '_> {
         receiver: &Spot,
     ) -> Option<Value> {
         let (name, core) = (spelling(&it.method), self.types().core(receiver.ty).clone());
-        let is_removal = matches!(core, Type::Vec(_)) && lists("remove swap_remove", &name);
-        let is_resizing =
-            is_removal || (matches!(core, Type::Vec(_) | Type::Deque(_)) && lists(RESIZING, &name));
+        if is_resizing(&core, &name) {
+            let sequence = self.innermost(receiver.clone());
+            return self.resize(expr, it, sequence);
+        }
         // On a slice of bytes, `bytes` and `split` may be those of `Read` and `BufRead`, which advance it.
         let is_reading = lists(READING, &name)
             && (core == Type::Str || !lists("bytes split lines chars", &name));
-        (is_resizing || is_reading || (lists(PERMUTING, &name) && core != Type::Str))
-            .then_some(())?;
-        let sequence = self.innermost(receiver.clone());
+        (is_reading || (lists(PERMUTING, &name) && core != Type::Str)).then_some(())?;
+        let (sequence, mark) = (self.innermost(receiver.clone()), self.write_log.len());
         let before = self.length(&sequence);
-        let mark = self.write_log.len();
-        let arguments = self.values(&it.args)?;
+        let part = match it.args.first().map(bare) {
+            Some(Expr::Range(range)) if lists("get get_mut", &name) && core != Type::Str => {
+                Some(self.bounds(range).within(&before))
+            }
+            _ => None,
+        };
+        let arguments = if part.is_some() { Vec::new() } else { self.values(&it.args)? };
         let sequence = self.revisit(&it.args, sequence, mark);
-        if is_resizing {
-            return Some(self.resize(expr, &name, &sequence, before, arguments));
+        if name == "swap" && self.swap_known_elements(expr, &sequence, &arguments).is_some() {
+            return Some(self.unit());
         }
         if !is_reading {
             self.change_elements(&sequence, cause(focus(expr), "may change it"));
+        }
+        if let Some([start, end]) = part {
+            let slice = self.slice_type(sequence.ty, !is_reading);
+            let margins = [&end - &start, before - end];
+            return Some(self.some_if(
+                expr,
+                |this, fails| margins.iter().for_each(|it| this.test_margin(it, fails)),
+                |this| this.sequence(slice, margins[0].clone()),
+            ));
+        }
+        if let Some(size) = self.chunk_size(it).filter(|_| core != Type::Str) {
+            return Some(self.split_chunk(
+                expr,
+                &sequence,
+                before - size,
+                !is_reading,
+                name.contains("first"),
+            ));
         }
         Some(
             self.inspect(expr, &name, &sequence, before, &arguments)
@@ -56,16 +102,16 @@ impl Lowerer<'_, '_> {
         )
     }
 
-    fn count(&mut self, value: &Value) -> Polynomial {
+    pub fn count(&mut self, value: &Value) -> Polynomial {
         let value = self.coerce(value.clone(), self.memory.basics.usize);
         self.number(&value)
     }
 
     /// A reference to a slice of the same elements as `sequence`.
-    fn slice_type(&mut self, sequence: TypeId, is_unique: bool) -> TypeId {
+    pub fn slice_type(&mut self, sequence: TypeId, is_unique: bool) -> TypeId {
         let slice = self.types().element(sequence).map_or(Type::Str, Type::Slice);
         let slice = self.new_type(slice);
-        self.new_type(if is_unique { Type::Unique(slice) } else { Type::Shared(slice) })
+        self.reference(slice, is_unique)
     }
 
     fn inspect(
@@ -81,7 +127,9 @@ impl Lowerer<'_, '_> {
         Some(match (name, arguments, element) {
             ("len", [], _) => Value::number(length, self.memory.basics.usize),
             ("is_empty", [], _) => self.truth(|this, fails| this.test_zero(&length, true, fails)),
-            ("as_slice" | "as_mut_slice", [], Some(_)) => self.sequence(slice, length),
+            ("as_slice" | "as_mut_slice", [], Some(_)) | ("as_str", [], None) => {
+                self.sequence(slice, length)
+            }
             ("as_bytes", [], None) => {
                 let byte = self.type_at(expr, 0, Type::Int(crate::rust::types::Int::U8));
                 let bytes = self.new_type(Type::Slice(byte));
@@ -109,9 +157,22 @@ impl Lowerer<'_, '_> {
                 ];
                 self.tuple_of(halves)
             }
-            ("split_first" | "split_last" | "first" | "last", [], Some(element)) => self
-                .unless_empty(&length, expr, |this| {
-                    let ty = this.new_type(Type::Shared(element));
+            ("split_at_checked" | "split_at_mut_checked", [middle], Some(_)) => {
+                let middle = self.count(middle);
+                let rest = &length - &middle;
+                self.some_if(
+                    expr,
+                    |this, fails| this.test_margin(&rest, fails),
+                    |this| {
+                        let halves =
+                            vec![this.sequence(slice, middle), this.sequence(slice, rest.clone())];
+                        this.tuple_of(halves)
+                    },
+                )
+            }
+            (_, [], Some(element)) if lists(ENDS, name.trim_end_matches("_mut")) => self
+                .unless_empty(expr, &length, |this| {
+                    let ty = this.reference(element, name.ends_with("_mut"));
                     let end = this.unknown(ty, cause(focus(expr), "is an element"));
                     let rest =
                         name.starts_with("split").then(|| this.sequence(slice, length.offset(-1)));
@@ -129,85 +190,75 @@ impl Lowerer<'_, '_> {
     }
 
     /// `None` if `length` is zero, and otherwise `Some` of what `work` gives.
-    fn unless_empty(
+    pub fn unless_empty(
         &mut self,
-        length: &Polynomial,
         expr: &Expr,
+        length: &Polynomial,
         work: impl FnOnce(&mut Self) -> Value,
     ) -> Value {
-        let (depth, mut empty) = (self.state.store.len(), Vec::new());
-        self.test_margin(&length.offset(-1), &mut empty);
-        let payload = work(self);
-        let some = self.tagged(Polynomial::integer(1), payload);
-        let (ty, holds) = (some.ty, std::mem::take(&mut self.state));
-        self.merge_failures(empty, &holds, depth);
-        self.assume(length.clone(), Relation::Zero);
-        let none = self.failure(expr);
-        let empty = std::mem::take(&mut self.state);
-        self.merge_values(vec![(holds, some), (empty, none)], depth, ty)
+        let outcome = |this: &mut Self, has_some| {
+            if has_some {
+                this.assume(length.offset(-1), Relation::NonNegative)
+            } else {
+                this.assume(length.clone(), Relation::Zero)
+            }
+        };
+        self.some_if(expr, |this, fails| this.branch(fails, outcome), work)
     }
 
-    fn set_length(&mut self, expr: &Expr, sequence: &Spot, length: Polynomial) {
-        let lost = cause(focus(expr), "may change it");
-        if let Some(owner) = &sequence.owner {
-            self.forget(owner, lost);
-        }
-        self.forget(&sequence.place.join(Projection::Elements), lost);
-        self.write(
-            &sequence.place.join(Projection::Length),
-            Value::number(length, self.memory.basics.usize),
-        );
+    /// The `N` of `split_first_chunk::<N>()` and its kin, if it is a literal.
+    fn chunk_size(&self, it: &ExprMethodCall) -> Option<Polynomial> {
+        lists("split_first_chunk split_last_chunk", spelling(&it.method).trim_end_matches("_mut"))
+            .then_some(())?;
+        let syn::GenericArgument::Const(size) = it.turbofish.as_ref()?.args.first()? else {
+            return None;
+        };
+        Some(Polynomial::integer(literal_index(size)?.try_into().ok()?))
     }
 
-    fn resize(
+    fn split_chunk(
         &mut self,
         expr: &Expr,
-        name: &str,
         sequence: &Spot,
-        before: Polynomial,
-        arguments: Vec<Value>,
+        rest: Polynomial,
+        is_unique: bool,
+        is_first: bool,
     ) -> Value {
-        let (span, element) =
-            (focus(expr), self.types().element(sequence.ty).unwrap_or(self.memory.basics.inert));
-        let after = match (name, arguments.as_slice()) {
-            ("pop" | "pop_back" | "pop_front", []) => {
-                return self.unless_empty(&before, expr, |this| {
-                    this.set_length(expr, sequence, before.offset(-1));
-                    this.unknown(element, cause(span, "is an element"))
-                });
-            }
-            ("push" | "push_back" | "push_front", [item]) | ("insert", [_, item]) => {
-                let item = self.coerce(item.clone(), element);
-                self.escape(&item, None);
-                Some(before.offset(1))
-            }
-            ("remove" | "swap_remove", [_]) => Some(before.offset(-1)),
-            ("clear", []) => Some(Polynomial::zero()),
-            ("resize" | "resize_with", [length, _]) => Some(self.count(length)),
-            ("truncate", [length]) => {
-                Some(self.count(length)).filter(|length| self.is_nonnegative(&(&before - length)))
-            }
-            ("extend_from_slice", [more]) if self.types().element(more.ty).is_some() => {
-                let more = self.through(more.clone());
-                let length = self.project(&more, &Projection::Length);
-                Some(before + self.number(&length))
-            }
-            _ => None,
+        let slice = self.slice_type(sequence.ty, is_unique);
+        self.some_if(
+            expr,
+            |this, fails| this.test_margin(&rest, fails),
+            |this| {
+                let ty = this.type_at(expr, 12, Type::Unknown);
+                let mut parts = vec![this.sequence(slice, rest.clone()), this.unknown(ty, None)];
+                parts.rotate_left(usize::from(is_first));
+                this.tuple_of(parts)
+            },
+        )
+    }
+
+    /// Swaps two elements at constant indices of an array.
+    fn swap_known_elements(&mut self, expr: &Expr, array: &Spot, indices: &[Value]) -> Option<()> {
+        let (&Type::Array(_, Some(length)), [a, b]) = (self.kind(array.ty), indices) else {
+            return None;
         };
-        arguments.iter().for_each(|argument| self.escape(argument, cause(span, "may change it")));
-        if !name.starts_with("push") {
-            self.may_panic();
-        }
-        let after = after.unwrap_or_else(|| {
-            let unknown = self
-                .unknown(self.memory.basics.usize, cause(span, "changes it by an unknown amount"));
-            self.number(&unknown)
-        });
-        self.set_length(expr, sequence, after);
-        if name.ends_with("remove") {
-            self.unknown(element, cause(span, "is an element"))
-        } else {
-            self.unit()
+        let inside = |index: &Value| {
+            position(index.as_number()?)
+                .filter(|&at| at < length && self.types().is_integer(index.ty))
+        };
+        let [a, b] = [inside(a)?, inside(b)?]
+            .map(|at| self.child(expr, array.clone(), Projection::Index(at)));
+        self.exchange(&a, &b, focus(expr));
+        Some(())
+    }
+
+    pub fn bounds(&mut self, range: &ExprRange) -> Bounds {
+        let [start, end] = [&range.start, &range.end]
+            .map(|bound| bound.as_ref().map(|bound| self.index_value(bound)));
+        let is_closed = matches!(range.limits, syn::RangeLimits::Closed(_));
+        Bounds {
+            start: start.unwrap_or_default(),
+            end: end.map(|end| end.offset(is_closed.into())),
         }
     }
 }

@@ -278,6 +278,9 @@ impl Lowerer<'_, '_> {
             return Some(part.clone().typed(ty));
         }
         let base = value.base()?;
+        if let Some(number) = self.constant_parts.get(&(base, projection.clone())) {
+            return Some(Value::number(number.clone(), ty));
+        }
         let known = self.parts.get(&(base, projection.clone())).copied();
         let symbol = known.unwrap_or_else(|| {
             let (site, cause) = (self.symbols[base].site, self.symbols[base].cause);

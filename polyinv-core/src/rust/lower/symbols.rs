@@ -96,7 +96,7 @@ impl Lowerer<'_, '_> {
     }
 
     /// A symbol of this path or hoisted out of its loops, that `matches`.
-    fn recall(&self, matches: impl Fn(&Meaning) -> bool) -> Option<SymbolId> {
+    pub fn recall(&self, matches: impl Fn(&Meaning) -> bool) -> Option<SymbolId> {
         let on_path = self.known(self.state.known).filter_map(|known| {
             if let Known::Symbol(symbol) = known { Some(*symbol) } else { None }
         });
@@ -180,6 +180,22 @@ impl Lowerer<'_, '_> {
         Value::symbol(symbol, ty)
     }
 
+    pub fn recall_division(
+        &self,
+        dividend: &Polynomial,
+        divisor: &Polynomial,
+        rounding: Rounding,
+    ) -> Option<[SymbolId; 2]> {
+        let division = |meaning: &Meaning| {
+            let Meaning::Divided(index) = meaning else { return None };
+            Some(&self.divisions[*index]).filter(|it| {
+                (&it.dividend, &it.divisor, it.rounding) == (dividend, divisor, rounding)
+            })
+        };
+        let known = self.recall(|meaning| division(meaning).is_some())?;
+        division(&self.symbols[known].meaning).map(|it| [it.quotient, it.remainder])
+    }
+
     /// The quotient and the remainder.
     pub fn division(
         &mut self,
@@ -189,13 +205,8 @@ impl Lowerer<'_, '_> {
         ty: TypeId,
         span: Span,
     ) -> [SymbolId; 2] {
-        let is_same = |division: &Division| {
-            (&division.dividend, &division.divisor, division.rounding)
-                == (&dividend, &divisor, rounding)
-        };
-        let known = self.recall(|meaning| matches!(meaning, Meaning::Divided(index) if is_same(&self.divisions[*index])));
-        if let Some(Meaning::Divided(index)) = known.map(|symbol| &self.symbols[symbol].meaning) {
-            return [self.divisions[*index].quotient, self.divisions[*index].remainder];
+        if let Some(known) = self.recall_division(&dividend, &divisor, rounding) {
+            return known;
         }
         let (meaning, lost) =
             (Meaning::Divided(self.divisions.len()), cause(span, "is not a polynomial"));

@@ -4,6 +4,7 @@
 //! in which a result that wraps at that width or more is its ideal value. No guard of the second kind
 //! may depend on such a value.
 
+mod comparisons;
 mod paths;
 mod relevance;
 mod remainders;

@@ -1,6 +1,7 @@
 //! Composes edges into paths between locations. A join becomes a location of its own only where
 //! passing through it would multiply the paths too far.
 
+use super::comparisons::Repeated;
 use super::relevance::{Relevance, is_small};
 use super::{Question, remainders};
 use crate::algebra::Polynomial;
@@ -72,6 +73,7 @@ struct Leg<'a> {
 struct Composer<'a> {
     graph: &'a Graph,
     relevance: &'a Relevance<'a>,
+    repeated: Repeated,
     keeps_inequalities: bool,
     /// The symbols with a definition, and the divisions that matter, by the step of their birth.
     definitions: BTreeMap<StepId, Vec<SymbolId>>,
@@ -107,6 +109,7 @@ pub(super) fn compose(
     let mut composer = Composer {
         graph,
         relevance,
+        repeated: Repeated::new(graph),
         keeps_inequalities: matches!(question, Question::Termination(_)),
         definitions: BTreeMap::new(),
         budget,
@@ -218,11 +221,17 @@ impl Composer<'_> {
                 _ => {}
             }
         }
-        let Some(guards) = Guard::conjunction(&path.guards) else { return Ok(None) };
+        let guards =
+            Guard::conjunction(&path.guards).filter(|it| self.repeated.allows(self.graph, it));
+        let Some(guards) = guards else { return Ok(None) };
         let now = if let End::Node(next) = leg.end { next } else { usize::MAX };
         path.guards = guards
             .into_iter()
-            .filter(|guard| self.is_kept(guard) || self.is_pending(guard, now))
+            .filter(|guard| {
+                self.is_kept(guard)
+                    || self.is_pending(guard, now)
+                    || self.repeated.comes_again(guard, now)
+            })
             .collect();
         path.end = match &leg.end {
             End::Probe(values) => End::Probe(
