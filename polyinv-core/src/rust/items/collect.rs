@@ -1,5 +1,6 @@
 //! Walks items, and writes down what they declare and where their loops are.
 
+use super::census::Census;
 use super::{
     Definition, Field, ItemPath, MacroEffects, Module, ModuleDeclaration, Outline, Owner,
     Signature, Structure, TypeRef, Unit, Visibility, generic_names,
@@ -61,32 +62,6 @@ pub(crate) struct Collector<'a> {
     /// Whether the current item itself is behind `#[cfg]`.
     is_optional: bool,
     loops: Vec<&'a Expr>,
-}
-
-/// What is in some code.
-#[derive(Default)]
-struct Census {
-    expressions: usize,
-    loops: usize,
-    items: usize,
-    our_attributes: usize,
-}
-
-impl Visit<'_> for Census {
-    fn visit_expr(&mut self, expr: &Expr) {
-        self.expressions += 1;
-        self.loops += usize::from(tokens::is_loop(expr));
-        visit::visit_expr(self, expr);
-    }
-
-    fn visit_item(&mut self, item: &Item) {
-        self.items += 1;
-        visit::visit_item(self, item);
-    }
-
-    fn visit_attribute(&mut self, attribute: &Attribute) {
-        self.our_attributes += usize::from(attribute::is_ours(&attribute.meta));
-    }
 }
 
 fn visibility(visibility: &syn::Visibility) -> Visibility {
@@ -476,6 +451,7 @@ impl<'a> Collector<'a> {
                 .collect(),
             result: TypeRef::of_result(signature, &generics),
             source: source.flatten(),
+            uses_of_self: census.uses_of_self().filter(|_| is_plain),
         })
     }
 

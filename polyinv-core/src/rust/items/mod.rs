@@ -1,10 +1,12 @@
 //! What a crate declares outside function bodies, in a form that threads can share: syntax trees
 //! cannot be sent, so code that may be needed again is kept as text.
 
+mod census;
 mod collect;
 mod macros;
 mod resolve;
 
+use census::UsesOfSelf;
 pub(crate) use collect::{Body, Code, Collector};
 pub(crate) use macros::MacroEffects;
 pub(crate) use resolve::{Linked, ModuleId, Resolved, Resolver};
@@ -96,6 +98,8 @@ pub(crate) struct Signature {
     pub result: TypeRef,
     /// The text of a function that is small and plain enough to inline.
     pub source: Option<String>,
+    /// Unless `self` is also used as a whole.
+    pub uses_of_self: Option<UsesOfSelf>,
 }
 
 /// What is in scope for the members of an `impl` or a trait.
@@ -227,6 +231,10 @@ impl TypeRef {
             _ => None,
         };
         Self::Path(plain, argument)
+    }
+
+    pub fn is_self(&self) -> bool {
+        matches!(self, Self::Path(path, _) if path.single() == Some("Self"))
     }
 
     pub fn of_parameter(parameter: &syn::FnArg, generics: &[String]) -> Self {

@@ -132,6 +132,9 @@ impl Lowerer<'_, '_> {
         }
         let number = match op {
             _ if is_opaque || !is_numeric => None,
+            Operator::Div if has_float && b.degree() > 0 && *self.kind(result) == Type::Float => {
+                return self.computed("float div".to_owned(), vec![a, b], result, span);
+            }
             Operator::Div if has_float => b
                 .as_constant()
                 .filter(|it| !it.is_zero())

@@ -157,6 +157,11 @@ impl<'a> Lowerer<'a, '_> {
                 ));
             }
             (Some(Resolved::Item(..)), _) => return self.construct(path, &arguments),
+            (Some(Resolved::Foreign(name)), []) if name == "Default::default" => {
+                let ty = self.type_at(expr, 4, Type::Unknown);
+                self.unknown_code(None);
+                return Some(self.default_value(ty, focus(expr)));
+            }
             (Some(Resolved::Standard(name) | Resolved::Undeclared(name)), _) => {
                 if let Some(value) = self.standard_function(expr, &name, path, &arguments) {
                     return Some(value);
@@ -422,7 +427,9 @@ impl<'a> Lowerer<'a, '_> {
         for (index, (written, argument)) in signature.parameters.iter().zip(arguments).enumerate() {
             let ty =
                 self.foreign_type(expr, 100u8.saturating_add(index.min(100) as u8), written, site);
-            let argument = if index < 100 && !matches!(self.kind(ty), Type::Unique(_)) {
+            let argument = if index < 100
+                && !matches!(self.kind(ty), Type::Unique(it) if !matches!(self.kind(*it), Type::Slice(_)))
+            {
                 self.coerce(argument, ty)
             } else {
                 argument

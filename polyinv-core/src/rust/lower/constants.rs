@@ -25,6 +25,10 @@ impl Lowerer<'_, '_> {
             self.frame.generics.iter().any(|generic| path.segments[0].ident == generic.0);
         let resolved =
             (qself.is_none() && !is_generic).then(|| self.resolve(path, Namespace::Value));
+        let is_float = matches!(&resolved, Some(Resolved::Standard(path)) if path.starts_with("f32::consts::") || path.starts_with("f64::consts::"));
+        if is_float {
+            return self.unknown_constant(path, qself, self.memory.basics.float);
+        }
         let mut found = if let Some(Resolved::Item(module, definition)) = resolved {
             Some((module, None, &[][..], definition))
         } else {

@@ -147,9 +147,11 @@ impl<'a> Lowerer<'a, '_> {
                     "bool" => Type::Bool,
                     "str" => Type::Str,
                     "Vec" | "vec::Vec" => Type::Vec(argument),
-                    "collections::VecDeque" | "collections::vec_deque::VecDeque" => {
-                        Type::Deque(argument)
-                    }
+                    // Their lengths change as a deque's does.
+                    "collections::VecDeque"
+                    | "collections::vec_deque::VecDeque"
+                    | "collections::BinaryHeap"
+                    | "collections::LinkedList" => Type::Deque(argument),
                     "Box" | "boxed::Box" => Type::Boxed(argument),
                     "Option" | "option::Option" | "result::Result" | "io::Result" => {
                         Type::Maybe(argument)

@@ -10,7 +10,7 @@ use super::{Bound, Lowerer};
 use crate::algebra::{Field, Polynomial, Rational};
 use crate::rust::graph::{Check, Meaning, Rounding};
 use crate::rust::tokens::{bare, spelling};
-use crate::rust::types::{Type, TypeId};
+use crate::rust::types::{Int, Type, TypeId};
 use syn::{Expr, ExprMethodCall, ExprRange};
 
 #[derive(Clone)]
@@ -143,7 +143,11 @@ impl Lowerer<'_, '_> {
             return self.counting(&start, Some(limit));
         }
         let sequence = self.through(value.clone());
-        self.escape(&value, cause(focus(expr), "may change it"));
+        let lends_elements = matches!(self.kind(value.ty), Type::Unique(_))
+            && self.types().peel(value.ty).1 == 1
+            && self.types().element(value.ty).is_some();
+        let lent = if lends_elements { self.slice_type(value.ty, true) } else { value.ty };
+        self.escape(&value.clone().typed(lent), cause(focus(expr), "may change it"));
         let is_supplied = sequence
             .base()
             .is_some_and(|base| matches!(self.symbols[base].meaning, Meaning::Input(_)));
@@ -198,6 +202,11 @@ impl Lowerer<'_, '_> {
     fn adapted(&mut self, expr: &Expr, it: &ExprMethodCall) -> Option<Iteration> {
         let name = spelling(&it.method);
         let arity = match name.as_str() {
+            "chars" | "bytes"
+                if it.args.is_empty() && !self.input.resolver.is_trait_method(&name) =>
+            {
+                return Some(self.characters(expr, it));
+            }
             "iter" | "iter_mut" => {
                 return (it.args.is_empty() && !self.input.resolver.is_trait_method(&name))
                     .then(|| self.borrowed_items(expr, it));
@@ -216,7 +225,8 @@ impl Lowerer<'_, '_> {
                 return is_same.then(|| self.iteration(&it.receiver));
             }
             "enumerate" | "rev" | "copied" | "cloned" => 0,
-            "zip" | "step_by" | "skip" | "take" | "map" => 1,
+            "zip" | "step_by" | "skip" | "take" | "map" | "filter" | "take_while"
+            | "skip_while" => 1,
             _ => return None,
         };
         (it.args.len() == arity && self.is_adaptor(&name, &it.receiver)).then_some(())?;
@@ -241,11 +251,17 @@ impl Lowerer<'_, '_> {
                 },
                 _ => inner.item = Item::Unknown(self.type_at(expr, 11, Type::Unknown)),
             },
-            "map" => {
+            "map" | "filter" | "take_while" | "skip_while" => {
                 self.discard(&it.args[0]);
-                self.unknown_code(None);
-                (inner.item, inner.ends_at_limit, inner.calls) =
-                    (Item::Unknown(self.type_at(expr, 11, Type::Unknown)), false, true);
+                (inner.ends_at_limit, inner.calls) = (false, true);
+                if name == "map" {
+                    inner.item = Item::Unknown(self.type_at(expr, 11, Type::Unknown));
+                } else {
+                    inner.count = None;
+                }
+                if matches!(name.as_str(), "filter" | "skip_while") {
+                    inner.item.blur(false);
+                }
             }
             "zip" => {
                 let other = self.iteration(&it.args[0]);
@@ -302,12 +318,32 @@ impl Lowerer<'_, '_> {
         Some(self.kind(self.memory.variables[variable].ty).clone())
     }
 
+    fn characters(&mut self, expr: &Expr, it: &ExprMethodCall) -> Iteration {
+        let receiver = self.spot(&it.receiver);
+        if *self.types().core(receiver.ty) != Type::Str {
+            return self.other_items(expr, it, &receiver);
+        }
+        let (text, is_bytes) = (self.innermost(receiver), it.method == "bytes");
+        let length = self.length(&text);
+        let ty = self.type_at(expr, 13, if is_bytes { Type::Int(Int::U8) } else { Type::Inert });
+        Iteration {
+            count: is_bytes.then_some(length),
+            is_finite: true,
+            ..Iteration::of(Item::Unknown(ty))
+        }
+    }
+
+    /// The items of a method that turns out not to be the standard one.
+    fn other_items(&mut self, expr: &Expr, it: &ExprMethodCall, receiver: &Spot) -> Iteration {
+        let value = self.method_on(expr, it, receiver);
+        self.items_of(expr, value)
+    }
+
     /// `chunks`, `windows` and their kin.
     fn pieces(&mut self, expr: &Expr, it: &ExprMethodCall) -> Iteration {
         let (receiver, name) = (self.spot(&it.receiver), spelling(&it.method));
         if self.types().element(receiver.ty).is_none() {
-            let value = self.method_on(expr, it, &receiver);
-            return self.items_of(expr, value);
+            return self.other_items(expr, it, &receiver);
         }
         let (sequence, mark) = (self.innermost(receiver), self.write_log.len());
         let (length, size) = (self.length(&sequence), self.index_value(&it.args[0]));
@@ -341,8 +377,7 @@ impl Lowerer<'_, '_> {
     fn borrowed_items(&mut self, expr: &Expr, it: &ExprMethodCall) -> Iteration {
         let receiver = self.spot(&it.receiver);
         if self.types().element(receiver.ty).is_none() {
-            let value = self.method_on(expr, it, &receiver);
-            return self.items_of(expr, value);
+            return self.other_items(expr, it, &receiver);
         }
         let sequence: Spot = self.innermost(receiver);
         let value = self.load(&sequence);
@@ -376,7 +411,13 @@ impl Lowerer<'_, '_> {
                 iteration.ends_at_limit = false;
             }
             _ => {
-                iteration.item.blur(false);
+                // The last item is not known, but the steps back from it are.
+                for it in iteration.item.counters() {
+                    let last = self.unknown(self.memory.basics.unbounded, None);
+                    (it.value, it.step) = (self.number(&last), -&it.step);
+                    (it.limit, it.is_falling) = (None, !it.is_falling);
+                }
+                iteration.item.blur(true);
                 iteration.ends_at_limit = false;
             }
         }

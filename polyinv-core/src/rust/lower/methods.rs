@@ -8,9 +8,11 @@ use super::numbers::{FLOAT, is_inherent};
 use super::places::{Access, Spot};
 use super::store::Value;
 use super::symbols::cause;
+use crate::rust::graph::{Cause, Projection};
 use crate::rust::items::{Definition, TypeRef};
 use crate::rust::tokens::{self, spelling};
-use crate::rust::types::Type;
+use crate::rust::types::{Type, TypeId};
+use std::collections::BTreeSet;
 use syn::{Expr, ExprMethodCall};
 
 /// Methods of the standard traits, which a crate's own trait could stand in for.
@@ -21,6 +23,9 @@ const RING: &str = "clone is_zero is_one is_even is_odd is_negative is_positive 
 /// By-value methods of the standard traits, which win over an inherent method that takes a reference.
 const BY_VALUE: &str = "into try_into into_iter min max clamp count sum product last take skip map filter rev zip chain cmp eq ne lt le gt ge \
     partial_cmp fold flatten step_by collect enumerate cycle scan inspect fuse peekable bytes";
+
+/// The most methods that are looked into for what one call changes.
+const MAX_METHODS: usize = 24;
 
 pub(super) fn lists(list: &str, name: &str) -> bool {
     list.split(' ').any(|word| word == name)
@@ -42,7 +47,7 @@ impl Lowerer<'_, '_> {
         let known = match self.kind(core).clone() {
             _ if it.args.iter().any(tokens::starts_conditionally) => None,
             Type::Struct(_) if self.member(core, &name).is_some() => {
-                self.own_method(expr, it, receiver, is_disputed)
+                self.own_method(expr, it, receiver)
             }
             Type::Int(_) | Type::SomeInt if is_inherent(&name) && layers == 0 => {
                 self.primitive_method(expr, it, receiver)
@@ -72,6 +77,11 @@ impl Lowerer<'_, '_> {
             Type::Array(..) | Type::Slice(_) | Type::Vec(_) | Type::Deque(_) | Type::Str => {
                 self.sequence_method(expr, it, receiver)
             }
+            Type::Inert if name == "len_utf8" && it.args.is_empty() => {
+                let character = self.receiver_value(receiver);
+                let operands = vec![self.number(&character)];
+                Some(self.computed(name, operands, self.memory.basics.usize, focus(expr)))
+            }
             Type::Maybe(_) => self.maybe_method(expr, it, receiver),
             _ => None,
         };
@@ -91,32 +101,89 @@ impl Lowerer<'_, '_> {
         self.load(&inner)
     }
 
-    fn own_method(
+    fn may_lose_to_a_trait(&self, name: &str) -> bool {
+        let resolver = self.input.resolver;
+        resolver.is_trait_method(name)
+            || lists(BY_VALUE, name)
+            || resolver.is_also_implemented(name)
+    }
+
+    /// The fields that a struct's `&mut self` method may change, unless that may be any of them.
+    fn fields_changed_by(&mut self, owner: TypeId, method: &str) -> Option<BTreeSet<String>> {
+        let (mut fields, mut seen, mut pending) = (BTreeSet::new(), BTreeSet::new(), vec![method]);
+        while let Some(name) = pending.pop() {
+            (seen.len() < MAX_METHODS && !self.may_lose_to_a_trait(name)).then_some(())?;
+            let (_, _, Definition::Function(signature)) = self.member(owner, name)? else {
+                return None;
+            };
+            match signature.parameters.first().filter(|_| signature.has_receiver)? {
+                TypeRef::Shared(own) if own.is_self() => {}
+                TypeRef::Unique(own) if own.is_self() => {
+                    let uses = signature.uses_of_self.as_ref()?;
+                    fields.extend(uses.fields.iter().cloned());
+                    pending.extend(
+                        uses.methods.iter().map(String::as_str).filter(|&it| seen.insert(it)),
+                    );
+                }
+                _ => return None,
+            }
+        }
+        // Any other name is reached through `DerefMut`.
+        fields
+            .iter()
+            .all(|name| self.part_type(owner, &Projection::Field(name.clone())).is_some())
+            .then_some(fields)
+    }
+
+    /// Lends a struct of which only some fields can change, and returns an unknown borrow for it.
+    fn lend_fields(
         &mut self,
-        expr: &Expr,
-        it: &ExprMethodCall,
-        receiver: &Spot,
-        is_disputed: bool,
-    ) -> Option<Value> {
+        whole: &Spot,
+        fields: &BTreeSet<String>,
+        lost: Option<Cause>,
+    ) -> Value {
+        self.touch(whole);
+        whole.owner.iter().for_each(|owner| self.lend(owner, lost));
+        for name in fields {
+            self.lend(&whole.place.join(Projection::Field(name.clone())), lost);
+        }
+        self.state.withhold(&whole.place, None);
+        let ty = self.reference(whole.ty, true);
+        self.unknown(ty, None)
+    }
+
+    fn own_method(&mut self, expr: &Expr, it: &ExprMethodCall, receiver: &Spot) -> Option<Value> {
         let (name, core) = (spelling(&it.method), self.types().peel(receiver.ty).0);
         let (module, generics, Definition::Function(signature)) = self.member(core, &name)? else {
             return None;
         };
-        let is_own =
-            |ty: &TypeRef| matches!(ty, TypeRef::Path(path, _) if path.single() == Some("Self"));
-        let may_lose =
-            is_disputed || lists(BY_VALUE, &name) || self.input.resolver.is_also_implemented(&name);
+        let callee = Callee { signature, module, self_type: Some(core), generics };
+        let may_lose = self.may_lose_to_a_trait(&name);
         let (first, arguments) =
             match signature.parameters.first().filter(|_| signature.has_receiver)? {
-                own if is_own(own) && !(may_lose && self.types().peel(receiver.ty).1 > 0) => {
+                own if own.is_self() && !(may_lose && self.types().peel(receiver.ty).1 > 0) => {
                     let inner = self.innermost(receiver.clone());
                     (self.consume(&inner, focus(expr)), self.values(&it.args)?)
                 }
-                by @ (TypeRef::Shared(own) | TypeRef::Unique(own)) if is_own(own) && !may_lose => {
+                by @ (TypeRef::Shared(own) | TypeRef::Unique(own))
+                    if own.is_self() && !may_lose =>
+                {
                     let (inner, mark) = (self.innermost(receiver.clone()), self.write_log.len());
                     let arguments = self.values(&it.args)?;
                     let inner = self.revisit(&it.args, inner, mark);
                     let shared = self.new_type(Type::Shared(inner.ty));
+                    if matches!(by, TypeRef::Unique(_))
+                        && signature.source.is_none()
+                        && let Some(fields) = self.fields_changed_by(core, &name)
+                    {
+                        let stand_in =
+                            self.lend_fields(&inner, &fields, cause(focus(expr), "may change it"));
+                        return Some(self.call_known(
+                            expr,
+                            callee,
+                            [vec![stand_in], arguments].concat(),
+                        ));
+                    }
                     (
                         if matches!(by, TypeRef::Unique(_)) {
                             self.borrow(&inner, focus(expr))
@@ -128,11 +195,7 @@ impl Lowerer<'_, '_> {
                 }
                 _ => return None,
             };
-        Some(self.call_known(
-            expr,
-            Callee { signature, module, self_type: Some(core), generics },
-            [vec![first], arguments].concat(),
-        ))
+        Some(self.call_known(expr, callee, [vec![first], arguments].concat()))
     }
 
     fn primitive_method(

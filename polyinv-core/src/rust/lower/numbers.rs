@@ -206,7 +206,13 @@ impl Lowerer<'_, '_> {
             }
             ("", ..) if lists(PURE, name) => {
                 self.may_panic();
-                self.computed(format!("{name} {}", self.type_label(ty)), numbers, ty, span)
+                let value =
+                    self.computed(format!("{name} {}", self.type_label(ty)), numbers, ty, span);
+                if lists("abs isqrt", name) {
+                    let size = self.number(&value);
+                    self.note_nonnegative(size);
+                }
+                value
             }
             _ => return None,
         })

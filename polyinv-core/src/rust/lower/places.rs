@@ -207,6 +207,11 @@ impl Lowerer<'_, '_> {
 
     fn behind_pointer(&mut self, expr: &Expr, base: Spot) -> Spot {
         let pointer = self.read(&base.place, base.ty);
+        if *self.kind(base.ty) == Type::IntOrRef {
+            self.touch(&base);
+            let ty = self.type_at(expr, 7, Type::SomeInt);
+            return Spot { access: Access::Shared, ..self.temporary(expr, pointer.typed(ty)) };
+        }
         let target = pointer.as_number().filter(|_| !self.frame.is_unsafe);
         let value =
             target.and_then(|_| self.part(&pointer, &Projection::Target)).unwrap_or_else(|| {

@@ -20,12 +20,14 @@ use syn::{Expr, ExprMethodCall, ExprRange};
 const READING: &str = "len is_empty iter get first last contains starts_with ends_with chunks chunks_exact windows binary_search \
     binary_search_by binary_search_by_key to_vec to_owned clone as_slice as_ptr capacity split_at split_first split_last get_unchecked \
     front back join concat partition_point reserve reserve_exact shrink_to_fit chars bytes char_indices as_bytes find lines split trim \
-    as_str split_at_checked split_first_chunk split_last_chunk";
+    peek is_sorted is_sorted_by is_sorted_by_key rchunks rchunks_exact repeat as_ptr_range as_slices first_chunk last_chunk \
+    strip_prefix strip_suffix is_ascii rfind is_char_boundary parse split_once as_str split_at_checked split_first_chunk split_last_chunk";
 const PERMUTING: &str = "iter_mut get_mut first_mut last_mut swap reverse sort sort_by sort_by_key sort_unstable sort_unstable_by \
     sort_unstable_by_key fill fill_with copy_from_slice clone_from_slice copy_within rotate_left rotate_right chunks_mut chunks_exact_mut \
     split_at_mut as_mut_slice as_mut_ptr get_unchecked_mut front_mut back_mut split_first_mut split_last_mut \
+    rchunks_mut rchunks_exact_mut swap_with_slice select_nth_unstable sort_by_cached_key make_contiguous \
     split_at_mut_checked split_first_chunk_mut split_last_chunk_mut";
-const ENDS: &str = "first last split_first split_last front back";
+const ENDS: &str = "first last split_first split_last front back peek";
 
 /// A range of indices.
 pub(super) struct Bounds {
@@ -65,7 +67,10 @@ impl Lowerer<'_, '_> {
         let (sequence, mark) = (self.innermost(receiver.clone()), self.write_log.len());
         let before = self.length(&sequence);
         let part = match it.args.first().map(bare) {
-            Some(Expr::Range(range)) if lists("get get_mut", &name) && core != Type::Str => {
+            Some(Expr::Range(range))
+                if lists("get get_unchecked", name.trim_end_matches("_mut"))
+                    && core != Type::Str =>
+            {
                 Some(self.bounds(range).within(&before))
             }
             _ => None,
@@ -81,6 +86,10 @@ impl Lowerer<'_, '_> {
         if let Some([start, end]) = part {
             let slice = self.slice_type(sequence.ty, !is_reading);
             let margins = [&end - &start, before - end];
+            if name.contains("unchecked") {
+                margins.iter().for_each(|margin| self.require(margin.clone()));
+                return Some(self.sequence(slice, margins[0].clone()));
+            }
             return Some(self.some_if(
                 expr,
                 |this, fails| margins.iter().for_each(|it| this.test_margin(it, fails)),
