@@ -111,6 +111,24 @@ fn names_from_a_macro_keep_their_hygiene_and_expressions_their_grouping() {
 }
 
 #[test]
+fn patterns_and_types_from_a_macro_keep_their_grouping() {
+    let source = "macro_rules! make { ($small:pat, $middle:pat, $shown:ty) => {
+            #[polyinv_macro::polyinv]
+            fn run<'a>(items: &[i32], label: &'a $shown) -> String {
+                let (mut i, mut j) = (0, 0);
+                for item in items {
+                    match item { n @ $small => i += n, &$middle => i += 10, _ => {} }
+                    j += 1;
+                }
+                format!(\"{label} {i} {j}\")
+            }
+        } }
+        make!(1 | 2, 3..=5, dyn std::fmt::Display + Send);
+        fn main() { println!(\"{}\", run(&[1, 2, 4, 9], &'x')); }";
+    assert_eq!(Scratch::with(&[("a.rs", source)]).output_of("a.rs", &[]), "x 13 4\n");
+}
+
+#[test]
 fn what_the_macro_cannot_see_is_not_assumed() {
     let source = "use std::num::Saturating;
         type Word = Saturating<u8>;

@@ -46,6 +46,29 @@ fn a_run_that_only_the_model_makes_refutes_nothing() {
 }
 
 #[test]
+fn a_run_through_a_debug_assertion_is_real_unless_that_has_effects() {
+    let with = |test: &str| {
+        format!(
+            "fn f(n: u32) {{ let (mut i, mut s) = (0, 0); while i < n {{ i += 1; debug_assert!({test}); }} }}"
+        )
+    };
+    assert_eq!(claim(&with("i > s"), "i == 0")["verdict"], "refuted");
+    let found = claim(&with("{ s += 1; true }"), "s == i");
+    assert_eq!(
+        (&found["verdict"], &found["counterexample"]["real"]),
+        (&json!("unknown"), &json!(false))
+    );
+}
+
+#[test]
+fn a_constant_expression_is_accepted_for_its_value() {
+    let source = "const SIZES: [usize; 2] = [3, 5];
+        fn f(n: usize) { let mut at = 0; for i in 0..n { at += SIZES[1] + size_of::<u32>(); } }";
+    assert_eq!(claim(source, "at == i*`SIZES[1]` + i*`size_of::<u32>()`")["verdict"], "proved");
+    assert_eq!(claim(source, "at == i*`SIZES[1]`")["verdict"], "refuted");
+}
+
+#[test]
 fn a_failure_far_into_the_loop_is_found() {
     let source = "fn f(n: u32) { let (mut i, mut x) = (0, 0); while i < n { i += 1; if i == 500 { x = 1; } } }";
     assert_eq!(claim(source, "x == 0")["counterexample"]["iteration"], 500);

@@ -35,6 +35,18 @@ pub fn count(mut left: u32) -> u32 {
 }
 ";
 
+/// Its condition changes a variable, so one assertion goes at the end of the body.
+const AFTER_AN_INNER_LOOP: &str = "fn f(n: u32) {
+    let (mut one, mut two, mut three, mut i) = (0u8, 0u8, 1u8, 0);
+    let (mut m, mut w) = (one, 1u8);
+    while m != 0 { if m % 2 == 1 { two += w; } m /= 2; w *= 2; }
+    while { one += 1; i < n } {
+        i += 2;
+        let mut stack = vec![1, 2, 3];
+        while let Some(_) = stack.pop() { three += 1; one += 4; three += two; }
+    }
+}";
+
 fn fixed(source: &str) -> String {
     let scratch = Scratch::with(&[("a.rs", source)]);
     scratch.fix("a.rs");
@@ -76,12 +88,42 @@ fn check_catches_an_edit_and_fix_replaces_what_is_stale() {
 
 #[test]
 fn check_proves_what_fix_wrote_in_hard_places() {
-    // A snapshot of a computed entry value, and two assertions that follow an inner loop.
-    for seed in [542, 4871, 5111] {
-        let scratch = Scratch::with(&[("a.rs", &crate::random::module(seed))]);
-        scratch.fix("a.rs");
-        scratch.polyinv(&["a.rs", "--check"]).succeeds();
+    let computed_entry = "fn f(mut a: i8, mut b: i8, n: u32) {
+        if let Some(sum) = a.checked_add(90) { a = sum; } else { b += 1; }
+        for _ in 0..n { a += 2; }
+        a *= b;
+        for _ in 0..2 { a += 1; b += 2; }
+    }";
+    for source in [computed_entry, AFTER_AN_INNER_LOOP] {
+        let written = fixed(source);
+        assert!(written.contains("debug_assert!"));
+        Scratch::with(&[("a.rs", &written)]).polyinv(&["a.rs", "--check"]).succeeds();
     }
+}
+
+#[test]
+fn a_false_assertion_at_the_end_of_a_body_is_not_proved() {
+    let written = fixed(AFTER_AN_INNER_LOOP);
+    assert!(written.contains("2 * one as i128 == 13 * i as i128"), "{written}");
+    Scratch::with(&[("a.rs", &written.replace("== 13 * i as i128", "== 13 * i as i128 + 2"))])
+        .polyinv(&["a.rs", "--check"])
+        .exits(1);
+}
+
+#[test]
+fn an_assertion_in_a_method_costs_its_callers_nothing() {
+    let source = "struct S { at: u32, left: u32, rounds: u32 }
+        impl S {
+            fn rounds(&self) -> u32 { self.rounds }
+            fn hop(&mut self) { for i in 0..3 { self.at += self.rounds(); } }
+            fn run(&mut self) { while self.left > 0 { self.left -= 1; self.rounds += 1; self.hop(); } }
+        }";
+    let written = fixed(source);
+    assert!(
+        written.contains("self.left + self.rounds == old(") && written.contains("self.at"),
+        "{written}"
+    );
+    Scratch::with(&[("a.rs", &written)]).polyinv(&["a.rs", "--check"]).succeeds();
 }
 
 #[test]

@@ -19,7 +19,12 @@ use syn::{Attribute, Block, Error, Expr, Item, Stmt};
 /// Expands the attribute `#[polyinv(arguments)]` on `item`. On an error, the result is the error and
 /// the item, unchanged but for the removal of inner `#[polyinv]` attributes.
 pub fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
-    let mut parsed = match syntax::check_depth(&item).map(|()| syn::parse2::<Item>(item.clone())) {
+    let parse = |()| {
+        syn::parse2::<Item>(
+            grouping::bracket_operands(item.clone()).unwrap_or_else(|| item.clone()),
+        )
+    };
+    let mut parsed = match syntax::check_depth(&item).map(parse) {
         Ok(Ok(parsed)) => parsed,
         // The compiler reports a syntax error itself, and better.
         Ok(Err(_)) => return item,

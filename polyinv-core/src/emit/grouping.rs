@@ -13,7 +13,40 @@ pub(super) fn dissolve(expr: &mut Expr) {
     }
 }
 
-/// The same for a macro's arguments, where only the neighbouring tokens tell what is needed.
+/// Brackets the patterns and types that `@` or `&` would otherwise split: `1 | 2`, `1..=5`, `dyn A + B`.
+/// syn keeps no trace of their invisible brackets. `None` if there are none such.
+pub(super) fn bracket_operands(tokens: TokenStream) -> Option<TokenStream> {
+    let is = |token: &TokenTree, marks: &str| matches!(token, TokenTree::Punct(it) if marks.contains(it.as_char()));
+    let (mut tokens, mut is_changed) = (Vec::from_iter(tokens), false);
+    for index in 0..tokens.len() {
+        let TokenTree::Group(group) = &tokens[index] else { continue };
+        let is_operand = match &tokens[..index] {
+            [.., quote, TokenTree::Ident(_)] if is(quote, "'") => true,
+            [.., TokenTree::Ident(word)] => word == "mut" || word == "const",
+            [.., mark] => is(mark, "@&"),
+            [] => false,
+        };
+        let has_operator = |token: TokenTree| {
+            is(&token, "|+")
+                || matches!(&token, TokenTree::Punct(it) if it.as_char() == '.' && it.spacing() == Spacing::Joint)
+        };
+        let is_split = is_operand
+            && group.delimiter() == Delimiter::None
+            && group.stream().into_iter().any(has_operator);
+        let inside = bracket_operands(group.stream());
+        if is_split || inside.is_some() {
+            let delimiter = if is_split { Delimiter::Parenthesis } else { group.delimiter() };
+            let mut copy = Group::new(delimiter, inside.unwrap_or_else(|| group.stream()));
+            if !is_split {
+                copy.set_span(group.span());
+            }
+            (tokens[index], is_changed) = (copy.into(), true);
+        }
+    }
+    is_changed.then(|| tokens.into_iter().collect())
+}
+
+/// The same as [`dissolve`] for a macro's arguments, where only the neighbouring tokens tell what is needed.
 pub(super) fn made_visible(tokens: TokenStream) -> TokenStream {
     let tokens: Vec<_> = tokens.into_iter().collect();
     let visible = |(index, token): (usize, &TokenTree)| {

@@ -13,12 +13,25 @@ pub const PRELUDE: &str = "
     type Word = $T;
     const STEP: $T = 3;
     const DOUBLE: Word = STEP * 2;
+    const TABLE: [$T; 3] = [2, STEP, 5];
+    const ORIGIN: ($T, &str) = (4, \"ab\");
+    #[derive(Clone, Default)]
     pub struct Pair { pub left: $T, pub right: $T }
     impl Pair {
         fn shift(&mut self, by: $T) { self.left += by; self.right += by; }
         fn total(&self) -> $T { self.left + self.right }
+        fn relay(&mut self) { for _ in 0..1 { assert!(self.total() >= self.left || true); self.churn(); } }
+        fn scatter(&mut self) { for _ in 0..1 { pass(&mut *self).right += 1; } }
+        fn lender(&mut self) -> &mut $T { for _ in 0..1 {} &mut self.right }
+        fn plus(&self, more: $T) -> $T { self.left + more }
         fn churn(&mut self) { for _ in 0..2 { self.left += 1; } }
     }
+    struct Ticket($T);
+    impl Clone for Ticket { fn clone(&self) -> Self { Ticket(self.0 + 1) } }
+    #[derive(Clone)]
+    struct Booth { ticket: Ticket, price: $T }
+    fn mix<V: Copy + std::ops::Add<Output = V>>(pair: (V, V)) -> (V, V) { (pair.1, pair.0 + pair.1) }
+    fn wipe(items: &mut [u8]) { for item in items { *item = 0; } }
     trait Bump { fn bump(&mut self); }
     impl Bump for $T { fn bump(&mut self) { *self += 1; } }
     fn twice(value: $T) -> $T { value * 2 }
@@ -29,6 +42,8 @@ pub const PRELUDE: &str = "
     macro_rules! leave { ($test:expr) => { if $test { continue; } }; }
     macro_rules! stop { ($test:expr) => { if $test { break; } }; }
     macro_rules! grow { ($place:expr) => { $place += 1 }; }
+    macro_rules! again { ($test:expr) => { let _ = $test; let _ = $test; }; }
+    macro_rules! unwrap { (add($place:expr)) => { $place += 1 }; }
     macro_rules! hide { ($name:ident) => { let mut $name: $T = 1; }; }
 ";
 
@@ -69,6 +84,26 @@ pub const LOOPS: &[&str] = &[
     "let mut m$n = $x; let mut w$n: $T = 1; while m$n > 0 { if m$n & 1 != 0 { $a = $a.wrapping_add(w$n); } m$n >>= 1; w$n <<= 1; }",
     "let (mut p$n, mut q$n): ($T, $T) = ($k, $x); while p$n < 20 { p$n *= 2; q$n *= 2; } let mut w$n: $T = 1; while p$n > $k { p$n /= 2; q$n /= 2; w$n *= 2; }",
     "let (mut p$n, mut q$n): ($T, $T) = (16, $k * 4); let mut w$n: $T = 1; while p$n > 1 { p$n /= 2; q$n = q$n / 2 + p$n; w$n *= 2; }",
+    "for i$n in (1..8).step_by($k) { $a += i$n as $T; $B }",
+    "for i$n in (0..2 * n + 1).step_by(2).rev() { $a += i$n as $T; $B }",
+    "let mut span$n = 1..n; span$n.start += 1; for i$n in span$n.clone().into_iter() { $a += i$n as $T; $B }",
+    "let mut span$n = 0..n; span$n.next(); for i$n in span$n.rev() { $a += i$n as $T; $B }",
+    "for i$n in (0u32..).take_while(|i| i * i < n) { $a += i$n as $T; $B }",
+    "for i$n in (0..n).skip_while(|i| i % 3 < 2) { $a += i$n as $T; $B }",
+    "for (i$n, j$n) in (0..n).map(|i| i * i).enumerate().rev() { $a += j$n as $T; $B }",
+    "for (i$n, part) in data.chunks($k).enumerate() { plain += part.len() as i32; $B }",
+    "for (i$n, part) in data.chunks_exact($k).enumerate() { $a += part.len() as $T; $B }",
+    "for (i$n, part) in data.windows($k).enumerate().rev() { $a += part.len() as $T; $B }",
+    "for letter in \"aé€\".chars() { $a += letter.len_utf8() as $T; $b += letter.len_utf8() as $T; $B }",
+    "for (i$n, _) in \"aé€\".bytes().enumerate() { $B }",
+    "let mut rest$n = data; while let Some(tail) = rest$n.get($k..) { rest$n = tail; $B }",
+    "let mut rest$n = data; while let Some((_, tail)) = rest$n.split_first_chunk::<$k>() { rest$n = tail; $B }",
+    "let mut rest$n = data; while let Some((head, _)) = rest$n.split_last_chunk::<$k>() { rest$n = head; $B }",
+    "let mut rest$n = data; while let Some((_, tail)) = rest$n.split_at_checked($k) { rest$n = tail; $B }",
+    "let mut copy$n = data.to_vec(); let mut rest$n = &mut copy$n[..]; while let [head, tail @ .., _] = rest$n { *head = 1; rest$n = tail; $B }",
+    "let mut heap$n: std::collections::BinaryHeap<u32> = (0..n).collect(); while heap$n.peek().is_some() { heap$n.pop(); $B }",
+    "let mut next$n = n.checked_sub(2); while let Some(i$n) = next$n { next$n = i$n.checked_sub($k); $B }",
+    "let (mut m$n, mut w$n) = (300 * n + 7, 1u64); while m$n > 0 { wide += m$n as u8 as u64 * w$n; m$n >>= 8; w$n *= 256; }",
 ];
 
 /// What makes the invariants that the other statements may break.
@@ -81,6 +116,7 @@ pub const STEADY: &[&str] = &[
     "($x, $y) = ($x + 1, $y + $k);",
     "{ let step = $e; $a += step; $b += step; }",
     "$x += 1; list.push(1);",
+    "{ let item = data[0]; if item < 2 { $a += 1; } if item >= 2 { $b += 1; } $x += 1; }",
 ];
 
 pub const STATEMENTS: &[&str] = &[
@@ -183,7 +219,7 @@ pub const STATEMENTS: &[&str] = &[
     "{ let scale = |value: $T| value * 2 + $x; $y = scale($y); }",
     "data.iter().for_each(|_| $a += 1);",
     "{ let mut count = || { let mut i = 0; while i < 2 { i += 1; $x += 1; $y += 2; } }; count(); count(); }",
-    "{ macro_rules! again { () => { $x += 1 }; } again!(); }",
+    "{ macro_rules! local { () => { $x += 1 }; } local!(); }",
     "grow!($a);",
     "{ hide!($x); $x += 1; }",
     "assert!({ $a += 1; true });",
@@ -201,6 +237,60 @@ pub const STATEMENTS: &[&str] = &[
     "if view.len() > 2 { view = view.split_at(2).1; $a += 2; }",
     "let _ = std::io::Read::read(&mut view, &mut [0]);",
     "text.push('é'); $a += 1;",
+    "if $a < $k { $x += 1; } if $a > $k { $y += 1; } if $a == $k { $b += 1; }",
+    "if $a % 3 == 0 { $b += 1; } if $a % 3 > 0 { $b += 1; }",
+    "if 2 * $a <= $k { $b += 1; } $S if 3 * $a >= $k { $b += 1; }",
+    "{ let (sum, carry) = $a.overflowing_add(100); if carry { $b += 1; } else { $a = sum; } }",
+    "$a = $a.checked_mul(2).and_then(|it| it.checked_sub($k)).unwrap_or(1);",
+    "$b.checked_sub(1).map(|it| $a += it);",
+    "{ let less = if $c { $x.checked_sub(2) } else { $x.checked_sub(3) }; if $x < 2 { $y += 1; } }",
+    "if 0 <= $x && $x < 9 { narrow = ($x as u8).min(3); } if $x.min(3) < 0 { $y += 1; }",
+    "{ let chosen: &[u8] = if $c { &[1, 2] } else { &[1, 2, 3] }; $a += chosen.len() as $T; }",
+    "{ let chosen = if $c { &[1, 2] } else { data }; $a += chosen.len() as $T; }",
+    "{ let chosen: Option<&[u8]> = if $c { Some(&[1]) } else { Some(data) }; $a += chosen?.len() as $T; }",
+    "{ let mut rest = data; let whole = || rest.len(); rest = &rest[1..]; $a += (whole() - rest.len()) as $T; }",
+    "{ let mut alias = &mut $x; let mut tick = || *alias += 1; alias = &mut $y; tick(); }",
+    "{ let mut tick = { let alias = &mut $a; || *alias += 1 }; tick(); }",
+    "{ let mut chosen = &pair; $x += chosen.plus({ chosen = &*outer; 1 }); }",
+    "{ let mut alias = &mut $x; alias.clone_from({ alias = &mut $y; &5 }); }",
+    "{ let mut alias = &mut $a; let pointer = &raw mut alias; unsafe { **pointer += 1 }; }",
+    "{ let both = (&mut $a, 0); grow!(*both.0); }",
+    "{ let step: $T = 1; { static step: $T = 2; $a += step; } }",
+    "{ #[cfg(target_pointer_width = \"16\")] const STEP: $T = 1; $a += STEP; }",
+    "again!($a > $k);",
+    "again!(pour(&mut $x, &mut $y));",
+    "again!($x + { $y += 1; 1 });",
+    "unwrap!(add($a));",
+    "pair.relay();",
+    "outer.scatter();",
+    "*pair.lender() += 1;",
+    "pair = pair.clone();",
+    "pair = Pair::default();",
+    "$x += mem::take(&mut pair).left;",
+    "tuple = Default::default();",
+    "tuple = mix(tuple);",
+    "{ let booth = Booth { ticket: Ticket(1), price: 2 }.clone(); $a += booth.ticket.0; $b += booth.price; }",
+    "{ let tickets = vec![Ticket(1); 2]; $a += tickets[0].0; }",
+    "row[STEP as usize - 2] += 1;",
+    "if let [first, ..] = &mut row { *first += 1; }",
+    "if let [_, rest @ ..] = &mut row { rest[0] += 1; }",
+    "list.extend([1, 2]);",
+    "list.extend((0..n).filter(|i| i % 2 == 0).map(|i| i as u8));",
+    "list.extend_from_slice(&$x.to_le_bytes()); list.extend_from_slice(b\"ab\");",
+    "list.append(&mut vec![1, 2]);",
+    "if list.len() > 1 { let mut tail = list.split_off(1); $a += 1; tail.pop(); list.append(&mut tail); }",
+    "if list.len() > 1 { list.drain(..2); $a += 2; }",
+    "if list.len() > 1 { mem::forget(list.drain(..1)); $a += 1; }",
+    "list = list.drain(..).collect();",
+    "list = data.iter().copied().skip(1).collect();",
+    "if list.last().is_some() { list.pop(); $a += 1; }",
+    "wipe(&mut list);",
+    "for item in &mut list { *item = 1; }",
+    "text.push_str(ORIGIN.1); $a += 2;",
+    "text.push(if $c { 'a' } else { 'é' });",
+    "text += \"a\";",
+    "text.pop();",
+    "text.clear();",
 ];
 
 /// Statements that need a loop without a value around them.
@@ -260,6 +350,19 @@ pub const EXPRESSIONS: &[&str] = &[
     "row[n as usize % 2]",
     "(if $c { $e } else { $e })",
     "(match $a { 0 => 1, other => other })",
+    "($a & !3)",
+    "(($a & !7) + ($a & 7))",
+    "$x.checked_div($y).unwrap_or(1)",
+    "$x.checked_rem($y)?",
+    "($x.abs_diff($y) as $T)",
+    "$x.saturating_add(100)",
+    "(($x as i64).abs() as $T)",
+    "TABLE[1]",
+    "TABLE[n as usize % 3]",
+    "ORIGIN.0",
+    "(size_of::<$U>() as $T)",
+    "((n / std::num::NonZeroU32::MIN) as $T)",
+    "(2 * DOUBLE)",
 ];
 
 pub const CONDITIONS: &[&str] = &[
@@ -284,20 +387,53 @@ pub const CONDITIONS: &[&str] = &[
     "($c || $c)",
 ];
 
-/// `$F` is the body.
-pub const FUNCTION: &str = "
-    pub fn run(start: $T, mut other: $T, n: u32, data: &[u8], outer: &mut Pair, next: &mut impl FnMut() -> $T) -> Option<String> {
+/// Where the function stands. `$P` is its parameters but the first, `$A` their names, `$F` its body,
+/// and `/*polyinv*/` the place for an attribute.
+pub const SETTINGS: &[&str] = &[
+    "/*polyinv*/ fn run(outer: &mut Pair, $P) -> Option<String> { $F }",
+    "/*polyinv*/ fn run(outer: &mut Pair, $P) -> Option<String> { $F }",
+    "/*polyinv*/ fn run(outer: &mut Pair, $P) -> Option<String> { let mut work = || { $F }; work() }",
+    "/*polyinv*/ fn run(outer: &mut Pair, $P) -> Option<String> { fn inner(outer: &mut Pair, $P) -> Option<String> { $F } inner(outer, $A) }",
+    "impl Pair { /*polyinv*/ fn run(&mut self, $P) -> Option<String> { let outer = self; $F } }
+     fn run(outer: &mut Pair, $P) -> Option<String> { outer.run($A) }",
+    "trait Run { /*polyinv*/ fn run(&self, outer: &mut Pair, $P) -> Option<String> { $F } }
+     impl Run for () {}
+     fn run(outer: &mut Pair, $P) -> Option<String> { ().run(outer, $A) }",
+    IN_MACRO,
+];
+
+/// Only the attribute sees this function. Its body gets the fragments in place of their text.
+pub const IN_MACRO: &str = "
+    macro_rules! define { ($fragment_double:expr, $fragment_word:ty, $fragment_small:pat, $fragment_two:ident) => {
+        /*polyinv*/ fn run(outer: &mut Pair, $P) -> Option<String> { $F }
+    } }
+    define!(STEP + 3, $T, 1 | 2, one);";
+pub const FRAGMENTS: [(&str, &str); 4] = [
+    ("DOUBLE", "$fragment_double"),
+    ("Word", "$fragment_word"),
+    ("1 | 2 =>", "small @ $fragment_small =>"),
+    ("two", "$fragment_two"),
+];
+
+pub const PARAMETERS: &str =
+    "start: $T, mut other: $T, n: u32, data: &[u8], next: &mut impl FnMut() -> $T";
+pub const ARGUMENTS: &str = "start, other, n, data, next";
+
+/// `$L` is the loops.
+pub const BODY: &str = "
         let (mut one, mut two, mut three): ($T, $T, Word) = ($I, $I, $I);
         let (mut tuple, mut row, mut pair) = (($I as $T, 1 as $T), [$I as $T, 1], Pair { left: $I, right: 0 });
         let (mut narrow, mut wide, mut real, mut plain) = (1u8, 1u64, 0.0, 0);
         let (mut list, mut view, mut text) = (vec![0u8], data, String::new());
-        $F
-        Some(format!(\"{:?}\", ((one, two, three, other, tuple, row, pair.left, pair.right), narrow, wide, real, plain, size_of_val(&plain), list, view)))
-    }
+        $L
+        Some(format!(\"{:?}\", ((one, two, three, other, tuple, row, pair.left, pair.right), narrow, wide, real, plain, size_of_val(&plain), list, view, text)))
+";
+
+pub const CALL: &str = "
     pub fn call(input: [i64; 3], data: &[u8]) -> Option<String> {
         let (mut outer, mut state) = (Pair { left: 2, right: input[1] as $T }, input[0] + input[2]);
         let mut next = || { state = (state * 5 + 3).rem_euclid(17); (state % 4) as $T };
-        let result = run(input[0] as $T, input[1] as $T, input[2] as u32, data, &mut outer, &mut next)?;
+        let result = run(&mut outer, input[0] as $T, input[1] as $T, input[2] as u32, data, &mut next)?;
         Some(format!(\"{result} {} {}\", outer.left, outer.right))
     }
 ";

@@ -69,7 +69,10 @@ impl Generator {
         for piece in pieces {
             let (hole, rest) = piece.split_at(1);
             text += &match hole {
-                _ if ["test", "place", "name"].iter().any(|word| piece.starts_with(word)) => {
+                _ if ["test", "place", "name", "fragment"]
+                    .iter()
+                    .any(|word| piece.starts_with(word)) =>
+                {
                     format!("${hole}")
                 }
                 "a" => a.to_owned(),
@@ -96,7 +99,15 @@ impl Generator {
                         .collect::<String>()
                         + "\n"
                 }
-                "F" => self.body(),
+                "L" => self.loops(),
+                "P" => self.fill(PARAMETERS, at),
+                "A" => ARGUMENTS.to_owned(),
+                "F" if template == IN_MACRO => {
+                    FRAGMENTS.iter().fold(self.fill(BODY, at), |body, (text, fragment)| {
+                        body.replace(text, fragment)
+                    })
+                }
+                "F" => self.fill(BODY, at),
                 _ => panic!("unknown hole in {template}"),
             };
             text += rest;
@@ -104,7 +115,7 @@ impl Generator {
         text
     }
 
-    fn body(&mut self) -> String {
+    fn loops(&mut self) -> String {
         let top = Position { depth: 0, is_in_loop: false };
         let mut parts = Vec::new();
         for _ in 0..=self.random.below(2) {
@@ -127,11 +138,12 @@ pub fn module(seed: u64) -> String {
     let mut places = vec!["one", "two", random.pick(&VARIABLES[2..])];
     places.extend((random.below(2) == 0).then(|| random.pick(PARTS)));
     let arguments = random.pick(&["", "(degree = 1)", "(degree = 2)", "(degree = 2)"]);
+    let setting = random.pick(SETTINGS);
     let mut generator = Generator { ty: random.pick(TYPES), random, places, names: 0 };
-    let [prelude, function] = [PRELUDE, FUNCTION]
+    let [prelude, function, call] = [PRELUDE, setting, CALL]
         .map(|template| generator.fill(template, Position { depth: 0, is_in_loop: false }));
     format!(
-        "#[cfg_attr(with_macro, polyinv_macro::polyinv{arguments})]\nmod seed_{seed} {{{prelude}{function}}}\n"
+        "#[cfg_attr(with_macro, polyinv_macro::polyinv{arguments})]\nmod seed_{seed} {{{prelude}{function}{call}}}\n"
     )
 }
 
@@ -146,7 +158,7 @@ fn try_batch(seeds: std::ops::Range<u64>) -> usize {
     // The macro sees one module's items when it is on the module, and none when it is on the function.
     let alone = source
         .replace("#[cfg_attr(with_macro,", "#[cfg_attr(any(),")
-        .replace("pub fn run(", "#[polyinv_macro::polyinv] pub fn run(");
+        .replace("/*polyinv*/", "#[polyinv_macro::polyinv]");
     let scratch =
         Scratch::with(&[("plain.rs", &source), ("fixed.rs", &source), ("alone.rs", &alone)]);
     let expected = scratch.output_of("plain.rs", &[]);

@@ -1,11 +1,16 @@
 //! What is in a function's body, as far as its callers need to know.
 
-use crate::rust::attribute;
+use super::Code;
 use crate::rust::tokens::{self, spelling};
+use crate::rust::{attribute, lower};
 use proc_macro2::TokenStream;
 use std::collections::BTreeSet;
+use syn::punctuated::Punctuated;
 use syn::visit::{self, Visit};
-use syn::{Attribute, Expr, Item, Member};
+use syn::{Attribute, Expr, Item, Macro, Member, Stmt, Token};
+
+const ASSERTIONS: [&str; 6] =
+    ["assert", "assert_eq", "assert_ne", "debug_assert", "debug_assert_eq", "debug_assert_ne"];
 
 #[derive(Default)]
 pub(super) struct Census {
@@ -29,6 +34,14 @@ fn is_self(expr: &Expr) -> bool {
 }
 
 impl Census {
+    pub fn of(code: Code) -> Self {
+        let has_self =
+            matches!(code, Code::Function(signature, _) if signature.receiver().is_some());
+        let mut census = Self { uses_all_of_self: !has_self, ..Self::default() };
+        code.visit(&mut census);
+        census
+    }
+
     /// `None` if `self` is also used as a whole.
     pub fn uses_of_self(self) -> Option<UsesOfSelf> {
         (!self.uses_all_of_self).then_some(self.uses)
@@ -57,6 +70,24 @@ impl Visit<'_> for Census {
                 visit::visit_expr(self, expr);
             }
         }
+    }
+
+    /// What `--fix` writes must change nothing that callers know.
+    fn visit_stmt(&mut self, statement: &Stmt) {
+        if lower::written_message(statement).is_none() && !lower::is_snapshot(statement) {
+            visit::visit_stmt(self, statement);
+        }
+    }
+
+    fn visit_macro(&mut self, it: &Macro) {
+        let is_assertion = ASSERTIONS.iter().any(|name| it.path.is_ident(name));
+        let parse = || it.parse_body_with(Punctuated::<Expr, Token![,]>::parse_terminated).ok();
+        let Some(arguments) = (is_assertion && !self.uses_all_of_self).then(parse).flatten() else {
+            return self.visit_token_stream(&it.tokens);
+        };
+        let counts = (self.expressions, self.loops, self.items, self.our_attributes);
+        arguments.iter().for_each(|argument| self.visit_expr(argument));
+        (self.expressions, self.loops, self.items, self.our_attributes) = counts;
     }
 
     /// A macro's input, or syntax that is not known.

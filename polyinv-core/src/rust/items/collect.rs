@@ -478,8 +478,7 @@ impl<'a> Collector<'a> {
         name: &Ident,
         code: Code<'a>,
     ) -> Census {
-        let mut census = Census::default();
-        code.visit(&mut census);
+        let census = Census::of(code);
         let settings = self.settings(attributes);
         if census.loops + census.our_attributes == 0 && (self.file.is_some() || census.items == 0) {
             return census;
