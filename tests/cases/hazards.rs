@@ -466,7 +466,25 @@ fn trait_method_comes_first(score: Score) {
     }
 }
 
+macro_rules! same {
+    ($($value:tt)*) => {
+        std::convert::identity::<i32>($($value)*)
+    };
+}
+
+const FROM_A_MACRO: i32 = same!(2 + same!(1));
+
+fn constant_from_a_macro() {
+    let (mut a, mut b) = (0, 0);
+    // expect: a == b*FROM_A_MACRO
+    while b < 3 {
+        a += FROM_A_MACRO;
+        b += 1;
+    }
+}
+
 fn main() {
+    constant_from_a_macro();
     pointer_to_one_part();
     pointer_to_a_borrow();
     closure_copies_after_a_pointer();

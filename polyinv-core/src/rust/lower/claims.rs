@@ -224,9 +224,7 @@ impl Lowerer<'_, '_> {
                 .into_iter()
                 .any(|word| is_local(&word.into())) =>
             {
-                let outer = (self.state.clone(), std::mem::take(&mut self.loops));
-                let value = self.in_frame(self.frame.clone(), Vec::new(), |this| this.expr(expr));
-                (self.state, self.loops) = outer;
+                let value = self.aside(self.frame.clone(), |this| this.expr(expr))?;
                 Value::number(self.fixed_number(&value)?, value.ty)
             }
             _ => {

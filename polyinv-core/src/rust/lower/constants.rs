@@ -135,6 +135,18 @@ impl Lowerer<'_, '_> {
         })
     }
 
+    /// Evaluates code that uses no variable, on a path of its own that no loop or label is around.
+    pub fn aside(&mut self, frame: Frame, work: impl FnOnce(&mut Self) -> Value) -> Option<Value> {
+        let (state, was_lost) = (self.state.clone(), std::mem::take(&mut self.is_lost));
+        let around = (std::mem::take(&mut self.loops), std::mem::take(&mut self.targets));
+        self.state.is_dead = false;
+        self.step(Step::Start);
+        let value = self.in_frame(frame, Vec::new(), work);
+        let is_sound = !self.state.is_dead && !self.is_lost;
+        (self.state, self.is_lost, (self.loops, self.targets)) = (state, was_lost, around);
+        is_sound.then_some(value)
+    }
+
     fn evaluate_constant(
         &mut self,
         definition: &Definition,
@@ -153,18 +165,12 @@ impl Lowerer<'_, '_> {
         let next = self.memory.contexts.len() + 1;
         (frame.context, frame.inline_depth) =
             (*self.memory.contexts.entry((address(definition), 0)).or_insert(next), 1);
-        let outer = (
-            self.state.clone(),
-            std::mem::take(&mut self.loops),
-            std::mem::take(&mut self.memory.types.region),
-        );
-        self.state.is_dead = false;
-        self.step(Step::Start);
-        let value = self.in_frame(frame, Vec::new(), |this| {
+        let region = std::mem::take(&mut self.memory.types.region);
+        let value = self.aside(frame, |this| {
             let (ty, value) = (this.declared(written, 0, || written.clone()), this.expr(&expr));
-            Some(this.coerce(value, ty)).filter(|_| !this.state.is_dead)
+            this.coerce(value, ty)
         });
-        (self.state, self.loops, self.memory.types.region) = outer;
+        self.memory.types.region = region;
         self.constant_values.insert(address(definition), value.clone());
         value
     }
