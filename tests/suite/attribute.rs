@@ -145,6 +145,18 @@ fn what_the_macro_cannot_see_is_not_assumed() {
 }
 
 #[test]
+fn an_item_behind_cfg_may_give_way_to_one_that_the_macro_cannot_see() {
+    let body = "let (mut i, mut j) = (0, 0); while i < 3 { i += 1; j += STEP; } j";
+    let source = format!("const STEP: i32 = 3;
+        #[polyinv_macro::polyinv]
+        fn block() -> i32 {{ #[cfg(any())] const STEP: i32 = 1; {body} }}
+        #[polyinv_macro::polyinv]
+        mod glob {{ use super::*; #[cfg(any())] const STEP: i32 = 1; pub fn run() -> i32 {{ {body} }} }}
+        fn main() {{ println!(\"{{}} {{}}\", block(), glob::run()); }}");
+    assert_eq!(Scratch::with(&[("a.rs", &source)]).output_of("a.rs", &[]), "9 9\n");
+}
+
+#[test]
 fn the_example_stops_building_when_its_arithmetic_breaks() {
     let broken = std::fs::read_to_string(format!("{ROOT}/examples/prove.rs"))
         .unwrap()

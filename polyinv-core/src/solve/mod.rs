@@ -42,6 +42,8 @@ pub(crate) struct Solution {
     pub completeness: Vec<Completeness>,
     /// Inductive, and including the bases of the spaces.
     pub facts: Vec<Vec<Polynomial>>,
+    /// Whether some location lacks invariants even of the degree that was tried.
+    is_undecided: bool,
 }
 
 impl Solution {
@@ -57,6 +59,7 @@ impl Solution {
                 .collect(),
             completeness: vec![Completeness::OutOfBudget; model.locations.len()],
             facts: vec![Vec::new(); model.locations.len()],
+            is_undecided: true,
         }
     }
 
@@ -68,8 +71,39 @@ impl Solution {
                 Completeness::Undecided
             }
         };
-        let completeness = proposal.spaces.iter().zip(&proposal.bounds).map(status).collect();
-        Self { spaces: proposal.spaces, completeness, facts: facts.lists }
+        let completeness: Vec<_> =
+            proposal.spaces.iter().zip(&proposal.bounds).map(status).collect();
+        let is_undecided = completeness.contains(&Completeness::Undecided);
+        Self { spaces: proposal.spaces, completeness, facts: facts.lists, is_undecided }
+    }
+
+    /// The same, as an answer at the plan's degrees, which may be higher.
+    fn short_of(mut self, plan: &Plan) -> Self {
+        for ((space, status), &wanted) in
+            self.spaces.iter_mut().zip(&mut self.completeness).zip(&plan.degrees)
+        {
+            if std::mem::replace(&mut space.degree, wanted) < wanted && !space.is_everything() {
+                *status = Completeness::OutOfBudget;
+            }
+        }
+        self
+    }
+
+    /// With what `other` has proved too. Two inductive sets are inductive together.
+    fn joined(mut self, other: Option<Self>, budget: &Budget) -> Self {
+        let Some(other) = other else { return self };
+        for (at, (theirs, facts)) in other.spaces.into_iter().zip(other.facts).enumerate() {
+            if self.completeness[at] != Completeness::Complete
+                && !theirs.basis.iter().all(|it| self.spaces[at].basis.contains(it))
+            {
+                let sum = budget.share(4, |budget| self.spaces[at].plus(&theirs, budget));
+                self.spaces[at] = sum.unwrap_or(theirs);
+            }
+            self.facts[at].extend(facts.into_iter().chain(self.spaces[at].basis.clone()));
+            self.facts[at].sort();
+            self.facts[at].dedup();
+        }
+        self
     }
 }
 
@@ -78,31 +112,26 @@ pub(crate) fn solve(model: &Model, degree: Degree, budget: &Budget) -> Solution 
     let planned =
         model.algebraic(budget).and_then(|model| Ok((Plan::new(&model, degree, budget)?, model)));
     let Ok((plan, algebraic)) = planned else { return Solution::empty(model, degree) };
-    let mut cap = plan.highest();
-    loop {
-        let attempt = plan.capped(cap);
-        let outcome = (cap <= 1 || !attempt.is_hopeless(budget)).then(|| {
-            budget.keeping(if cap <= 1 { 0 } else { budget.remaining() / 4 }, |budget| {
-                solve_at(&algebraic, &attempt, budget)
-            })
-        });
-        match outcome {
-            Some(Ok(mut solution)) => {
-                for (at, &wanted) in
-                    plan.degrees.iter().enumerate().filter(|(_, wanted)| **wanted > cap)
-                {
-                    solution.spaces[at].degree = wanted;
-                    if !solution.spaces[at].is_everything() {
-                        solution.completeness[at] = Completeness::OutOfBudget;
-                    }
-                }
-                return solution;
-            }
-            _ if cap <= 1 => return Solution::empty(model, degree),
+    let attempt = |cap: u32| {
+        let capped = plan.capped(cap);
+        let reserve = if cap <= 1 { 0 } else { budget.remaining() / 4 };
+        let solution = (cap <= 1 || !capped.is_hopeless(budget))
+            .then(|| budget.keeping(reserve, |budget| solve_at(&algebraic, &capped, budget)))?;
+        Some(solution.map(|solution| solution.short_of(&plan)))
+    };
+    // Linear invariants matter most, and a higher degree that falls short may have missed some.
+    let (mut cap, mut linear) = (plan.highest(), None);
+    let mut solve_linear = || linear.get_or_insert_with(|| attempt(1).and_then(Result::ok)).clone();
+    while cap > 1 {
+        match attempt(cap) {
+            Some(Ok(solution)) if !solution.is_undecided => return solution,
+            Some(Ok(solution)) => return solution.joined(solve_linear(), budget),
+            Some(Err(_)) if solve_linear().is_none() => break,
             Some(Err(_)) => cap = if cap == 3 { 2 } else { cap / 2 },
             None => cap -= 1,
         }
     }
+    solve_linear().unwrap_or_else(|| Solution::empty(model, degree))
 }
 
 fn solve_at(model: &Model, plan: &Plan, budget: &Budget) -> Counted<Solution> {

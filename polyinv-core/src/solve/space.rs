@@ -57,6 +57,15 @@ impl Space {
         )
     }
 
+    /// What the two generate together, up to this one's degree.
+    pub fn plus(&self, other: &Self, budget: &Budget) -> Counted<Self> {
+        let mut basis =
+            Ideal::new(self.basis.iter().chain(&other.basis).cloned()).groebner_basis(budget)?;
+        basis.retain(|element| element.degree() <= self.degree);
+        basis.sort_by(|a, b| a.leading_monomial().cmp(b.leading_monomial()));
+        Ok(Self { basis: basis.iter().map(Polynomial::primitive).collect(), ..*self })
+    }
+
     /// The subspace of the `f` for which `factor * f(images)` has no remainder by `ideal`.
     pub fn preimage(
         &self,

@@ -26,7 +26,7 @@ impl MacroEffects {
             .into_iter()
             .filter_map(|token| if let TokenTree::Group(it) = token { Some(it) } else { None });
         self.sees_syntax |=
-            !groups.step_by(2).all(|matcher| takes_only_expressions(matcher.stream()));
+            !groups.step_by(2).all(|matcher| takes_only_expressions(matcher.stream(), true));
         let mut previous = None;
         tokens::walk(rules, |token| match (token, previous.take()) {
             (TokenTree::Ident(word), _) => {
@@ -44,28 +44,30 @@ impl MacroEffects {
     }
 }
 
-fn takes_only_expressions(matcher: TokenStream) -> bool {
+/// `is_whole` says that nothing follows the matcher.
+fn takes_only_expressions(matcher: TokenStream, is_whole: bool) -> bool {
     let is = |token: &TokenTree, marks: &str| matches!(token, TokenTree::Punct(it) if marks.contains(it.as_char()));
     let tokens: Vec<_> = matcher.into_iter().collect();
-    let (mut rest, mut follows_expression) = (tokens.as_slice(), false);
+    let mut rest = tokens.as_slice();
     while !rest.is_empty() {
-        (rest, follows_expression) = match rest {
-            [comma, rest @ ..] if is(comma, ",") => (rest, false),
+        rest = match rest {
+            [comma, rest @ ..] if is(comma, ",") => rest,
             [dollar, TokenTree::Ident(_), colon, TokenTree::Ident(kind), rest @ ..]
-                if is(dollar, "$")
-                    && is(colon, ":")
-                    && !follows_expression
-                    && (kind == "expr" || kind == "expr_2021" || kind == "literal") =>
+                if is(dollar, "$") && is(colon, ":") =>
             {
-                (rest, true)
+                // A literal could be the start of a longer expression.
+                let is_closed = rest.first().map_or(is_whole, |next| is(next, ","));
+                if !(kind == "expr" || kind == "expr_2021" || (kind == "literal" && is_closed)) {
+                    return false;
+                }
+                rest
             }
             [dollar, TokenTree::Group(inner), rest @ ..]
-                if is(dollar, "$") && takes_only_expressions(inner.stream()) =>
+                if is(dollar, "$") && takes_only_expressions(inner.stream(), false) =>
             {
-                let has_comma = inner.stream().into_iter().any(|token| is(&token, ","));
                 match rest {
-                    [comma, count, rest @ ..] if is(comma, ",") && is(count, "*+") => (rest, true),
-                    [count, rest @ ..] if is(count, "*+?") && has_comma => (rest, true),
+                    [comma, count, rest @ ..] if is(comma, ",") && is(count, "*+") => rest,
+                    [count, rest @ ..] if is(count, "*+?") => rest,
                     _ => return false,
                 }
             }

@@ -71,6 +71,11 @@ fn only<'a>(mut candidates: Vec<Resolved<'a>>) -> Option<Resolved<'a>> {
     if candidates.len() > 1 { Some(Resolved::Doubtful) } else { candidates.pop() }
 }
 
+/// Without a `#[cfg]` item of the crate, its name may mean one in a scope that we do not see.
+fn unseen_rival<'a>(optional: Option<&Resolved>) -> Option<Resolved<'a>> {
+    matches!(optional, Some(Resolved::Item(..))).then_some(Resolved::Doubtful)
+}
+
 impl<'a> Resolver<'a> {
     pub fn new(
         files: &'a [Linked],
@@ -183,7 +188,8 @@ impl<'a> Resolver<'a> {
         }
         let around = self.parent(from).filter(|_| module.is_block);
         let outer = around.and_then(|around| self.lexical(name, around, namespace, depth));
-        only(found.into_iter().chain(outer).collect())
+        let unseen = self.named(from).is_none().then(|| unseen_rival(found.as_ref())).flatten();
+        only(found.into_iter().chain(outer).chain(unseen).collect())
     }
 
     fn import(
@@ -275,7 +281,9 @@ impl<'a> Resolver<'a> {
                     Some(Resolved::Standard(prefix)) if is_known_member(&prefix, name) => {
                         Some(Resolved::Standard(format!("{prefix}::{name}")))
                     }
-                    _ => None,
+                    _ => {
+                        unseen_rival(candidates.first().filter(|_| module.optional.contains(name)))
+                    }
                 };
                 candidates.extend(through(*visibility, found));
             }

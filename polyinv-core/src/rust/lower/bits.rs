@@ -66,6 +66,8 @@ impl Lowerer<'_, '_> {
             && let Some(cast) = self.recall(
                 |it| matches!(it, Meaning::Wrapped(value, to) if (value, *to) == (number, int)),
             )
+            // An equation between values from before the loop would look like a rare guard in it.
+            && self.loops.last().is_none_or(|open| self.symbols[cast].site > open.birth)
         {
             self.assume(
                 Polynomial::variable(cast) - Polynomial::variable(remainder),

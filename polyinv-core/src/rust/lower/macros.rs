@@ -7,7 +7,7 @@ use super::control::TargetKind;
 use super::store::{Place, Value};
 use super::symbols::cause;
 use crate::rust::graph::Check;
-use crate::rust::items::{ItemPath, Namespace, Resolved};
+use crate::rust::items::{Namespace, Resolved};
 use crate::rust::tokens::{self, spelling};
 use crate::rust::types::Type;
 use proc_macro2::{Ident, Span, TokenStream};
@@ -79,19 +79,19 @@ impl Lowerer<'_, '_> {
     pub fn invoke(&mut self, it: &Macro, is_statement: bool) -> Value {
         let Some(last) = it.path.segments.last() else { return self.opaque(it, None) };
         let (name, span) = (spelling(&last.ident), last.ident.span());
-        let is_own = !self.input.resolver.macros(&name).is_empty();
-        let known = match self.input.resolver.resolve(
-            &ItemPath::new(&it.path),
-            self.frame.module,
-            Namespace::Macro,
-        ) {
+        let (resolved, definitions) =
+            (self.resolve(&it.path, Namespace::Macro), self.input.resolver.macros(&name));
+        let is_own = !definitions.is_empty() && !matches!(resolved, Resolved::Foreign(_));
+        let known = match resolved {
             Resolved::Undeclared(name) if !is_own => Some(name),
             Resolved::Standard(path) => path
                 .rsplit("::")
                 .next()
                 .map(str::to_owned)
                 .filter(|name| is_standard(name) && !(is_own && it.path.segments.len() == 1)),
-            Resolved::Foreign(path) if !is_own => path.strip_prefix("log::").map(str::to_owned),
+            Resolved::Foreign(path) if definitions.is_empty() => {
+                path.strip_prefix("log::").map(str::to_owned)
+            }
             _ => None,
         };
         if let Some(value) = known.and_then(|name| self.standard_macro(&name, it, span)) {
@@ -102,7 +102,6 @@ impl Lowerer<'_, '_> {
         if name == "include" {
             self.macro_names.extend(self.scope.iter().map(|binding| binding.name.text.clone()));
         }
-        let definitions = self.input.resolver.macros(&name);
         let places = (is_own && !definitions.iter().any(|it| it.sees_syntax))
             .then(|| self.evaluate_values(it, span));
         match places.flatten() {

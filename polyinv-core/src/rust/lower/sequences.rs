@@ -16,12 +16,15 @@ use crate::rust::tokens::{bare, spelling};
 use crate::rust::types::{Type, TypeId};
 use syn::{Expr, ExprMethodCall, ExprRange};
 
-/// Methods of sequences that change nothing, and those that change only elements.
+/// Methods that change nothing: of any sequence, of `str` alone, and of the other collections.
 const READING: &str = "len is_empty iter get first last contains starts_with ends_with chunks chunks_exact windows binary_search \
     binary_search_by binary_search_by_key to_vec to_owned clone as_slice as_ptr capacity split_at split_first split_last get_unchecked \
-    front back join concat partition_point reserve reserve_exact shrink_to_fit chars bytes char_indices as_bytes find lines split trim \
-    peek is_sorted is_sorted_by is_sorted_by_key rchunks rchunks_exact repeat as_ptr_range as_slices first_chunk last_chunk \
-    strip_prefix strip_suffix is_ascii rfind is_char_boundary parse split_once as_str split_at_checked split_first_chunk split_last_chunk";
+    join concat partition_point reserve reserve_exact shrink_to_fit is_sorted is_sorted_by is_sorted_by_key rchunks rchunks_exact \
+    repeat as_ptr_range first_chunk last_chunk strip_prefix strip_suffix is_ascii split_at_checked split_first_chunk split_last_chunk";
+/// On a slice of bytes, some of these names are those of `Read` and `BufRead`, which advance it.
+const READING_TEXT: &str = "chars bytes char_indices as_bytes as_str find rfind lines split split_once trim is_char_boundary parse";
+const READING_QUEUES: &str = "front back peek as_slices";
+/// Methods that change only elements.
 const PERMUTING: &str = "iter_mut get_mut first_mut last_mut swap reverse sort sort_by sort_by_key sort_unstable sort_unstable_by \
     sort_unstable_by_key fill fill_with copy_from_slice clone_from_slice copy_within rotate_left rotate_right chunks_mut chunks_exact_mut \
     split_at_mut as_mut_slice as_mut_ptr get_unchecked_mut front_mut back_mut split_first_mut split_last_mut \
@@ -60,9 +63,12 @@ impl Lowerer<'_, '_> {
             let sequence = self.innermost(receiver.clone());
             return self.resize(expr, it, sequence);
         }
-        // On a slice of bytes, `bytes` and `split` may be those of `Read` and `BufRead`, which advance it.
         let is_reading = lists(READING, &name)
-            && (core == Type::Str || !lists("bytes split lines chars", &name));
+            || match core {
+                Type::Str => lists(READING_TEXT, &name),
+                Type::Deque(_) => lists(READING_QUEUES, &name),
+                _ => false,
+            };
         (is_reading || (lists(PERMUTING, &name) && core != Type::Str)).then_some(())?;
         let (sequence, mark) = (self.innermost(receiver.clone()), self.write_log.len());
         let before = self.length(&sequence);

@@ -32,7 +32,8 @@ impl Lowerer<'_, '_> {
                 fields.push((field(&entry.member), self.expr(&entry.expr)));
             }
         }
-        let is_plain = !it.fields.iter().any(|entry| is_conditional(&entry.attrs));
+        let is_plain = matches!(self.kind(ty), Type::Struct(_) | Type::Unknown)
+            && !it.fields.iter().any(|entry| is_conditional(&entry.attrs));
         let Some(rest) = it.rest.as_ref().map(|rest| self.expr(rest)) else {
             return self.record(ty, fields);
         };
@@ -96,8 +97,9 @@ impl Lowerer<'_, '_> {
     ) -> Option<Value> {
         let Type::Struct(index) = *self.kind(ty) else { return None };
         let structure = self.memory.structs[index].1;
-        (derives(structure) && depth < MAX_DEPTH && structure.fields.len() <= MAX_FIELDS)
-            .then_some(())?;
+        // A struct that is used as a number is followed as a whole.
+        let is_record = structure.fields.len() <= MAX_FIELDS && !self.types().is_operand(ty);
+        (derives(structure) && depth < MAX_DEPTH && is_record).then_some(())?;
         let names = structure
             .fields
             .iter()
