@@ -483,7 +483,164 @@ fn constant_from_a_macro() {
     }
 }
 
+// An assertion in the rest would name what is moved, borrowed or hidden.
+
+const TEXT_SIZE: usize = size_of::<String>();
+
+struct Batch {
+    items: Vec<u8>,
+    count: usize,
+}
+
+impl Batch {
+    fn count_mut(&mut self) -> &mut usize {
+        for _ in 0..1 {}
+        &mut self.count
+    }
+}
+
+fn eat(items: Vec<u8>) -> usize {
+    items.len()
+}
+
+macro_rules! keep {
+    ($e:expr) => {
+        $e
+    };
+}
+
+macro_rules! keep_tokens {
+    ($($e:tt)*) => { $($e)* };
+}
+
+fn rest_of_a_struct_is_moved(mut old: Batch) -> Batch {
+    let mut left = old.items.len();
+    let new = Batch { count: 0, ..old };
+    let mut done = 0;
+    // expect: left + done == old.items.len()
+    while left > old.count {
+        (left, done) = (left - 1, done + 1);
+    }
+    new
+}
+
+fn field_is_moved_into_a_closure(batch: Batch) {
+    let (mut left, mut done) = (batch.items.len(), 0);
+    let keep = move || batch.items.len();
+    // expect: left + done == batch.items.len()
+    while left > batch.count {
+        (left, done) = (left - 1, done + 1);
+    }
+    keep();
+}
+
+fn async_moves(batch: Batch) {
+    let mut left = batch.items.len();
+    let later = async move { batch.items.len() };
+    for i in 0..batch.count {
+        left -= 1;
+    }
+}
+
+fn macro_moves(batch: Batch, other: Batch, pair: (Vec<u8>, usize)) {
+    let mut left = batch.items.len();
+    keep!(eat(batch.items));
+    for i in 0..batch.count {
+        left -= 1;
+    }
+    let mut left = other.items.len();
+    keep_tokens!(eat(other.items));
+    for i in 0..other.count {
+        left -= 1;
+    }
+    let mut left = pair.0.len();
+    keep_tokens!(eat(pair.0));
+    for i in 0..pair.1 {
+        left -= 1;
+    }
+}
+
+fn whole_is_borrowed(batch: &mut Batch) {
+    let (mut left, mut done) = (batch.items.len(), 0);
+    let count = batch.count_mut();
+    while left > 0 {
+        (left, done) = (left - 1, done + 1);
+        *count += 1;
+    }
+}
+
+fn chunks_borrow(data: &mut Vec<u8>) {
+    let mut left = data.len();
+    for (i, part) in data.chunks_exact_mut(2).enumerate() {
+        left -= 2;
+        part[0] = 1;
+    }
+    let mut left = data.len();
+    for (i, item) in (&mut *data).into_iter().enumerate() {
+        left -= 1;
+        *item = 1;
+    }
+    let mut left = data.len();
+    if let [head, tail @ ..] = &mut data[..] {
+        for i in 0..2 {
+            left -= 1;
+            *head += 1;
+        }
+    }
+    let mut left = data.len();
+    if let Some(part) = data.get_mut(1..) {
+        for i in 0..2 {
+            left -= 1;
+            part[0] += 1;
+        }
+    }
+    let mut left = data.len();
+    for (i, item) in data.drain(..).enumerate() {
+        left -= 1;
+    }
+}
+
+fn body_hides_a_variable(step: usize) {
+    let (mut at, size) = (0, step);
+    let mut i = 0;
+    while {
+        at += step;
+        i += 1;
+        i < 3
+    } {
+        static step: usize = 50;
+    }
+    let mut total = 0;
+    for k in 0..3 {
+        static size: usize = 50;
+        static step: usize = 9;
+        total += i;
+    }
+    let mut left = size;
+    for k in 0..size {
+        static size: usize = 50;
+        left -= 1;
+    }
+}
+
+fn body_hides_a_constant() {
+    let mut left = TEXT_SIZE;
+    for k in 0..3 {
+        const TEXT_SIZE: usize = 1;
+        left -= 1;
+    }
+}
+
 fn main() {
+    let batch = || Batch { items: vec![1, 2, 3], count: 1 };
+    rest_of_a_struct_is_moved(batch());
+    field_is_moved_into_a_closure(batch());
+    body_hides_a_variable(3);
+    body_hides_a_constant();
+    whole_is_borrowed(&mut batch());
+    chunks_borrow(&mut vec![1, 2, 3, 4]);
+    macro_moves(batch(), batch(), (vec![1, 2], 1));
+    async_moves(batch());
     constant_from_a_macro();
     pointer_to_one_part();
     pointer_to_a_borrow();

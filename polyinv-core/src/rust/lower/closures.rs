@@ -87,7 +87,7 @@ impl Lowerer<'_, '_> {
             } else {
                 ty
             }) {
-                self.state.withhold(if is_move { &variable } else { place }, None);
+                self.withhold_parts(if is_move { &variable } else { place });
             }
         }
         if is_move {

@@ -213,7 +213,10 @@ impl Lowerer<'_, '_> {
             .extend(backs.iter().flat_map(|back| &back.unavailable).map(|entry| entry.0.clone()));
         self.restrict_inner_loops(&head);
         open.ending.is_counted = iteration.is_some_and(|iteration| iteration.is_finite);
-        let views = self.views(&head, &open);
+        let mut views = self.views(&head, &open);
+        tokens::loop_body(expr)
+            .into_iter()
+            .for_each(|body| self.hide_behind_items(body, &mut views));
         let claims = self.claims(expr, &head, &views, std::mem::take(&mut open.assertions));
         let losses = self.losses(&head, &open);
         let (is_reachable, steps) = (!head.state.is_dead, head.node..self.steps.len());

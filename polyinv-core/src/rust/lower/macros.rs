@@ -215,7 +215,7 @@ impl Lowerer<'_, '_> {
                 self.clobber(&spot, lost);
             }
             if !self.types().is_copy(spot.ty) {
-                self.state.withhold(&Place::whole(variable), None);
+                self.withhold_parts(&Place::whole(variable));
             }
         }
         let is_unsafe = std::mem::replace(&mut self.frame.is_unsafe, true);

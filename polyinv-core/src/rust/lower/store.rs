@@ -207,6 +207,8 @@ impl State {
 
 /// A value that spells out more parts than this is forgotten, which also bounds its depth.
 const MAX_PARTS: usize = 128;
+/// Parts that lie deeper than this in a variable have no name in reports.
+pub(super) const MAX_PATH: usize = 6;
 
 impl Lowerer<'_, '_> {
     pub fn unit(&self) -> Value {
@@ -289,6 +291,32 @@ impl Lowerer<'_, '_> {
             symbol
         });
         Some(Value::symbol(symbol, ty))
+    }
+
+    /// The parts of a value that have been set or looked at.
+    pub fn known_parts(&self, value: &Value) -> BTreeSet<Projection> {
+        let set = value.plain().into_iter().flat_map(|plain| plain.parts.keys());
+        let seen = value.base().into_iter().flat_map(|base| {
+            let from = self.parts.range((base, Projection::Elements)..);
+            from.map(|(key, _)| key).take_while(move |key| key.0 == base).map(|key| &key.1)
+        });
+        set.chain(seen).cloned().collect()
+    }
+
+    /// Any part of the place may have been moved, so a later use of one says nothing of the others.
+    pub fn withhold_parts(&mut self, place: &Place) {
+        self.state.withhold(place, None);
+        let Some(value) = self.current(place).filter(|_| place.path.len() < MAX_PATH) else {
+            return;
+        };
+        if matches!(self.kind(value.ty), Type::Unique(_) | Type::Shared(_)) {
+            return;
+        }
+        for projection in self.known_parts(&value) {
+            if self.part_type(value.ty, &projection).is_some_and(|ty| !self.types().is_copy(ty)) {
+                self.withhold_parts(&place.join(projection));
+            }
+        }
     }
 
     pub fn project(&mut self, value: &Value, projection: &Projection) -> Value {

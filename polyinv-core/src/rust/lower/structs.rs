@@ -1,6 +1,7 @@
 //! Making structs: literals, constructors, ranges, and what `derive` gives.
 
 use super::Lowerer;
+use super::expressions::focus;
 use super::places::field;
 use super::store::Value;
 use super::symbols::cause;
@@ -34,9 +35,10 @@ impl Lowerer<'_, '_> {
         }
         let is_plain = matches!(self.kind(ty), Type::Struct(_) | Type::Unknown)
             && !it.fields.iter().any(|entry| is_conditional(&entry.attrs));
-        let Some(rest) = it.rest.as_ref().map(|rest| self.expr(rest)) else {
-            return self.record(ty, fields);
-        };
+        let Some(rest) = &it.rest else { return self.record(ty, fields) };
+        let spot = self.spot(rest);
+        let rest = self.consume(&spot, focus(rest));
+        spot.spelled.iter().for_each(|place| self.withhold_parts(place));
         let rest = self.detach(rest, None);
         let base = if is_plain { self.coerce(rest, ty) } else { self.unknown(ty, None) };
         self.with_fields(base, fields)

@@ -1,14 +1,16 @@
 //! The names that values have at a loop's head, and whether an assertion there could read them.
 
 use super::loops::{Carried, Counting, OpenLoop};
-use super::store::{Place, Slot, State, Value};
+use super::store::{MAX_PATH, Place, Slot, State, Value};
 use super::{Binding, Bound, Lowerer};
 use crate::algebra::Polynomial;
 use crate::rust::graph::{
     Cause, Course, Meaning, Projection, Reading, StepId, SymbolId, View, ViewKind,
 };
+use crate::rust::items::ModuleId;
 use crate::rust::tokens::{self, bare};
 use crate::rust::types::{Type, TypeId};
+use proc_macro2::Ident;
 use quote::ToTokens;
 use syn::Expr;
 
@@ -150,22 +152,13 @@ impl Lowerer<'_, '_> {
 
     fn gather(&mut self, store: &[Slot], at: Leaf, leaves: &mut Vec<Leaf>) {
         let exposed = self.memory.exposed.iter().any(|exposed| exposed.contains(&at.place));
-        let Some(value) =
-            self.find_exposed(store, &at.place).filter(|_| !exposed && at.place.path.len() < 6)
+        let Some(value) = self
+            .find_exposed(store, &at.place)
+            .filter(|_| !exposed && at.place.path.len() < MAX_PATH)
         else {
             return;
         };
-        let mut projections: Vec<_> =
-            value.plain().into_iter().flat_map(|plain| plain.parts.keys().cloned()).collect();
-        if let Some(base) = value.base() {
-            let seen = self
-                .parts
-                .range((base, Projection::Elements)..)
-                .take_while(|((whole, _), _)| *whole == base);
-            projections.extend(seen.map(|((_, projection), _)| projection.clone()));
-        }
-        projections.sort();
-        projections.dedup();
+        let projections = self.known_parts(&value);
         let is_array = matches!(self.types().core(value.ty), Type::Array(_, Some(_)));
         for projection in projections {
             let (spelled, is_safe) = match &projection {
@@ -370,6 +363,18 @@ impl Lowerer<'_, '_> {
             }
         }
         views
+    }
+
+    /// An assertion in a body that declares items cannot name what those hide.
+    pub fn hide_behind_items(&self, body: &syn::Block, views: &mut [View]) {
+        let Some(&module) = self.input.blocks.get(&tokens::address(body)) else { return };
+        let is_hidden = |name: &Ident| {
+            self.input.resolver.has_value(ModuleId::inside(module), &tokens::spelling(name))
+        };
+        for view in views {
+            let is_constant = view.kind == ViewKind::Expression;
+            view.reading.take_if(|it| is_constant || it.root.as_ref().is_some_and(is_hidden));
+        }
     }
 
     fn add_counters(&mut self, head: &Head, views: &mut Vec<View>, entries: &mut Vec<View>) {
