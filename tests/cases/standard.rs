@@ -453,6 +453,19 @@ fn updated_by_a_branch(mut left: u32) {
     }
 }
 
+fn wraps_in_a_branch(mut hash: u32, n: u32) {
+    let mut steps = 0u32;
+    // modulo 32: hash == old(hash) + 7*steps
+    for i in 0..n {
+        hash = if i % 2 == 0 {
+            steps += 1;
+            hash.wrapping_add(7)
+        } else {
+            hash
+        };
+    }
+}
+
 fn unknown_pairs(map: &HashMap<u32, u32>) {
     let (mut a, mut b, mut c) = (0u32, 0u32, 0u32);
     // expect: c == a + b
@@ -842,6 +855,7 @@ fn main() {
     string_parameter(&"a é".to_owned());
     string_grows(6);
     updated_by_a_branch(6);
+    wraps_in_a_branch(u32::MAX, 5);
     unknown_pairs(&[(1, 2), (3, 4)].into());
     item_names(vec![Item { name: "ab".to_owned() }], 4);
     chars("a é€");

@@ -102,6 +102,32 @@ fn check_proves_what_fix_wrote_in_hard_places() {
 }
 
 #[test]
+fn an_assertion_stays_proved_when_its_function_outgrows_the_search() {
+    let source = r#"fn f(other: u32, data: &[u8]) {
+        let (mut one, mut two, mut three, mut rest) = (other, 2u32, other, data);
+        while let [_, tail @ ..] = rest {
+            debug_assert! {
+                three == u32::wrapping_sub(one, two).wrapping_mul((data.len() as u32).wrapping_sub(rest.len() as u32)).wrapping_add(one),
+                "polyinv: three == (one - two)*(data.len() - rest.len()) + one (mod 2^32)"
+            }
+            rest = tail;
+            let (mut m, mut w) = (one, 1u32);
+            while m > 0 { if m & 1 != 0 { three = three.wrapping_add(w); } m >>= 1; w <<= 1; }
+            (one, two) = (one + two, two + two);
+        }
+        LATER
+    }"#;
+    let later = "let (mut m, mut w) = (one, 1u32);
+        for _ in 0..2 { while m > 0 { if m & 1 != 0 { three = three.wrapping_add(w); } m >>= 1; w <<= 1; } m = two; }";
+    let source = source.replace("LATER", later);
+    let found = &loops_of(&source, &["--check"])[0];
+    assert_eq!(
+        (&found["status"], &found["claims"][0]["verdict"]),
+        (&"partial".into(), &"proved".into())
+    );
+}
+
+#[test]
 fn a_false_assertion_at_the_end_of_a_body_is_not_proved() {
     let written = fixed(AFTER_AN_INNER_LOOP);
     assert!(written.contains("2 * one as i128 == 13 * i as i128"), "{written}");

@@ -32,6 +32,8 @@ pub(crate) struct Symbol {
     pub site: StepId,
     pub meaning: Meaning,
     pub cause: Option<Cause>,
+    /// Whether no equation ties it to older symbols, in any model.
+    pub is_wild: bool,
 }
 
 /// The code that made a value unknown.

@@ -291,6 +291,9 @@ pub const STATEMENTS: &[&str] = &[
     "text += \"a\";",
     "text.pop();",
     "text.clear();",
+    "{ let mut ring = std::num::Wrapping($x); ring += std::num::Wrapping(100); $x = ring.0; }",
+    "{ trait Unit: Clone + std::ops::Add<Output = Self> { fn zero() -> Self; fn one() -> Self; } impl Unit for $T { fn zero() -> Self { 0 } fn one() -> Self { 1 } } fn count<V: Unit>(by: V, n: u32) -> V { let (mut sum, mut i) = (V::zero(), 0); for _ in 0..n { sum = sum + by.clone() + V::one(); i += 1; } sum } fn bigger<V: Unit>(value: V) -> V { value.clone() + V::one() } $x = bigger($x); $y += count(1, n); }",
+    "{ let kept = || Some(list.len()); $a += kept()? as $T; }",
 ];
 
 /// Statements that need a loop without a value around them.

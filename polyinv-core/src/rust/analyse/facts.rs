@@ -69,7 +69,8 @@ pub(super) fn find(
         .map(|index| group.iter().any(|finding| finding.index == Some(index)))
         .collect();
     let (degree, mut proofs) = (group[0].degree(), Vec::<(Model, Proof)>::new());
-    for modulus in [None].into_iter().chain(moduli(graph).into_iter().map(Some)) {
+    let widths = moduli(graph);
+    for modulus in [None].into_iter().chain(widths.iter().copied().map(Some)) {
         let Ok(slice) = budget
             .share(2, |budget| Slice::new(graph, Question::Invariants(&marked), modulus, budget))
         else {
@@ -79,8 +80,9 @@ pub(super) fn find(
         if proofs.iter().any(|(model, _)| *model == slice.model) {
             continue;
         }
-        let solution = budget
-            .keeping(budget.remaining() / 4, |budget| solve::solve(&slice.model, degree, budget));
+        // The models that are still to come need their part, and so does presenting the result.
+        let reserve = budget.remaining() / if modulus == widths.last().copied() { 4 } else { 2 };
+        let solution = budget.keeping(reserve, |budget| solve::solve(&slice.model, degree, budget));
         let mut conclusions = Vec::new();
         for finding in group.iter_mut().filter(|finding| !finding.is_unreachable) {
             let Some(index) = finding.index else { continue };

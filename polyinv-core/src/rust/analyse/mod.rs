@@ -11,7 +11,7 @@ use super::attribute::{self, Settings, Stated};
 use super::graph::{Cause, ClaimOrigin, Graph, Loop};
 use super::items::{Body, Resolver};
 use super::lower::{self, Input};
-use super::report::{Origin, ParametricReport, Status, Termination};
+use super::report::{Origin, ParametricReport, Status, Termination, Verdict};
 use super::tokens::{self, address};
 use super::{MAX_BUDGET, Options, Task};
 use crate::budget::Budget;
@@ -19,7 +19,9 @@ use crate::invariants::Proof;
 use crate::model::Model;
 use crate::solve::Degree;
 use crate::termination::RealSolver;
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
+use std::ops::Range;
 use syn::Expr;
 
 /// The work limit of a function with one loop, when the degree is chosen for it. Each further loop adds a quarter.
@@ -227,20 +229,21 @@ impl Context<'_> {
     ) {
         let (it, options): (&Loop, _) = (&graph.loops[index], self.options);
         let budget = || self.budget(finding.settings, QUESTION_UNITS);
-        let facts_of_degree = |degree: u32, budget: &Budget| {
-            let mut again = Finding {
-                index: Some(index),
-                ..Finding::new(
-                    finding.expr,
-                    Settings { degree: Some(degree.max(1)), ..finding.settings },
-                    Vec::new(),
-                )
+        let search = |degree: Option<u32>, loops: Range<usize>, budget: &Budget| {
+            let settings = Settings { degree, ..finding.settings };
+            let again = |at| Finding {
+                index: Some(at),
+                ..Finding::new(finding.expr, settings, Vec::new())
             };
-            facts::find(graph, &mut [&mut again], budget);
-            again.facts
+            let mut all: Vec<_> = loops.clone().map(again).collect();
+            facts::find(graph, &mut Vec::from_iter(&mut all), budget);
+            all.swap_remove(index - loops.start).facts
         };
+        let facts_of_degree =
+            |degree: u32, budget: &Budget| search(Some(degree.max(1)), index..index + 1, budget);
         let court =
             claims::Court { graph, it, facts: &finding.facts, facts_of_degree: &facts_of_degree };
+        let widest = OnceCell::new();
         for claim in &it.claims {
             let origin = match claim.origin {
                 ClaimOrigin::Stated(index) if finding.stated[index].tokens.is_empty() => {
@@ -250,7 +253,22 @@ impl Context<'_> {
                 ClaimOrigin::Written(_) => Origin::Assertion,
             };
             if origin != Origin::Assertion || matches!(options.task, Task::Check | Task::Fix) {
-                finding.claims.push(claims::decide(&court, claim, origin, proofs, &budget()));
+                let mut decided = claims::decide(&court, claim, origin, proofs, &budget());
+                // An assertion was found once, by a search of the whole function that may have had more room.
+                if origin == Origin::Assertion && decided.claim.verdict == Verdict::Unknown {
+                    let room = self.budget(finding.settings, Budget::DEFAULT_UNITS);
+                    let facts = widest.get_or_init(|| {
+                        search(finding.settings.degree, 0..graph.loops.len(), &room)
+                    });
+                    decided = claims::decide(
+                        &claims::Court { facts, ..court },
+                        claim,
+                        origin,
+                        proofs,
+                        &budget(),
+                    );
+                }
+                finding.claims.push(decided);
             }
         }
         if finding.settings.skip || self.caller == Caller::Macro {

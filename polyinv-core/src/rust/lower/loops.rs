@@ -82,6 +82,35 @@ pub(super) struct Counting {
 }
 
 impl Lowerer<'_, '_> {
+    /// The symbols of a number and of what wrapped in it; and those that its divisions were of.
+    fn ingredients(&self, number: &Polynomial) -> (Vec<SymbolId>, Vec<SymbolId>) {
+        let (mut symbols, mut operands, mut index) = (number.variables(), Vec::new(), 0);
+        while let Some(&symbol) = symbols.get(index).filter(|_| index < 64) {
+            match &self.symbols[symbol].meaning {
+                Meaning::Wrapped(inner, _) => symbols.extend(inner.variables()),
+                Meaning::Divided(at) => {
+                    let division = &self.divisions[*at];
+                    operands.extend(
+                        [division.dividend.variables(), division.divisor.variables()].concat(),
+                    );
+                }
+                _ => {}
+            }
+            index += 1;
+        }
+        (symbols, operands)
+    }
+
+    /// Notes that a number goes into the value of a branch, which may be written later.
+    pub fn feed(&mut self, number: &Polynomial) {
+        if !self.loops.is_empty() {
+            let (symbols, operands) = self.ingredients(number);
+            self.loops
+                .iter_mut()
+                .for_each(|open| open.feeds.extend(symbols.iter().chain(&operands)));
+        }
+    }
+
     /// Notes where the symbols of a written value go.
     pub fn trace_flow(&mut self, position: usize, place: &Place, value: &Value) {
         let Some(number) = value.as_number() else { return };
@@ -89,25 +118,7 @@ impl Lowerer<'_, '_> {
         if let Some(divisor) = divisor {
             self.memory.divided.entry(place.clone()).or_insert(divisor);
         }
-        let (mut symbols, mut index) = (number.variables(), 0);
-        while let Some(&symbol) = symbols.get(index).filter(|_| index < 64) {
-            if let Meaning::Wrapped(inner, _) = &self.symbols[symbol].meaning {
-                symbols.extend(inner.variables());
-            }
-            index += 1;
-        }
-        let division = |symbol: &SymbolId| {
-            if let Meaning::Divided(index) = self.symbols[*symbol].meaning {
-                Some(&self.divisions[index])
-            } else {
-                None
-            }
-        };
-        let operands: Vec<_> = symbols
-            .iter()
-            .filter_map(division)
-            .flat_map(|it| [it.dividend.variables(), it.divisor.variables()].concat())
-            .collect();
+        let (symbols, operands) = self.ingredients(number);
         for open in self.loops.iter_mut().filter(|open| position < open.watch.depth) {
             open.divided.extend(divisor.map(|_| place.clone()));
             open.feeds.extend(&operands);
@@ -118,9 +129,7 @@ impl Lowerer<'_, '_> {
                     if let Some(cause) = symbol.cause {
                         open.losses.entry(place.clone()).or_insert(cause);
                     }
-                    if !matches!(symbol.meaning, Meaning::Divided(_) | Meaning::Wrapped(..))
-                        && (symbol.meaning != Meaning::Merged || symbol.cause.is_some())
-                    {
+                    if symbol.is_wild {
                         open.sinks.entry(id).or_default().insert(place.clone());
                     }
                 }

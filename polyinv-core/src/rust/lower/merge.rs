@@ -117,8 +117,7 @@ impl Lowerer<'_, '_> {
                 .for_each(|(place, holder)| self.state.withhold(place, *holder));
         }
         for (symbol, values) in &merged {
-            let sources = || values.iter().flatten().flat_map(Polynomial::variables);
-            self.loops.iter_mut().for_each(|open| open.feeds.extend(sources()));
+            values.iter().flatten().for_each(|value| self.feed(value));
             let values: Option<Vec<_>> = values
                 .iter()
                 .zip(&states)
@@ -182,12 +181,13 @@ impl Lowerer<'_, '_> {
                 ..Plain::default()
             })
             .unwrap_or_else(|| {
-                let cause = plains
-                    .iter()
-                    .flatten()
-                    .flat_map(|it| it.number.variables())
-                    .find_map(|symbol| self.symbols[symbol].cause);
+                let sources = plains.iter().flatten().flat_map(|it| it.number.variables());
+                let lost: Vec<_> =
+                    sources.map(|it| &self.symbols[it]).filter(|it| it.cause.is_some()).collect();
+                let (cause, is_wild) =
+                    (lost.first().and_then(|it| it.cause), lost.iter().any(|it| it.is_wild));
                 let symbol = self.symbol(bounds, self.state.trail, Meaning::Merged, cause);
+                self.symbols[symbol].is_wild = is_wild;
                 merged.push((
                     symbol,
                     values

@@ -42,7 +42,9 @@ impl Lowerer<'_, '_> {
                 .call
                 .map_or(cause, |span| Cause { span, reason: "calls code that is not a polynomial" })
         });
-        self.symbols.push(Symbol { ty, site, meaning, cause });
+        let is_wild =
+            !matches!(meaning, Meaning::Divided(_) | Meaning::Wrapped(..) | Meaning::Merged);
+        self.symbols.push(Symbol { ty, site, meaning, cause, is_wild });
         self.symbols.len() - 1
     }
 
