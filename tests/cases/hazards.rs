@@ -569,6 +569,26 @@ fn whole_is_borrowed(batch: &mut Batch) {
     }
 }
 
+struct Shelf<'a> {
+    kept: Option<&'a mut usize>,
+}
+
+impl Batch {
+    fn leave<'a>(&'a mut self, shelf: &mut Shelf<'a>) {
+        for _ in 0..1 {}
+        shelf.kept = Some(&mut self.count);
+    }
+}
+
+fn borrow_outlives_the_call(batch: &mut Batch) {
+    let (mut left, mut shelf) = (batch.items.len(), Shelf { kept: None });
+    batch.leave(&mut shelf);
+    for i in 0..2 {
+        left -= 1;
+    }
+    shelf.kept.take();
+}
+
 fn chunks_borrow(data: &mut Vec<u8>) {
     let mut left = data.len();
     for (i, part) in data.chunks_exact_mut(2).enumerate() {
@@ -638,6 +658,7 @@ fn main() {
     body_hides_a_variable(3);
     body_hides_a_constant();
     whole_is_borrowed(&mut batch());
+    borrow_outlives_the_call(&mut batch());
     chunks_borrow(&mut vec![1, 2, 3, 4]);
     macro_moves(batch(), batch(), (vec![1, 2], 1));
     async_moves(batch());

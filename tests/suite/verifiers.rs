@@ -123,3 +123,14 @@ fn prustis_hold_at_the_top_of_the_body() {
         "",
     );
 }
+
+#[test]
+fn creusot_gets_no_length_of_a_text() {
+    let source = "fn f(n: usize) { let (mut text, mut i) = (String::new(), 0); while i < n { text.push('é'); i += 1; } }";
+    let run = Scratch::with(&[("a.rs", source)]).polyinv(&["a.rs", "--emit", "creusot"]).succeeds();
+    assert!(
+        run.stdout.contains("text.len() == 2*i") && !run.stdout.contains("#[invariant"),
+        "{}",
+        run.stdout
+    );
+}

@@ -113,7 +113,11 @@ impl Annotator<'_> {
         let used = [sides.left.variables(), sides.right.variables()].concat();
         let is_readable = |&index: &usize| match self.views.get(index) {
             Some(view) => {
-                view.reading.is_some() && (view.reaches_body || self.verifier != Verifier::Prusti)
+                // Creusot's view of a text is its characters, not its bytes.
+                view.reading
+                    .as_ref()
+                    .is_some_and(|it| !it.is_text_length || self.verifier != Verifier::Creusot)
+                    && (view.reaches_body || self.verifier != Verifier::Prusti)
             }
             None => self.verifier != Verifier::Prusti,
         };

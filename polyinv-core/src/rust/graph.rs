@@ -255,6 +255,8 @@ pub(crate) struct Reading {
     pub root: Option<Ident>,
     pub suffix: String,
     pub derefs: usize,
+    /// Whether it is the length of a text, in bytes.
+    pub is_text_length: bool,
 }
 
 /// An equation that should hold at a point of a loop.

@@ -7,7 +7,7 @@ use proc_macro2::TokenStream;
 use std::collections::BTreeSet;
 use syn::punctuated::Punctuated;
 use syn::visit::{self, Visit};
-use syn::{Attribute, Expr, Item, Macro, Member, Stmt, Token};
+use syn::{Attribute, Expr, Item, Macro, Member, Receiver, ReceiverKind, Stmt, Token};
 
 const ASSERTIONS: [&str; 6] =
     ["assert", "assert_eq", "assert_ne", "debug_assert", "debug_assert_eq", "debug_assert_ne"];
@@ -35,8 +35,9 @@ fn is_self(expr: &Expr) -> bool {
 
 impl Census {
     pub fn of(code: Code) -> Self {
-        let has_self =
-            matches!(code, Code::Function(signature, _) if signature.receiver().is_some());
+        // A borrow with a named lifetime may be kept anywhere.
+        let is_brief = |it: &Receiver| matches!(it.kind, ReceiverKind::Reference(_, None, Some(_)));
+        let has_self = matches!(code, Code::Function(signature, _) if signature.receiver().is_some_and(is_brief));
         let mut census = Self { uses_all_of_self: !has_self, ..Self::default() };
         code.visit(&mut census);
         census

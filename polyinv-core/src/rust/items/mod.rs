@@ -98,7 +98,7 @@ pub(crate) struct Signature {
     pub result: TypeRef,
     /// The text of a function that is small and plain enough to inline.
     pub source: Option<String>,
-    /// Unless `self` is also used as a whole.
+    /// For a plain `&mut self`, unless it is also used as a whole.
     pub uses_of_self: Option<UsesOfSelf>,
 }
 

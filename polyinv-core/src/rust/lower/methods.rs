@@ -8,7 +8,7 @@ use super::numbers::{FLOAT, is_inherent};
 use super::places::{Access, Spot};
 use super::store::Value;
 use super::symbols::cause;
-use crate::rust::graph::{Cause, Projection};
+use crate::rust::graph::Projection;
 use crate::rust::items::{Definition, TypeRef};
 use crate::rust::tokens::{self, spelling};
 use crate::rust::types::{Type, TypeId};
@@ -31,7 +31,7 @@ pub(super) fn lists(list: &str, name: &str) -> bool {
     list.split(' ').any(|word| word == name)
 }
 
-impl Lowerer<'_, '_> {
+impl<'a> Lowerer<'a, '_> {
     pub fn method_call(&mut self, expr: &Expr, it: &ExprMethodCall) -> Value {
         if let Some(collection) = self.collected(expr, it) {
             return collection;
@@ -135,21 +135,32 @@ impl Lowerer<'_, '_> {
             .then_some(fields)
     }
 
-    /// Lends a struct of which only some fields can change, and returns an unknown borrow for it.
-    fn lend_fields(
+    /// Calls a method on a struct of which only some fields can change.
+    fn call_on_fields(
         &mut self,
+        expr: &Expr,
+        callee: Callee<'a>,
         whole: &Spot,
         fields: &BTreeSet<String>,
-        lost: Option<Cause>,
+        arguments: Vec<Value>,
     ) -> Value {
         self.touch(whole);
+        let (lost, before) = (cause(focus(expr), "may change it"), self.state.unavailable.clone());
         whole.owner.iter().for_each(|owner| self.lend(owner, lost));
         for name in fields {
             self.lend(&whole.place.join(Projection::Field(name.clone())), lost);
         }
         self.state.withhold(&whole.place, None);
         let ty = self.reference(whole.ty, true);
-        self.unknown(ty, None)
+        let stand_in = self.unknown(ty, None);
+        let result = self.call_known(expr, callee, [vec![stand_in], arguments].concat());
+        // The borrow has no named lifetime, so only the result could keep it.
+        if self.types().is_self_contained(result.ty) {
+            self.state
+                .unavailable
+                .retain(|entry| before.contains(entry) || !whole.place.contains(&entry.0));
+        }
+        result
     }
 
     fn own_method(&mut self, expr: &Expr, it: &ExprMethodCall, receiver: &Spot) -> Option<Value> {
@@ -176,13 +187,7 @@ impl Lowerer<'_, '_> {
                         && signature.source.is_none()
                         && let Some(fields) = self.fields_changed_by(core, &name)
                     {
-                        let stand_in =
-                            self.lend_fields(&inner, &fields, cause(focus(expr), "may change it"));
-                        return Some(self.call_known(
-                            expr,
-                            callee,
-                            [vec![stand_in], arguments].concat(),
-                        ));
+                        return Some(self.call_on_fields(expr, callee, &inner, &fields, arguments));
                     }
                     (
                         if matches!(by, TypeRef::Unique(_)) {

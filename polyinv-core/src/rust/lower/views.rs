@@ -52,6 +52,7 @@ struct Leaf {
     ty: TypeId,
     /// `None` if reading it could panic, or needs a field that may be private.
     suffix: Option<String>,
+    is_text_length: bool,
 }
 
 fn is_keyword(name: &str) -> bool {
@@ -143,6 +144,7 @@ impl Lowerer<'_, '_> {
                     number: Polynomial::zero(),
                     ty: self.memory.basics.unit,
                     suffix: Some(String::new()),
+                    is_text_length: false,
                 },
                 &mut leaves,
             );
@@ -187,6 +189,7 @@ impl Lowerer<'_, '_> {
                     number: Polynomial::zero(),
                     ty: at.ty,
                     suffix,
+                    is_text_length: *self.types().core(value.ty) == Type::Str,
                 },
                 leaves,
             );
@@ -205,6 +208,7 @@ impl Lowerer<'_, '_> {
             root: variable.ident.clone(),
             suffix: leaf.suffix.clone().filter(|_| !is_through_unknown)?,
             derefs: layers,
+            is_text_length: leaf.is_text_length,
         })
     }
 
@@ -409,7 +413,12 @@ impl Lowerer<'_, '_> {
         if let Some(done) = head.counters.first().filter(|_| views.len() == before) {
             let (name, reading) = (
                 "iterations()".to_owned(),
-                Some(Reading { root: None, suffix: String::new(), derefs: 0 }),
+                Some(Reading {
+                    root: None,
+                    suffix: String::new(),
+                    derefs: 0,
+                    is_text_length: false,
+                }),
             );
             views.push(View {
                 name,
@@ -470,6 +479,7 @@ impl Lowerer<'_, '_> {
                 root: None,
                 suffix: it.text.clone(),
                 derefs: self.types().peel(it.ty).1,
+                is_text_length: false,
             });
             add(
                 if is_word { it.text.clone() } else { format!("`{}`", it.text) },
