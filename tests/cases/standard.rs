@@ -194,6 +194,52 @@ fn collected(n: usize) {
     }
 }
 
+fn queue_from_an_array(n: usize) {
+    let mut queue = VecDeque::from([7]);
+    let (mut seen, mut split) = (0, 0);
+    // expect: queue.len() + seen == 2*split + 1
+    while let Some(node) = queue.pop_front() {
+        seen += 1;
+        if split < n {
+            queue.extend([node, node]);
+            split += 1;
+        }
+    }
+}
+
+fn lists_from_others(data: &[u8], n: usize) {
+    let owned = data.to_owned();
+    let turned: Vec<u8> = data.into();
+    let mut all = Vec::from_iter(0..n);
+    let mut total = Vec::from(data).len() + owned.repeat(3).len() + turned.len();
+    // expect: total + n == 5*data.len() + all.len()
+    for _ in 0..n {
+        all.push(0);
+        total += 1;
+    }
+}
+
+fn strings_from_others(name: &str, n: usize) {
+    let start = String::from("é").repeat(2);
+    let mut bytes = name.to_string().clone().into_bytes();
+    let mut line = format!("{n}");
+    // expect: bytes.len() == name.len() + 4*i
+    // expect: line.len() == entry(line.len()) + i
+    for i in 0..n {
+        bytes.extend_from_slice(start.as_bytes());
+        line.push('.');
+    }
+}
+
+fn stripping(path: &str) {
+    let (mut rest, mut up) = (path, 0);
+    // expect: rest.len() + 3*up == path.len()
+    while let Some(below) = rest.strip_prefix("../") {
+        rest = below;
+        up += 1;
+    }
+}
+
 fn collected_by_turbofish(n: usize) {
     let mut items = (0..n).collect::<Vec<_>>();
     let mut gone = 0;
@@ -671,6 +717,34 @@ fn filtered_count(rows: usize, data: &[u8]) {
     }
 }
 
+fn string_from_characters(n: usize) {
+    let (mut one, mut two) = (0, 0);
+    // reject: one == i
+    // reject: two == 2*i
+    for i in 0..n {
+        one += String::from('é').len();
+        two += String::from_iter(['é', 'a']).len();
+    }
+}
+
+fn prefix_is_a_choice(text: &str) {
+    let (mut rest, mut cut) = (text, 0);
+    // reject: rest.len() + 2*cut == text.len()
+    while let Some(tail) = rest.strip_prefix(['a', ' ']) {
+        rest = tail;
+        cut += 1;
+    }
+}
+
+fn list_from_a_borrow(n: usize) {
+    let mut count = 0;
+    // reject: count == i
+    for i in 0..n {
+        count += 1;
+        *Vec::from([&mut count])[0] += 1;
+    }
+}
+
 fn leaked_drain(mut items: Vec<u8>) {
     let mut cut = 0;
     // reject: items.len() + cut == old(items.len())
@@ -875,6 +949,13 @@ fn main() {
     last_chunk_is_short(DATA);
     range_was_advanced(6);
     filtered_count(6, DATA);
+    queue_from_an_array(6);
+    lists_from_others(DATA, 6);
+    strings_from_others("a é€", 6);
+    stripping("../../a");
+    string_from_characters(6);
+    prefix_is_a_choice("a é€");
+    list_from_a_borrow(6);
     leaked_drain(DATA.to_vec());
     saturating_without_a_guard(6);
     overflow_is_ignored(6);

@@ -368,7 +368,7 @@ fn is_known_member(module: &str, name: &str) -> bool {
         "mem" => matches!(name, "swap" | "replace" | "take"),
         "cmp" => matches!(name, "min" | "max"),
         "num" => matches!(name, "Wrapping" | "Saturating"),
-        "collections" => name == "VecDeque",
+        "collections" => matches!(name, "VecDeque" | "BinaryHeap" | "LinkedList"),
         _ => false,
     }
 }

@@ -310,6 +310,16 @@ impl<'a> Lowerer<'a, '_> {
                 self.index_value(capacity);
                 self.default_value(owner, span)
             }
+            (_, "from", [source]) if self.is_list_or_string(owner) => {
+                let source = self.expr(source);
+                self.converted(expr, source, owner)
+            }
+            (_, "from_iter", [items])
+                if self.is_list_or_string(owner) && !self.input.resolver.is_trait_method(name) =>
+            {
+                let count = self.count_items(items);
+                self.of_items(expr, owner, count)
+            }
             (Type::Int(_), "min_value" | "max_value", []) => {
                 self.integer_constant(owner, &name[..3].to_uppercase())?
             }

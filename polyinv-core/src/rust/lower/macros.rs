@@ -289,9 +289,12 @@ impl Lowerer<'_, '_> {
         {
             (_, rest) if lists(PRINTING) && is_text(rest) => {
                 self.format(rest);
-                return Some(self.unknown(self.memory.basics.inert, None))
-                    .filter(|_| name.starts_with("format"))
-                    .or(Some(self.unit()));
+                let ty = match name {
+                    "format" => self.string_type(),
+                    "format_args" => self.memory.basics.inert,
+                    _ => return Some(self.unit()),
+                };
+                return Some(self.unknown(ty, cause(span, "has a length that is not known")));
             }
             (_, rest) if lists(LOGGING) && is_text(rest) => {
                 drop(self.maybe(|this| this.format(rest)))

@@ -12,6 +12,7 @@ mod closures;
 mod conditions;
 mod constants;
 mod control;
+mod copies;
 mod declared;
 mod expressions;
 mod iterators;

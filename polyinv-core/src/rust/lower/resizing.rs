@@ -25,7 +25,7 @@ pub(super) fn is_resizing(core: &Type, name: &str) -> bool {
 }
 
 /// The bytes that a character takes, if it is a literal.
-fn width_of(character: &Expr) -> Option<Polynomial> {
+pub(super) fn width_of(character: &Expr) -> Option<Polynomial> {
     let Expr::Lit(syn::ExprLit { lit: Lit::Char(it), .. }) = bare(character) else { return None };
     Some(Polynomial::integer(it.value().len_utf8() as i64))
 }
@@ -87,10 +87,8 @@ impl Lowerer<'_, '_> {
                 let tail = self.sequence(sequence.ty, &before - &at);
                 (Some(at), Some(tail))
             }
-            ("extend_from_slice" | "push_str", [more], _) if self.types().has_length(more.ty) => {
-                let more = self.through(more.clone());
-                let length = self.project(&more, &Projection::Length);
-                (Some(before + self.number(&length)), None)
+            ("extend_from_slice" | "push_str", [more], _) => {
+                (self.length_of(more).map(|more| before + more), None)
             }
             _ => (None, None),
         };

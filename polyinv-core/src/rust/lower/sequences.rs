@@ -5,7 +5,7 @@ use super::arithmetic::small;
 use super::expressions::focus;
 use super::methods::lists;
 use super::places::Spot;
-use super::resizing::is_resizing;
+use super::resizing::{is_resizing, width_of};
 use super::store::Value;
 use super::symbols::cause;
 use crate::algebra::Polynomial;
@@ -22,7 +22,7 @@ const READING: &str = "len is_empty iter get first last contains starts_with end
     join concat partition_point reserve reserve_exact shrink_to_fit is_sorted is_sorted_by is_sorted_by_key rchunks rchunks_exact \
     repeat as_ptr_range first_chunk last_chunk strip_prefix strip_suffix is_ascii split_at_checked split_first_chunk split_last_chunk";
 /// On a slice of bytes, some of these names are those of `Read` and `BufRead`, which advance it.
-const READING_TEXT: &str = "chars bytes char_indices as_bytes as_str find rfind lines split split_once trim is_char_boundary parse";
+const READING_TEXT: &str = "chars bytes char_indices as_bytes as_str find rfind lines split split_once trim is_char_boundary parse to_string";
 const READING_QUEUES: &str = "front back peek as_slices";
 /// Methods that change only elements.
 const PERMUTING: &str = "iter_mut get_mut first_mut last_mut swap reverse sort sort_by sort_by_key sort_unstable sort_unstable_by \
@@ -62,6 +62,11 @@ impl Lowerer<'_, '_> {
         if is_resizing(&core, &name) {
             let sequence = self.innermost(receiver.clone());
             return self.resize(expr, it, sequence);
+        }
+        if it.args.is_empty()
+            && let Some(collection) = self.turned_into(expr, &name, receiver)
+        {
+            return Some(collection);
         }
         let is_reading = lists(READING, &name)
             || match core {
@@ -111,8 +116,12 @@ impl Lowerer<'_, '_> {
                 name.contains("first"),
             ));
         }
+        if let Some(size) = self.affix_size(it, &core, &arguments) {
+            return Some(self.strip(expr, &sequence, before - size, &arguments));
+        }
         Some(
-            self.inspect(expr, &name, &sequence, before, &arguments)
+            self.copied(&name, receiver.ty, &before, &arguments)
+                .or_else(|| self.inspect(expr, &name, &sequence, before, &arguments))
                 .unwrap_or_else(|| self.finish_unknown_call(expr, &arguments)),
         )
     }
@@ -149,10 +158,6 @@ impl Lowerer<'_, '_> {
                 let byte = self.type_at(expr, 0, Type::Int(crate::rust::types::Int::U8));
                 let bytes = self.new_type(Type::Slice(byte));
                 let ty = self.slice_type(bytes, false);
-                self.sequence(ty, length)
-            }
-            ("to_vec", [], Some(element)) => {
-                let ty = self.new_type(Type::Vec(element));
                 self.sequence(ty, length)
             }
             ("clone", [], Some(_)) if !matches!(self.kind(sequence.ty), Type::Slice(_)) => {
@@ -249,6 +254,34 @@ impl Lowerer<'_, '_> {
                 parts.rotate_left(usize::from(is_first));
                 this.tuple_of(parts)
             },
+        )
+    }
+
+    /// What `strip_prefix` or `strip_suffix` takes away. On text, an array is a choice of characters.
+    fn affix_size(
+        &mut self,
+        it: &ExprMethodCall,
+        core: &Type,
+        arguments: &[Value],
+    ) -> Option<Polynomial> {
+        lists("strip_prefix strip_suffix", &spelling(&it.method)).then_some(())?;
+        let [affix] = arguments else { return None };
+        if *core == Type::Str && *self.types().core(affix.ty) != Type::Str {
+            return width_of(it.args.first()?);
+        }
+        self.length_of(affix)
+    }
+
+    fn strip(&mut self, expr: &Expr, sequence: &Spot, rest: Polynomial, affix: &[Value]) -> Value {
+        self.finish_unknown_call(expr, affix);
+        let slice = self.slice_type(sequence.ty, false);
+        self.some_if(
+            expr,
+            |this, fails| {
+                this.test_margin(&rest, fails);
+                this.test_unknown(fails);
+            },
+            |this| this.sequence(slice, rest.clone()),
         )
     }
 

@@ -4,9 +4,7 @@ use super::{Counter, Item, Iteration};
 use crate::algebra::{Field, Polynomial, Rational};
 use crate::rust::lower::Lowerer;
 use crate::rust::lower::arithmetic::{Operator, small};
-use crate::rust::lower::expressions::focus;
 use crate::rust::lower::store::Value;
-use crate::rust::lower::symbols::cause;
 use crate::rust::tokens::{bare, spelling};
 use crate::rust::types::Type;
 use syn::{Expr, ExprMethodCall};
@@ -135,10 +133,7 @@ impl Lowerer<'_, '_> {
         let count = self.count_items(&it.receiver);
         let named = it.turbofish.as_ref().and_then(|list| self.only_argument(list));
         let ty = named.unwrap_or_else(|| self.type_at(expr, 4, Type::Unknown));
-        Some(match (self.kind(ty), count) {
-            (Type::Vec(_) | Type::Deque(_), Some(count)) => self.sequence(ty, count),
-            _ => self.unknown(ty, cause(focus(expr), "is a call")),
-        })
+        Some(self.of_items(expr, ty, count))
     }
 
     fn reverse(&mut self, iteration: &mut Iteration) {
