@@ -153,6 +153,25 @@ fn an_assertion_in_a_method_costs_its_callers_nothing() {
 }
 
 #[test]
+fn what_an_assertion_reads_gives_other_loops_no_new_variable() {
+    let source = "fn pad(data: &[u8], rows: usize) -> Vec<u8> {
+            let mut out = Vec::new();
+            for row in 0..rows {
+                for column in 0..2 { out.push(0); }
+                out.extend_from_slice(data);
+            }
+            out
+        }";
+    let variables = |source: &str| {
+        let scratch = Scratch::with(&[("a.rs", source)]);
+        scratch.polyinv(&["a.rs", "--message-format=json"]).json()["loops"][1]["variables"].clone()
+    };
+    let written = fixed(source);
+    assert!(written.contains("data.len() as i128"), "{written}");
+    assert_eq!(variables(&written), variables(source));
+}
+
+#[test]
 fn check_reads_the_code_where_it_stands() {
     let moved = COUNT_FIXED
         .replace("        left -= 1;\n", "")

@@ -8,7 +8,7 @@ use super::views::Head;
 use super::{Binding, Bound};
 use crate::algebra::parse::Parser;
 use crate::algebra::{ParseError, Polynomial};
-use crate::rust::graph::{Claim, ClaimOrigin, Equation, Projection, View};
+use crate::rust::graph::{Claim, ClaimOrigin, Equation, Meaning, Projection, View};
 use crate::rust::items::literal_index;
 use crate::rust::tokens::{self, address, bare, spelling};
 use crate::rust::types::{Int, TypeId, Width};
@@ -270,6 +270,24 @@ impl Lowerer<'_, '_> {
 
     /// An assertion or snapshot of ours. It is read where it stands, and changes nothing.
     pub fn own_statement(&mut self, statement: &Stmt) {
+        let (mut unnoticed, first_new) = (std::mem::take(&mut self.unnoticed), self.symbols.len());
+        self.read_own_statement(statement);
+        unnoticed.extend(first_new..self.symbols.len());
+        self.unnoticed = unnoticed;
+    }
+
+    /// What a loop's assertions name is among that loop's variables, so that its facts can prove them.
+    pub fn notice_asserted(&mut self, assertions: &[Claim]) {
+        let terms = assertions.iter().flat_map(|it| &it.equation).flat_map(|it| &it.terms);
+        for mut symbol in terms.flat_map(|term| term.1.variables()) {
+            while let Meaning::Part(whole, _) = self.symbols[symbol].meaning {
+                self.unnoticed.remove(&symbol);
+                symbol = whole;
+            }
+        }
+    }
+
+    fn read_own_statement(&mut self, statement: &Stmt) {
         let mut equation =
             Equation { difference: Polynomial::zero(), terms: Vec::new(), modulus: None };
         let mac = match statement {

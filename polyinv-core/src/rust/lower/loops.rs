@@ -222,6 +222,7 @@ impl Lowerer<'_, '_> {
             .extend(backs.iter().flat_map(|back| &back.unavailable).map(|entry| entry.0.clone()));
         self.restrict_inner_loops(&head);
         open.ending.is_counted = iteration.is_some_and(|iteration| iteration.is_finite);
+        self.notice_asserted(&open.assertions);
         let mut views = self.views(&head, &open);
         tokens::loop_body(expr)
             .into_iter()

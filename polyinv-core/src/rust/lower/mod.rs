@@ -174,6 +174,8 @@ struct Lowerer<'a, 'm> {
     /// Views of places that their loop does not read: its head, the view's number, and the place.
     dormant: Vec<(usize, usize, Place)>,
     parts: BTreeMap<(SymbolId, Projection), SymbolId>,
+    /// Parts that only our own assertions and snapshots have read, which must not add to a report.
+    unnoticed: BTreeSet<SymbolId>,
     constants: Vec<SymbolId>,
     /// By the address of their definition.
     constant_values: BTreeMap<usize, Option<Value>>,
@@ -297,6 +299,7 @@ impl<'a, 'm> Lowerer<'a, 'm> {
             finished: Vec::new(),
             dormant: Vec::new(),
             parts: BTreeMap::new(),
+            unnoticed: BTreeSet::new(),
             constants: Vec::new(),
             constant_values: BTreeMap::new(),
             constant_parts: BTreeMap::new(),

@@ -290,6 +290,7 @@ impl Lowerer<'_, '_> {
             self.parts.insert((base, projection.clone()), symbol);
             symbol
         });
+        self.unnoticed.remove(&symbol);
         Some(Value::symbol(symbol, ty))
     }
 
@@ -298,7 +299,9 @@ impl Lowerer<'_, '_> {
         let set = value.plain().into_iter().flat_map(|plain| plain.parts.keys());
         let seen = value.base().into_iter().flat_map(|base| {
             let from = self.parts.range((base, Projection::Elements)..);
-            from.map(|(key, _)| key).take_while(move |key| key.0 == base).map(|key| &key.1)
+            from.take_while(move |(key, _)| key.0 == base)
+                .filter(|(_, symbol)| !self.unnoticed.contains(symbol))
+                .map(|(key, _)| &key.1)
         });
         set.chain(seen).cloned().collect()
     }
