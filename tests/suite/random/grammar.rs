@@ -20,7 +20,7 @@ pub const PRELUDE: &str = "
     impl Pair {
         fn shift(&mut self, by: $T) { self.left += by; self.right += by; }
         fn total(&self) -> $T { self.left + self.right }
-        fn relay(&mut self) { for _ in 0..1 { assert!(self.total() >= self.left || true); self.churn(); } }
+        fn relay(&mut self) { for _ in 0..1 { assert!(self.total() >= self.right || true); self.churn(); } }
         fn scatter(&mut self) { for _ in 0..1 { pass(&mut *self).right += 1; } }
         fn lender(&mut self) -> &mut $T { for _ in 0..1 {} &mut self.right }
         fn plus(&self, more: $T) -> $T { self.left + more }
@@ -262,7 +262,7 @@ pub const STATEMENTS: &[&str] = &[
     "again!(pour(&mut $x, &mut $y));",
     "again!($x + { $y += 1; 1 });",
     "unwrap!(add($a));",
-    "pair.relay();",
+    "pair.relay(); pair.left += 1; $x += 1;",
     "outer.scatter();",
     "*pair.lender() += 1;",
     "pair = pair.clone();",
