@@ -127,3 +127,18 @@ fn a_bad_equation_gets_a_precise_error() {
         scratch.polyinv(&["a.rs", "--prove", equation]).exits(2).says(error);
     }
 }
+
+#[test]
+fn to_vec_keeps_the_length_of_a_slice_and_not_of_a_text() {
+    for (ty, code) in [("[u8]", 0), ("str", 1)] {
+        let source = format!(
+            "use letters::ToVec;
+            fn total(item: &{ty}, n: usize) {{
+                let mut sum = 0;
+                for i in 0..n {{ sum += item.to_vec().len(); }}
+            }}"
+        );
+        let claim = ["a.rs", "--prove", "sum == i * item.len()"];
+        Scratch::with(&[("a.rs", &source)]).polyinv(&claim).exits(code);
+    }
+}

@@ -85,8 +85,11 @@ impl Lowerer<'_, '_> {
         };
         let length = match (name, arguments, self.kind(target)) {
             ("clone" | "to_owned", [], _) if self.is_string(target) => length.clone(),
-            ("to_owned", [], Type::Str | Type::Slice(_) | Type::Vec(_))
-            | ("to_vec" | "to_string", [], _) => length.clone(),
+            ("to_owned", [], Type::Str | Type::Slice(_) | Type::Vec(_)) | ("to_string", [], _) => {
+                length.clone()
+            }
+            // On text, it can only be another crate's method.
+            ("to_vec", [], _) if *self.types().core(target) != Type::Str => length.clone(),
             ("repeat", [times], _) if !matches!(self.types().core(target), Type::Deque(_)) => {
                 self.may_panic();
                 Operator::Mul.apply(length.clone(), self.count(times))?
