@@ -136,15 +136,12 @@ impl Lowerer<'_, '_> {
             Type::Int(_) | Type::SomeInt | Type::Float | Type::Bool => {
                 Some(Value::number(Polynomial::zero(), ty))
             }
-            Type::Vec(_) | Type::Deque(_) => Some(self.sequence(ty, Polynomial::zero())),
+            _ if self.is_list_or_string(ty) => Some(self.sequence(ty, Polynomial::zero())),
             Type::Tuple(parts) if depth < MAX_DEPTH => {
                 let parts =
                     parts.clone().into_iter().map(|part| self.known_default(part, depth + 1));
                 let parts = parts.collect::<Option<_>>()?;
                 Some(self.tuple_of(parts))
-            }
-            Type::Boxed(text) if *self.kind(*text) == Type::Str => {
-                Some(self.sequence(ty, Polynomial::zero()))
             }
             _ => self.derived_record(
                 ty,
