@@ -25,6 +25,15 @@ def package(folder: Path, dependency: str) -> None:
     cargo("fetch", folder=folder)
 
 
+def published(name: str, version: str, scratch: Path) -> Path:
+    """A copy of a crate from the registry, without the toolchain that it may pin."""
+    probe = scratch / "probe"
+    package(probe, f'{name} = "={version}"')
+    packages = json.loads(cargo("metadata", "--format-version=1", folder=probe))["packages"]
+    source = next(Path(it["manifest_path"]).parent for it in packages if it["name"] == name)
+    return Path(shutil.copytree(source, scratch / name, ignore=shutil.ignore_patterns("rust-toolchain*")))
+
+
 def classic() -> Iterator[Result]:
     command = [POLYINV, CASES / "classic.rs"]
     with tempfile.TemporaryDirectory() as folder:
@@ -35,11 +44,7 @@ def classic() -> Iterator[Result]:
 def crate() -> Iterator[Result]:
     for name, version in REAL_CRATES:
         with tempfile.TemporaryDirectory() as scratch:
-            probe, copies = Path(scratch, "probe"), Path(scratch, "copies")
-            package(probe, f'{name} = "={version}"')
-            packages = json.loads(cargo("metadata", "--format-version=1", folder=probe))["packages"]
-            source = next(Path(it["manifest_path"]).parent for it in packages if it["name"] == name)
-            own = Path(shutil.copytree(source, Path(scratch, name)))
+            own, copies = published(name, version, Path(scratch)), Path(scratch, "copies")
             cargo("fetch", folder=own)
             baseline = seconds(lambda: cargo("check", "--offline", "--target-dir", Path(scratch, "target"), folder=own))
             lines = sum(path.read_bytes().count(b"\n") for path in (own / "src").rglob("*.rs"))

@@ -16,7 +16,7 @@ Command = list[str | Path]
 def output(command: Command, **options) -> str:
     done = subprocess.run(command, text=True, capture_output=True, **options)
     if done.returncode != 0:
-        raise SystemExit(f"{command} failed:\n{done.stderr}")
+        raise SystemExit(f"{command} failed:\n{done.stdout[-4000:]}\n{done.stderr}")
     return done.stdout
 
 
