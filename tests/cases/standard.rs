@@ -231,6 +231,17 @@ fn strings_from_others(name: &str, n: usize) {
     }
 }
 
+fn heap_from_a_glob(n: usize) {
+    use std::collections::*;
+    let (mut heap, mut chain) = (BinaryHeap::from([1, 2]).into_vec(), LinkedList::new());
+    // expect: heap.len() == i + 2
+    // expect: chain.len() == i
+    for i in 0..n {
+        heap.push(0);
+        chain.push_back(0);
+    }
+}
+
 fn stripping(path: &str) {
     let (mut rest, mut up) = (path, 0);
     // expect: rest.len() + 3*up == path.len()
@@ -727,6 +738,27 @@ fn string_from_characters(n: usize) {
     }
 }
 
+fn copies_count_bytes(n: usize) {
+    let (mut repeated, mut bytes, mut printed) = (0, 0, 0);
+    // reject: repeated == 2*i
+    // reject: bytes == i
+    // reject: printed == i
+    for i in 0..n {
+        repeated += "é".repeat(2).len();
+        bytes += "é".to_owned().into_bytes().len();
+        printed += format!("{}", 9 + i).len();
+    }
+}
+
+fn into_keeps_a_borrow(n: usize) {
+    let mut items = vec![0u8];
+    // reject: items.len() == 1
+    for _ in 0..n {
+        let same: &mut Vec<u8> = (&mut items).into();
+        same.push(0);
+    }
+}
+
 fn prefix_is_a_choice(text: &str) {
     let (mut rest, mut cut) = (text, 0);
     // reject: rest.len() + 2*cut == text.len()
@@ -953,7 +985,10 @@ fn main() {
     lists_from_others(DATA, 6);
     strings_from_others("a é€", 6);
     stripping("../../a");
+    heap_from_a_glob(6);
     string_from_characters(6);
+    copies_count_bytes(6);
+    into_keeps_a_borrow(6);
     prefix_is_a_choice("a é€");
     list_from_a_borrow(6);
     leaked_drain(DATA.to_vec());
