@@ -4,13 +4,13 @@ use super::arithmetic::{Operand, Writer, domain};
 use super::layout::{self, Slot, Statement};
 use super::{is_computable, is_snapshot, message, snapshot_name, source_text, unique};
 use crate::rust::analyse::{Fact, Finding, Function};
+use crate::rust::gather::{Body, Code};
 use crate::rust::graph::{ClaimOrigin, Graph, View, ViewKind};
-use crate::rust::items::{Body, Code};
-use crate::rust::lower::{self, SNAPSHOT_PREFIX};
 use crate::rust::report::{Edit, Origin, Purpose, Verdict};
 use crate::rust::source::Piece;
 use crate::rust::tokens::{self, address, spelling};
 use crate::rust::types::Type;
+use crate::rust::written::{self, SNAPSHOT_PREFIX};
 use quote::ToTokens;
 use std::collections::{BTreeMap, BTreeSet};
 use syn::spanned::Spanned;
@@ -30,9 +30,9 @@ impl<'a> Visit<'a> for Survey<'a> {
     fn visit_block(&mut self, block: &'a Block) {
         for (index, statement) in block.stmts.iter().enumerate() {
             self.assertions
-                .extend(lower::written_message(statement).map(|equation| (statement, equation)));
+                .extend(written::written_message(statement).map(|equation| (statement, equation)));
             let value = match statement {
-                Stmt::Local(local) if lower::is_snapshot(statement) => {
+                Stmt::Local(local) if written::is_snapshot(statement) => {
                     self.snapshots.push((statement, local.pat.to_token_stream().to_string()));
                     None
                 }
@@ -171,7 +171,7 @@ impl Fixer<'_> {
             }
             Some(Stmt::Macro(last)) => {
                 last.semi_token.is_some()
-                    || lower::written_message(&body.stmts[body.stmts.len() - 1]).is_some()
+                    || written::written_message(&body.stmts[body.stmts.len() - 1]).is_some()
             }
             _ => true,
         };

@@ -14,8 +14,8 @@ pub(crate) use verifier::annotate;
 
 use crate::rust::analyse::Fact;
 use crate::rust::graph::{Reading, View, ViewKind};
-use crate::rust::lower::MESSAGE_PREFIX;
 use crate::rust::report::Sense;
+use crate::rust::written::MESSAGE_PREFIX;
 
 /// Whether code can compute the fact: it is about integers, and each of them can be read.
 fn is_computable(fact: &Fact, views: &[View]) -> bool {

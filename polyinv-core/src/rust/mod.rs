@@ -17,8 +17,8 @@
 
 pub(crate) mod analyse;
 pub(crate) mod attribute;
+pub(crate) mod gather;
 pub(crate) mod graph;
-pub(crate) mod items;
 pub(crate) mod lower;
 mod program;
 pub(crate) mod report;
@@ -28,9 +28,10 @@ pub(crate) mod source;
 pub(crate) mod syntax;
 pub(crate) mod tokens;
 pub(crate) mod types;
+pub(crate) mod written;
 
 pub use crate::emit::{Verifier, expand};
-pub use items::ModuleDeclaration;
+pub use gather::ModuleDeclaration;
 pub use program::{Crate, Evidence, FileId, ItemId, ItemReport};
 pub use report::{
     Claim, Counterexample, Diverges, Edit, Invariant, LoopReport, Note, Origin, ParametricCase,

@@ -2,8 +2,8 @@
 
 use super::analyse::{Caller, Context, Fact, Finding, Function};
 use super::attribute::Settings;
+use super::gather::{Collector, Linked, ModuleId, Resolver};
 use super::graph::ClaimOrigin;
-use super::items::{Collector, Linked, ModuleId, Resolver};
 use super::report::{Claim, Edit, Invariant, LoopReport, Note, SourceError};
 use super::source::{Piece, SourceFile};
 use super::{Options, Task, syntax, tokens};

@@ -1,6 +1,6 @@
 //! One parsed file, and positions in it.
 
-use super::items::{Collector, ModuleDeclaration, Outline};
+use super::gather::{Collector, ModuleDeclaration, Outline};
 use super::report::SourceError;
 use super::syntax;
 use proc_macro2::Span;

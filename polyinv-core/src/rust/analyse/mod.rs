@@ -8,8 +8,8 @@ pub(crate) use claims::Decided;
 pub(crate) use facts::Fact;
 
 use super::attribute::{self, Settings, Stated};
+use super::gather::{Body, Resolver};
 use super::graph::{Cause, ClaimOrigin, Graph, Loop};
-use super::items::{Body, Resolver};
 use super::lower::{self, Input};
 use super::report::{Origin, ParametricReport, Status, Termination, Verdict};
 use super::tokens::{self, address};

@@ -6,10 +6,10 @@ use super::store::{Data, Value};
 use super::symbols::cause;
 use super::{Bound, Frame, Lowerer, control::TargetKind};
 use crate::algebra::Polynomial;
-use crate::rust::graph::{Cause, Meaning};
-use crate::rust::items::{
+use crate::rust::gather::{
     Definition, ModuleId, Namespace, Resolved, Signature, TypeRef, generic_names,
 };
+use crate::rust::graph::{Cause, Meaning};
 use crate::rust::syntax;
 use crate::rust::tokens::{self, bare, spelling};
 use crate::rust::types::{Type, TypeId};

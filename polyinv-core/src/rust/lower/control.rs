@@ -2,11 +2,12 @@
 
 use super::store::{Place, State, Value};
 use super::symbols::cause;
-use super::{Binding, Bound, Lowerer, Name, claims};
+use super::{Binding, Bound, Lowerer, Name};
+use crate::rust::gather::ModuleId;
 use crate::rust::graph::Check;
-use crate::rust::items::ModuleId;
 use crate::rust::tokens::{self, address, is_conditional};
 use crate::rust::types::{Type, TypeId};
+use crate::rust::written;
 use std::rc::Rc;
 use syn::{Block, Expr, ExprIf, ExprMatch, Label, Lifetime, Local, Pat, Stmt};
 
@@ -139,7 +140,7 @@ impl Lowerer<'_, '_> {
     }
 
     fn statement(&mut self, statement: &Stmt) -> Value {
-        if claims::written_message(statement).is_some() || claims::is_snapshot(statement) {
+        if written::written_message(statement).is_some() || written::is_snapshot(statement) {
             self.own_statement(statement);
             return self.unit();
         }

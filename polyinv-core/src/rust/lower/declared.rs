@@ -2,10 +2,10 @@
 
 use super::Lowerer;
 use super::store::{Data, Value};
-use crate::rust::graph::Projection;
-use crate::rust::items::{
+use crate::rust::gather::{
     Definition, ItemPath, ModuleId, Namespace, Resolved, TypeRef, Visibility,
 };
+use crate::rust::graph::Projection;
 use crate::rust::tokens::address;
 use crate::rust::types::{Int, Type, TypeId};
 

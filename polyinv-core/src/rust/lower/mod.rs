@@ -33,11 +33,9 @@ mod structs;
 mod symbols;
 mod views;
 
-pub(crate) use claims::{MESSAGE_PREFIX, SNAPSHOT_PREFIX, is_snapshot, written_message};
-
 use super::attribute::Stated;
+use super::gather::{Body, Code, ModuleId, Resolver, Structure, TypeRef, generic_names};
 use super::graph::{Division, Edge, Graph, Loop, Meaning, Projection, Step, Symbol, SymbolId};
-use super::items::{Body, Code, ModuleId, Resolver, Structure, TypeRef, generic_names};
 use super::tokens::{self, address};
 use super::types::{Int, Type, TypeId, Types};
 use crate::algebra::Polynomial;

@@ -4,10 +4,10 @@ use super::loops::{Carried, Counting, OpenLoop};
 use super::store::{MAX_PATH, Place, Slot, State, Value};
 use super::{Binding, Bound, Lowerer};
 use crate::algebra::Polynomial;
+use crate::rust::gather::ModuleId;
 use crate::rust::graph::{
     Cause, Course, Meaning, Projection, Reading, StepId, SymbolId, View, ViewKind,
 };
-use crate::rust::items::ModuleId;
 use crate::rust::tokens::{self, bare};
 use crate::rust::types::{Type, TypeId};
 use proc_macro2::Ident;

@@ -2,7 +2,7 @@
 
 use super::Code;
 use crate::rust::tokens::{self, spelling};
-use crate::rust::{attribute, lower};
+use crate::rust::{attribute, written};
 use proc_macro2::TokenStream;
 use std::collections::BTreeSet;
 use syn::punctuated::Punctuated;
@@ -75,7 +75,7 @@ impl Visit<'_> for Census {
 
     /// What `--fix` writes must change nothing that callers know.
     fn visit_stmt(&mut self, statement: &Stmt) {
-        if lower::written_message(statement).is_none() && !lower::is_snapshot(statement) {
+        if written::written_message(statement).is_none() && !written::is_snapshot(statement) {
             visit::visit_stmt(self, statement);
         }
     }

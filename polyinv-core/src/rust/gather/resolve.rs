@@ -328,11 +328,11 @@ impl<'a> Resolver<'a> {
 
     /// The inherent members of this name, in every `impl` of the crate.
     pub fn associated(&self, name: &str) -> Vec<(ModuleId, &'a Owner, &'a Definition)> {
-        let each = self
-            .outlines()
-            .filter_map(|(file, outline)| Some((file, outline, outline.associated.get(name)?)));
+        let each = self.outlines().filter_map(|(file, outline)| {
+            Some((file, outline, outline.members.associated.get(name)?))
+        });
         let members = each.flat_map(|(file, outline, members)| {
-            members.iter().map(move |(owner, it)| (file, &outline.owners[*owner], it))
+            members.iter().map(move |(owner, it)| (file, &outline.members.owners[*owner], it))
         });
         members
             .map(|(file, owner, it)| (ModuleId { file, module: owner.module }, owner, it))
@@ -340,14 +340,14 @@ impl<'a> Resolver<'a> {
     }
 
     pub fn is_trait_method(&self, name: &str) -> bool {
-        self.outlines().any(|(_, outline)| outline.trait_methods.contains(name))
+        self.outlines().any(|(_, outline)| outline.members.trait_methods.contains(name))
     }
 
     /// Whether a type has an inherent method of this name, and another from a trait.
     pub fn is_also_implemented(&self, name: &str) -> bool {
         self.associated(name).into_iter().filter_map(|it| it.1.name.clone()).any(|ty| {
             let method = (ty, name.to_owned());
-            self.outlines().any(|(_, outline)| outline.implemented.contains(&method))
+            self.outlines().any(|(_, outline)| outline.members.implemented.contains(&method))
         })
     }
 
@@ -358,7 +358,7 @@ impl<'a> Resolver<'a> {
 
     /// The crate's own macros of this name.
     pub fn macros(&self, name: &str) -> Vec<&'a MacroEffects> {
-        self.outlines().filter_map(|(_, outline)| outline.macros.get(name)).collect()
+        self.outlines().filter_map(|(_, outline)| outline.members.macros.get(name)).collect()
     }
 }
 

@@ -1,27 +1,14 @@
-//! What a crate declares outside function bodies, in a form that threads can share: syntax trees
-//! cannot be sent, so code that may be needed again is kept as text.
+//! What items declare.
 
-mod census;
-mod collect;
-mod macros;
-mod resolve;
-
-use census::UsesOfSelf;
-pub(crate) use collect::{Body, Code, Collector};
-pub(crate) use macros::MacroEffects;
-pub(crate) use resolve::{Linked, ModuleId, Resolved, Resolver};
-
-use super::attribute::Settings;
-use super::tokens::spelling;
+use super::MacroEffects;
+use super::census::UsesOfSelf;
+use crate::rust::attribute::Settings;
+use crate::rust::tokens::spelling;
 use std::collections::{BTreeMap, BTreeSet};
-use std::ops::Range;
 
-/// The declarations of one file, or of the inside of one item.
+/// What a file declares that belongs to no one module.
 #[derive(Debug, Default)]
-pub(crate) struct Outline {
-    /// The first is the file itself.
-    pub modules: Vec<Module>,
-    pub declarations: Vec<ModuleDeclaration>,
+pub(crate) struct Members {
     /// Inherent methods and constants by name, each with the block that it is in.
     pub associated: BTreeMap<String, Vec<(usize, Definition)>>,
     pub owners: Vec<Owner>,
@@ -30,7 +17,6 @@ pub(crate) struct Outline {
     pub trait_methods: BTreeSet<String>,
     /// The methods in `impl`s of any trait, with the name of the type.
     pub implemented: BTreeSet<(String, String)>,
-    pub units: Vec<Unit>,
 }
 
 #[derive(Debug, Default)]
@@ -110,46 +96,7 @@ pub(crate) struct Owner {
     pub self_type: Option<TypeRef>,
     pub generics: Vec<String>,
     pub settings: Settings,
-}
-
-/// An item with a loop or an attribute of ours in it, to be parsed again by whichever thread takes it.
-#[derive(Debug)]
-pub(crate) struct Unit {
-    pub bytes: Range<usize>,
-    pub owner: Owner,
-}
-
-/// A `mod name;` whose contents are in another file.
-#[derive(Clone, Debug)]
-pub struct ModuleDeclaration {
-    pub(crate) name: String,
-    pub(crate) folders: Vec<String>,
-    pub(crate) paths: Vec<String>,
-    pub(crate) is_conditional: bool,
-    pub(crate) module: usize,
-    pub(crate) settings: Settings,
-}
-
-impl ModuleDeclaration {
-    /// The module's name.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// The folders that the inline modules around the declaration stand for, outermost first.
-    pub fn folders(&self) -> &[String] {
-        &self.folders
-    }
-
-    /// The values of its `path` attributes, those behind `cfg_attr` too.
-    pub fn paths(&self) -> &[String] {
-        &self.paths
-    }
-
-    /// Whether the declaration or its path depends on `cfg`, so that a file may be absent.
-    pub fn is_conditional(&self) -> bool {
-        self.is_conditional
-    }
+    pub is_of_trait: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -265,7 +212,7 @@ impl TypeRef {
 }
 
 pub(crate) fn literal_index(expr: &syn::Expr) -> Option<usize> {
-    match super::tokens::bare(expr) {
+    match crate::rust::tokens::bare(expr) {
         syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(literal), .. }) => {
             literal.base10_parse().ok()
         }

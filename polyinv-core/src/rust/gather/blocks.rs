@@ -1,0 +1,52 @@
+//! Walks the inside of a function, for its loops and for the scopes that its blocks' items make.
+
+use super::collect::Collector;
+use super::{Module, Owner};
+use crate::rust::attribute;
+use crate::rust::tokens::{self, address};
+use syn::visit::{self, Visit};
+use syn::{Attribute, Block, Expr, Item, Stmt};
+
+impl<'a> Visit<'a> for Collector<'a> {
+    fn visit_block(&mut self, block: &'a Block) {
+        if !block.stmts.iter().any(|statement| matches!(statement, Stmt::Item(_))) {
+            return visit::visit_block(self, block);
+        }
+        let module = self.outline.modules.len();
+        self.outline.modules.push(Module {
+            parent: Some(self.owner.module),
+            is_block: true,
+            ..Module::default()
+        });
+        self.blocks.insert(address(block), module);
+        self.within(Owner { module, ..self.owner.clone() }, |this| visit::visit_block(this, block));
+    }
+
+    fn visit_item(&mut self, item: &'a Item) {
+        self.item(item);
+    }
+
+    fn visit_expr(&mut self, expr: &'a Expr) {
+        if let Some(body) = tokens::loop_body(expr) {
+            // The loop's own attributes are read with the loop; any other here is misplaced.
+            self.loops.push(expr);
+            match expr {
+                Expr::While(it) => self.visit_expr(&it.cond),
+                Expr::ForLoop(it) => self.visit_expr(&it.expr),
+                _ => {}
+            }
+            self.visit_block(body);
+        } else {
+            visit::visit_expr(self, expr);
+        }
+    }
+
+    fn visit_attribute(&mut self, attribute: &'a Attribute) {
+        if attribute::is_ours(&attribute.meta) {
+            self.errors.push(syn::Error::new_spanned(
+                attribute,
+                "inside a function, `#[polyinv]` goes on a `while`, `for` or `loop`",
+            ));
+        }
+    }
+}

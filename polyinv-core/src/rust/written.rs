@@ -1,0 +1,85 @@
+//! Recognises the statements that `--fix` writes.
+
+use super::tokens::{self, bare};
+use super::types::Int;
+use proc_macro2::TokenTree;
+use syn::punctuated::Punctuated;
+use syn::{BinOp, Expr, Pat, Stmt, Token};
+
+/// The message of an assertion of ours begins so, and the name of a value saved for one.
+pub(crate) const MESSAGE_PREFIX: &str = "polyinv: ";
+pub(crate) const SNAPSHOT_PREFIX: &str = "polyinv_";
+
+/// The equation in the message, if the statement is an assertion of ours.
+pub(crate) fn written_message(statement: &Stmt) -> Option<String> {
+    let (Stmt::Macro(syn::StmtMacro { mac, .. })
+    | Stmt::Expr(Expr::Macro(syn::ExprMacro { mac, .. }), _)) = statement
+    else {
+        return None;
+    };
+    mac.path.is_ident("debug_assert").then_some(())?;
+    let last = mac
+        .tokens
+        .clone()
+        .into_iter()
+        .filter(|token| !matches!(token, TokenTree::Punct(_)))
+        .last()?;
+    let message = syn::parse2::<syn::LitStr>(last.into()).ok()?.value();
+    // Skipping the statement is safe only if it has no effects.
+    let condition = mac
+        .parse_body_with(Punctuated::<Expr, Token![,]>::parse_terminated)
+        .ok()
+        .filter(|arguments| arguments.len() == 2)?;
+    message.strip_prefix(MESSAGE_PREFIX).filter(|_| is_inert(&condition[0])).map(str::to_owned)
+}
+
+pub(crate) fn is_snapshot(statement: &Stmt) -> bool {
+    matches!(statement, Stmt::Local(local) if tokens::is_conditional(&local.attrs)
+        && matches!(&local.pat, Pat::Ident(it) if it.mutability.is_none() && it.ident.to_string().starts_with(SNAPSHOT_PREFIX))
+        && local.init.as_ref().is_some_and(|init| init.diverge.is_none() && is_inert(&init.expr)))
+}
+
+fn is_inert(expr: &Expr) -> bool {
+    match bare(expr) {
+        Expr::Lit(_) | Expr::Path(_) => true,
+        Expr::Field(it) => is_inert(&it.base),
+        Expr::Index(it) => is_inert(&it.expr) && is_inert(&it.index),
+        Expr::Cast(it) => is_inert(&it.expr),
+        Expr::Unary(it) => is_inert(&it.expr),
+        Expr::Binary(it) => !is_assignment(&it.op) && is_inert(&it.left) && is_inert(&it.right),
+        Expr::MethodCall(it) => {
+            (it.method == "len" || it.method.to_string().starts_with("wrapping_"))
+                && is_inert(&it.receiver)
+                && it.args.iter().all(is_inert)
+        }
+        Expr::Call(it) => wrapping_function(it).is_some() && it.args.iter().all(is_inert),
+        _ => false,
+    }
+}
+
+/// The method, in a call such as `u32::wrapping_mul(a, b)`.
+pub(crate) fn wrapping_function(call: &syn::ExprCall) -> Option<String> {
+    let Expr::Path(callee) = &*call.func else { return None };
+    let [owner, method] = <[_; 2]>::try_from(
+        callee.path.segments.iter().map(|it| it.ident.to_string()).collect::<Vec<_>>(),
+    )
+    .ok()?;
+    (Int::named(&owner).is_some() && method.starts_with("wrapping_")).then_some(method)
+}
+
+fn is_assignment(op: &BinOp) -> bool {
+    use BinOp::*;
+    matches!(
+        op,
+        AddAssign(_)
+            | SubAssign(_)
+            | MulAssign(_)
+            | DivAssign(_)
+            | RemAssign(_)
+            | BitAndAssign(_)
+            | BitOrAssign(_)
+            | BitXorAssign(_)
+            | ShlAssign(_)
+            | ShrAssign(_)
+    )
+}
