@@ -1,8 +1,13 @@
 //! The edits of `--fix`. An assertion of ours that is still proved stays as it is, whatever its form.
+//!
+//! Each edit adds or removes one statement, so that a caller can leave some out. An assertion comes
+//! after the snapshots that it reads.
 
 use super::arithmetic::{Operand, Writer, domain};
 use super::layout::{self, Slot, Statement};
-use super::{is_computable, is_snapshot, message, snapshot_name, source_text, unique};
+use super::{
+    Surroundings, is_computable, is_snapshot, message, snapshot_name, source_text, unique,
+};
 use crate::rust::analyse::{Fact, Finding, Function};
 use crate::rust::gather::{Body, Code};
 use crate::rust::graph::{ClaimOrigin, Graph, View, ViewKind};
@@ -22,6 +27,8 @@ use syn::{Block, Expr, Stmt};
 struct Survey<'a> {
     assertions: Vec<(&'a Stmt, String)>,
     snapshots: Vec<(&'a Stmt, String)>,
+    /// The user's own variables that are named as a snapshot could be.
+    rivals: BTreeSet<String>,
     /// By the loop's address, with what comes before it: a statement, or the block's opening brace.
     hosts: BTreeMap<usize, (&'a Stmt, Option<&'a Stmt>, &'a Block)>,
 }
@@ -52,11 +59,23 @@ impl<'a> Visit<'a> for Survey<'a> {
         visit::visit_block(self, block);
     }
 
+    fn visit_stmt(&mut self, statement: &'a Stmt) {
+        if !written::is_snapshot(statement) {
+            visit::visit_stmt(self, statement);
+        }
+    }
+
+    fn visit_pat_ident(&mut self, it: &'a syn::PatIdent) {
+        self.rivals.extend(Some(spelling(&it.ident)).filter(|it| it.starts_with(SNAPSHOT_PREFIX)));
+        visit::visit_pat_ident(self, it);
+    }
+
     fn visit_item(&mut self, _: &'a syn::Item) {}
 }
 
-struct Fixer<'a> {
+struct Fixer<'a, 'r> {
     piece: Piece<'a>,
+    around: &'a Surroundings<'r>,
     graph: &'a Graph,
     survey: Survey<'a>,
     /// The names of the snapshots that stay or are new.
@@ -66,12 +85,21 @@ struct Fixer<'a> {
     edits: Vec<Edit>,
 }
 
-pub(crate) fn fix<'a>(body: &'a Body<'a>, function: &'a Function, piece: Piece<'a>) -> Vec<Edit> {
+pub(crate) fn fix<'a>(
+    body: &'a Body<'a>,
+    function: &'a Function,
+    piece: Piece<'a>,
+    around: &Surroundings,
+) -> Vec<Edit> {
     let Some(graph) = &function.graph else { return Vec::new() };
     let mut survey = Survey::default();
     body.code.visit(&mut survey);
+    if let Code::Function(signature, _) = body.code {
+        survey.visit_signature(signature);
+    }
     let mut fixer = Fixer {
         piece,
+        around,
         graph,
         survey,
         taken: BTreeSet::new(),
@@ -81,10 +109,9 @@ pub(crate) fn fix<'a>(body: &'a Body<'a>, function: &'a Function, piece: Piece<'
     fixer.remove_stale(function);
     function.loops.iter().for_each(|finding| fixer.assert(finding));
     if let Code::Function(_, block) = body.code {
-        let statements: Vec<_> =
-            std::mem::take(&mut fixer.on_entry).into_values().map(|it| it.1).collect();
+        let statements = snapshots(std::mem::take(&mut fixer.on_entry));
         let before = fixer.edits.len();
-        fixer.insert(fixer.top(block), &statements, Purpose::Snapshot);
+        fixer.insert(fixer.top(block), statements);
         let added = fixer.edits.len() - before;
         fixer.edits.rotate_right(added);
     }
@@ -92,7 +119,11 @@ pub(crate) fn fix<'a>(body: &'a Body<'a>, function: &'a Function, piece: Piece<'
     fixer.edits
 }
 
-impl Fixer<'_> {
+fn snapshots(planned: BTreeMap<String, (String, Statement)>) -> Vec<(Statement, Purpose)> {
+    planned.into_values().map(|(_, statement)| (statement, Purpose::Snapshot)).collect()
+}
+
+impl Fixer<'_, '_> {
     fn remove(&mut self, statement: &Stmt, purpose: Purpose) {
         self.edits.push(Edit {
             bytes: layout::removal(self.piece.text, self.piece.bytes(statement.span())),
@@ -131,11 +162,11 @@ impl Fixer<'_> {
         }
     }
 
-    fn insert(&mut self, slot: Slot, statements: &[Statement], purpose: Purpose) {
-        if !statements.is_empty() {
+    fn insert(&mut self, slot: Slot, statements: Vec<(Statement, Purpose)>) {
+        for (index, (statement, purpose)) in statements.into_iter().enumerate() {
             self.edits.push(Edit {
                 bytes: slot.at..slot.at,
-                text: slot.render(statements),
+                text: slot.render(&statement, index == 0),
                 purpose,
             });
         }
@@ -202,8 +233,7 @@ impl Fixer<'_> {
                     == (Origin::Assertion, Verdict::Proved, equation)
             })
         };
-        let (mut first, mut last, mut before) =
-            ((Vec::new(), Vec::new()), (Vec::new(), Vec::new()), BTreeMap::new());
+        let (mut first, mut last, mut before) = (Vec::new(), Vec::new(), BTreeMap::new());
         for fact in
             finding.facts.iter().filter(|fact| !fact.is_trivial && is_computable(fact, views))
         {
@@ -223,8 +253,7 @@ impl Fixer<'_> {
                 false => continue,
             };
             if let Some(statement) = self.assertion(fact, views, &mut before) {
-                list.0.push(statement);
-                list.1.push(equation);
+                list.push((statement, Purpose::Assert(vec![equation])));
             }
         }
         if let Some((statement, previous, block)) = host {
@@ -232,23 +261,14 @@ impl Fixer<'_> {
                 self.piece.bytes(previous.map_or(block.brace_token.span.open(), Spanned::span)).end;
             let slot =
                 Slot::before(self.piece.text, self.piece.bytes(statement.span()).start, earliest);
-            self.insert(
-                slot,
-                &before.into_values().map(|it| it.1).collect::<Vec<_>>(),
-                Purpose::Snapshot,
-            );
+            self.insert(slot, snapshots(before));
         }
         if body.stmts.is_empty() {
-            first.0.append(&mut last.0);
-            first.1.append(&mut last.1);
+            first.append(&mut last);
         }
-        self.insert(self.top(body), &first.0, Purpose::Assert(first.1));
+        self.insert(self.top(body), first);
         let close = self.piece.bytes(body.brace_token.span.close()).start;
-        self.insert(
-            Slot::at_bottom(self.piece.text, close, self.first_statement(body)),
-            &last.0,
-            Purpose::Assert(last.1),
-        );
+        self.insert(Slot::at_bottom(self.piece.text, close, self.first_statement(body)), last);
     }
 
     /// Also plans the snapshots that the assertion needs: those for `entry` go into `before`.
@@ -278,6 +298,8 @@ impl Fixer<'_> {
             let (name, _) = planned.entry(view.name.clone()).or_insert_with(|| {
                 let name = unique(&format!("{SNAPSHOT_PREFIX}{}", snapshot_name(view)), |name| {
                     self.taken.contains(name)
+                        || self.survey.rivals.contains(name)
+                        || self.around.has_value(name)
                 });
                 self.taken.insert(name.clone());
                 (
@@ -294,9 +316,11 @@ impl Fixer<'_> {
             code: saved.get(&views[view].name).cloned().unwrap_or_else(|| code(&views[view])),
             int: types.int(views[view].ty),
         };
-        let pieces =
+        let mut pieces =
             Writer { domain: domain(fact.sense), operand: &operand }.comparison(&fact.sides)?;
+        self.around.qualify(domain(fact.sense), &mut pieces);
         Some(Statement::Assertion {
+            path: self.around.assertion_macro(),
             pieces,
             message: message(fact, views).to_string(),
             is_debug_only: !saved.is_empty(),
@@ -315,7 +339,7 @@ impl Visit<'_> for BoundNames {
     }
 
     fn visit_stmt_macro(&mut self, it: &syn::StmtMacro) {
-        if !it.mac.path.is_ident("debug_assert") {
+        if !written::is_debug_assert(&it.mac.path) {
             self.0.extend(tokens::idents(it.mac.tokens.clone()).iter().map(spelling));
         }
     }

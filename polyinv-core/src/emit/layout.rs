@@ -12,9 +12,9 @@ pub(super) const DEBUG_ONLY: &str = "#[cfg(debug_assertions)]";
 pub(super) enum Statement {
     /// Lines that are complete.
     Lines(Vec<String>),
-    /// The pieces of a condition, and a message. rustfmt leaves a macro with braces as it is, so no
-    /// configuration of it can disagree with this layout.
-    Assertion { pieces: Vec<String>, message: String, is_debug_only: bool },
+    /// A macro's path, the pieces of a condition, and a message. rustfmt leaves a macro with braces
+    /// as it is, so no configuration of it can disagree with this layout.
+    Assertion { path: String, pieces: Vec<String>, message: String, is_debug_only: bool },
 }
 
 /// A place for new statements.
@@ -110,37 +110,43 @@ impl Slot {
         Self::new(text, at, Some(indent.to_owned()), indent)
     }
 
-    pub fn render(&self, statements: &[Statement]) -> String {
-        let lines = statements.iter().flat_map(|statement| self.lines(statement));
+    /// The text of one statement, which `is_first` at this place or follows another there.
+    pub fn render(&self, statement: &Statement, is_first: bool) -> String {
+        let lines = self.lines(statement).into_iter();
         let Some(indent) = &self.indent else {
             return lines.map(|line| format!(" {}", line.trim())).collect();
         };
         let body: String = lines.map(|line| format!("{indent}{line}{}", self.newline)).collect();
-        self.opens.as_ref().map_or(body.clone(), |outer| format!("{}{body}{outer}", self.newline))
+        match &self.opens {
+            None => body,
+            Some(outer) if is_first => format!("{}{body}{outer}", self.newline),
+            // The statement before it has begun the line of the closing brace.
+            Some(outer) => format!("{}{outer}", body.strip_prefix(outer).unwrap_or(&body)),
+        }
     }
 
     fn lines(&self, statement: &Statement) -> Vec<String> {
         match statement {
             Statement::Lines(lines) => lines.clone(),
-            Statement::Assertion { pieces, message, is_debug_only } => is_debug_only
+            Statement::Assertion { path, pieces, message, is_debug_only } => is_debug_only
                 .then(|| DEBUG_ONLY.to_owned())
                 .into_iter()
-                .chain(self.assertion(pieces, message))
+                .chain(self.assertion(path, pieces, message))
                 .collect(),
         }
     }
 
-    fn assertion(&self, pieces: &[String], message: &str) -> Vec<String> {
+    fn assertion(&self, path: &str, pieces: &[String], message: &str) -> Vec<String> {
         let fits = |line: &str| {
             self.indent.as_ref().is_none_or(|indent| {
                 format!("{indent}{line}").replace('\t', "    ").chars().count() <= MAX_WIDTH
             })
         };
-        let whole = format!("debug_assert! {{ {}, {message} }}", pieces.concat());
+        let whole = format!("{path}! {{ {}, {message} }}", pieces.concat());
         if fits(&whole) {
             return vec![whole];
         }
-        let (mut lines, mut line) = (vec!["debug_assert! {".to_owned()], self.unit.clone());
+        let (mut lines, mut line) = (vec![format!("{path}! {{")], self.unit.clone());
         for piece in pieces {
             if line.trim().is_empty() || fits(&format!("{line}{piece},")) {
                 line += piece;

@@ -5,10 +5,12 @@ mod expand;
 mod fix;
 mod grouping;
 mod layout;
+mod spelling;
 mod verifier;
 
 pub use expand::expand;
 pub(crate) use fix::fix;
+pub(crate) use spelling::Surroundings;
 pub use verifier::Verifier;
 pub(crate) use verifier::annotate;
 

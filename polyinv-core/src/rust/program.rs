@@ -180,7 +180,11 @@ impl Crate {
                     .map(|finding| describe(&body.name, &function, finding, options.task, piece)),
             );
             match options.task {
-                Task::Fix => report.edits.extend(emit::fix(body, &function, piece)),
+                Task::Fix => {
+                    let around =
+                        emit::Surroundings::new(body, &resolver, &inside.blocks, self.is_2015);
+                    report.edits.extend(emit::fix(body, &function, piece, &around));
+                }
                 Task::Evidence => report.evidence.extend(evidence(&body.name, function)),
                 _ => {}
             }

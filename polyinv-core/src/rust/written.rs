@@ -10,6 +10,31 @@ use syn::{BinOp, Expr, Pat, Stmt, Token};
 pub(crate) const MESSAGE_PREFIX: &str = "polyinv: ";
 pub(crate) const SNAPSHOT_PREFIX: &str = "polyinv_";
 
+fn segments(path: &syn::Path) -> Vec<String> {
+    path.segments.iter().map(|it| it.ident.to_string()).collect()
+}
+
+fn is_standard_crate(name: &str) -> bool {
+    matches!(name, "core" | "std")
+}
+
+/// By its name alone, or by the full path that is written where that name is hidden.
+pub(crate) fn is_debug_assert(path: &syn::Path) -> bool {
+    path.is_ident("debug_assert")
+        || matches!(&segments(path)[..], [root, name] if is_standard_crate(root) && name == "debug_assert")
+}
+
+/// The integer type that an assertion names, as `u32` or as `::core::primitive::u32`.
+fn integer(path: &[String]) -> Option<Int> {
+    match path {
+        [name] => Int::named(name),
+        [root, module, name] if is_standard_crate(root) && module == "primitive" => {
+            Int::named(name)
+        }
+        _ => None,
+    }
+}
+
 /// The equation in the message, if the statement is an assertion of ours.
 pub(crate) fn written_message(statement: &Stmt) -> Option<String> {
     let (Stmt::Macro(syn::StmtMacro { mac, .. })
@@ -17,7 +42,7 @@ pub(crate) fn written_message(statement: &Stmt) -> Option<String> {
     else {
         return None;
     };
-    mac.path.is_ident("debug_assert").then_some(())?;
+    is_debug_assert(&mac.path).then_some(())?;
     let last = mac
         .tokens
         .clone()
@@ -60,11 +85,9 @@ fn is_inert(expr: &Expr) -> bool {
 /// The method, in a call such as `u32::wrapping_mul(a, b)`.
 pub(crate) fn wrapping_function(call: &syn::ExprCall) -> Option<String> {
     let Expr::Path(callee) = &*call.func else { return None };
-    let [owner, method] = <[_; 2]>::try_from(
-        callee.path.segments.iter().map(|it| it.ident.to_string()).collect::<Vec<_>>(),
-    )
-    .ok()?;
-    (Int::named(&owner).is_some() && method.starts_with("wrapping_")).then_some(method)
+    let mut owner = segments(&callee.path);
+    let method = owner.pop()?;
+    (integer(&owner).is_some() && method.starts_with("wrapping_")).then_some(method)
 }
 
 fn is_assignment(op: &BinOp) -> bool {
