@@ -110,6 +110,16 @@ impl Crate {
         file
     }
 
+    /// Puts an edited text in the place of a file's, as after applying its [`Edit`]s.
+    ///
+    /// # Panics
+    /// If it does not declare as many modules.
+    pub fn replace_source(&mut self, file: FileId, source: SourceFile) {
+        assert_eq!(source.modules().len(), self.source(file).modules().len());
+        self.links[file.0].outline = source.outline.clone();
+        self.sources[file.0].0 = source;
+    }
+
     /// The source of a file.
     pub fn source(&self, file: FileId) -> &SourceFile {
         &self.sources[file.0].0
