@@ -8,7 +8,7 @@ use std::num::NonZeroU16;
 use std::path::PathBuf;
 
 /// Finds and proves the polynomial invariants of loops.
-#[derive(Parser)]
+#[derive(Clone, Parser)]
 #[command(name = "cargo-polyinv", bin_name = "cargo polyinv", version, styles = clap_cargo::style::CLAP_STYLING)]
 #[command(group = ArgGroup::new("task").args(["fix", "check", "emit"]))]
 #[command(
@@ -97,7 +97,7 @@ pub struct Args {
 }
 
 /// clap-cargo's own flags would take `--all` for `--workspace`.
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[group(skip)]
 pub struct Packages {
     /// Only this package
@@ -111,7 +111,7 @@ pub struct Packages {
     pub exclude: Vec<String>,
 }
 
-#[derive(clap::Args, Default, PartialEq)]
+#[derive(Clone, clap::Args, Default, PartialEq)]
 #[group(skip)]
 pub struct Targets {
     /// The library
@@ -192,6 +192,14 @@ impl Args {
             None if self.check => Task::Check,
             None => Task::Report,
         }
+    }
+
+    /// The `--check` that follows this `--fix`. It has no `--degree`, since assertions need none.
+    pub fn for_check(&self) -> Self {
+        let mut args = self.clone();
+        (args.fix, args.check, args.degree, args.prove) = (false, true, None, Vec::new());
+        (args.termination, args.parametric, args.conserved) = (false, false, false);
+        args
     }
 
     /// Where the flags and a package's configuration meet.

@@ -59,19 +59,20 @@ fn run(args: &Args, console: &Console) -> Result<Exit, Failure> {
     }
     let mut problems = std::mem::take(&mut project.problems);
     let reports = analysis::analyse(&project, args, console, &mut problems);
-    if args.task() == Task::Fix {
-        fix::apply(&reports, console, &mut problems);
-    }
+    let failing = match args.task() {
+        Task::Fix => fix::apply(&mut project, &reports, args, console, &mut problems)?,
+        _ => Vec::new(),
+    };
     let text = match args.task() {
         Task::Evidence | Task::Annotate(_) => evidence::render(&reports, args, &mut problems),
         _ => render::render(&reports, &problems, args, console),
     };
-    problems.iter().for_each(|problem| console.error(&problem.to_string()));
+    problems.iter().chain(&failing).for_each(|problem| console.error(&problem.to_string()));
     console.report(&text)?;
     let mut claims = reports.iter().flat_map(|file| &file.loops).flat_map(|it| &it.claims);
     Ok(if !problems.is_empty() {
         Exit::CouldNotRun
-    } else if claims.any(|claim| claim.verdict != Verdict::Proved) {
+    } else if !failing.is_empty() || claims.any(|claim| claim.verdict != Verdict::Proved) {
         Exit::ClaimFailed
     } else {
         Exit::Done

@@ -308,3 +308,31 @@ fn it_keeps_permissions_and_links() {
     assert!(scratch.path("link.rs").is_symlink() && scratch.read("real.rs") == COUNT_FIXED);
     assert_eq!(metadata(scratch.path("real.rs")).unwrap().permissions().mode() & 0o777, 0o754);
 }
+
+#[test]
+fn a_snapshot_takes_no_name_that_the_user_has() {
+    let (item, parameter) =
+        ("const polyinv_old_left: u32 = 0;\n", "polyinv_old_left_2: u32, mut left");
+    let source = item.to_owned()
+        + &COUNT
+            .replace("mut left", parameter)
+            .replace("    done\n", "    done + polyinv_old_left_2\n")
+        + "fn main() { println!(\"{}\", count(100, 3)); }";
+    let written = fixed(&source);
+    assert!(written.contains("let polyinv_old_left_3 = left;"), "{written}");
+    assert_eq!(Scratch::with(&[("a.rs", &written)]).output_of("a.rs", &[]), "106\n");
+}
+
+#[test]
+fn an_assertion_never_casts_to_the_user_s_own_i128() {
+    let main = "fn main() { println!(\"{}\", count(100)); }";
+    for source in [
+        format!("type i128 = i8;\n{COUNT}{main}"),
+        COUNT.replace("    let mut done", "    struct i128;\n    let mut done") + main,
+        COUNT.replace("count(", "count<i128>(") + &main.replace("count", "count::<()>"),
+    ] {
+        let scratch = Scratch::with(&[("a.rs", &fixed(&source))]);
+        assert_eq!(scratch.output_of("a.rs", &[]), "200\n");
+        scratch.polyinv(&["a.rs", "--check"]).succeeds();
+    }
+}

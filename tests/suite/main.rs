@@ -7,6 +7,7 @@ mod command;
 mod docs;
 mod evidence;
 mod fix;
+mod fix_compiled;
 mod hostile;
 mod library;
 mod random;
