@@ -11,6 +11,7 @@ mod fix_compiled;
 mod hostile;
 mod library;
 mod random;
+mod released;
 mod singular;
 mod support;
 mod termination;
