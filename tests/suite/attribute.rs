@@ -128,6 +128,96 @@ fn patterns_and_types_from_a_macro_keep_their_grouping() {
     assert_eq!(Scratch::with(&[("a.rs", source)]).output_of("a.rs", &[]), "x 13 4\n");
 }
 
+/// The program with blanks in place of its `#[polyinv]` attributes.
+fn without_attributes(source: &str) -> String {
+    let mut text = source.to_owned();
+    while let Some(start) = text.find("#[polyinv") {
+        let length = text[start..].find(']').unwrap() + 1;
+        text.replace_range(start..start + length, &" ".repeat(length));
+    }
+    text
+}
+
+/// Builds a program of `tests/attribute` with and without its attributes, in each edition that its
+/// header names. Both must print the same, and get the same warnings at the same places.
+fn changes_only_assertions(name: &str) {
+    let source = std::fs::read_to_string(format!("{ROOT}/tests/attribute/{name}.rs")).unwrap();
+    let header = |key: &str, separator: char| -> Vec<&str> {
+        let lines = source.lines().filter_map(|line| line.strip_prefix(&format!("// {key}: ")));
+        lines.flat_map(|line| line.split(separator)).map(str::trim).collect()
+    };
+    let (scratch, editions) = (Scratch::with(&[]), header("editions", ' '));
+    assert!(!editions.is_empty());
+    for edition in editions {
+        let observe = |text: &str| {
+            scratch.write("a.rs", text);
+            let flags = ["--edition", edition, "--error-format=short", "--cap-lints=warn"];
+            let built = scratch.compile("clippy-driver", "a.rs", &flags).succeeds();
+            let mut warnings: Vec<_> = built.stderr.lines().map(str::to_owned).collect();
+            warnings.sort();
+            (scratch.run(scratch.path("program"), &[]).succeeds().stdout, warnings)
+        };
+        let expected = observe(&without_attributes(&source));
+        assert_eq!(observe(&source), expected, "edition {edition}");
+        let program = std::fs::read(scratch.path("program")).unwrap();
+        let program = String::from_utf8_lossy(&program);
+        for (key, is_wanted) in [("asserts", true), ("omits", false)] {
+            for equation in header(key, ';') {
+                let is_there = program.contains(&format!("polyinv: {equation}"));
+                assert_eq!(is_there, is_wanted, "{equation}, in edition {edition}");
+            }
+        }
+    }
+}
+
+macro_rules! programs {
+    ($($name:ident)*) => {
+        mod changes_only_assertions {
+            $(#[test] fn $name() { super::changes_only_assertions(stringify!($name)) })*
+        }
+    };
+}
+
+programs!(expressions statements types_and_patterns forwarded unclear drop_order positions lints old_edition);
+
+#[test]
+fn a_claim_in_an_item_that_cannot_be_parsed_is_an_error() {
+    for claim in ["polyinv(prove(i == 7))", "cfg_attr(any(), polyinv(prove(i == 7)))"] {
+        let source = format!(
+            "extern crate polyinv_macro;
+            #[polyinv_macro::polyinv]
+            fn main() {{ let (async, mut i) = (3, 0); #[{claim}] while i < async {{ i += 1; }} }}"
+        );
+        Scratch::with(&[("a.rs", &source)])
+            .compile("rustc", "a.rs", &["--edition", "2015"])
+            .exits(1)
+            .says("`i == 7` was not checked: polyinv cannot parse this item")
+            .says("1 previous error");
+    }
+    let source = "#[polyinv_macro::polyinv(prove(1 == 2))] fn main() { let async = 1; }";
+    Scratch::with(&[("a.rs", &format!("extern crate polyinv_macro; {source}"))])
+        .compile("rustc", "a.rs", &["--edition", "2015"])
+        .exits(1)
+        .says("`prove` goes on a loop");
+}
+
+#[test]
+fn a_let_in_a_fragment_hides_a_variable_from_a_claim() {
+    let source = "macro_rules! make { ($s:ident, $hide:stmt) => {
+            #[polyinv_macro::polyinv]
+            fn main() {
+                let (mut i, mut $s) = (0, 0);
+                #[polyinv(prove($s == i))]
+                while i < 3 { $s += 0; $hide $s += 1; i += $s; }
+            }
+        } }
+        make!(s, let mut s = 0);";
+    Scratch::with(&[("a.rs", source)])
+        .compile("rustc", "a.rs", &[])
+        .exits(1)
+        .says("`s == i` is false");
+}
+
 #[test]
 fn what_the_macro_cannot_see_is_not_assumed() {
     let source = "use std::num::Saturating;

@@ -1,57 +1,84 @@
-//! The expansion of `#[polyinv]`.
+//! The expansion of `#[polyinv]`. syn's tree serves only the analysis: the result is the user's own
+//! tokens, with assertions spliced in.
 
-use super::arithmetic::{Operand, Writer, domain, type_name};
-use super::{grouping, is_computable, is_snapshot, message};
-use crate::algebra::Polynomial;
-use crate::algebra::print::Sides;
-use crate::rust::analyse::{Caller, Context, Fact, Finding};
+use super::assertions::{Additions, Assertions};
+use super::grouping::Grouping;
+use super::landmarks::Landmarks;
+use super::marks::Marks;
+use super::splice::{OutOfReach, Splicer};
+use super::tree::{Tree, is_mark};
+use crate::rust::analyse::{Caller, Context};
+use crate::rust::attribute::{self, Settings, Stated};
 use crate::rust::gather::{Code, Collector, Owner, Resolver};
-use crate::rust::graph::{ClaimOrigin, Graph, View, ViewKind};
-use crate::rust::tokens::{address, bare};
-use crate::rust::types::Type;
-use crate::rust::{Options, attribute, syntax};
-use proc_macro2::{Ident, Span, TokenStream};
-use quote::{ToTokens, format_ident, quote};
-use std::collections::BTreeMap;
-use syn::visit_mut::{self, VisitMut};
-use syn::{Attribute, Block, Error, Expr, Item, Stmt};
+use crate::rust::graph::ClaimOrigin;
+use crate::rust::{Options, syntax};
+use proc_macro2::{Span, TokenStream};
+use quote::quote;
+use syn::{Error, Expr, Item};
 
 /// Expands the attribute `#[polyinv(arguments)]` on `item`. On an error, the result is the error and
 /// the item, unchanged but for the removal of inner `#[polyinv]` attributes.
 pub fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
-    let parse = |()| {
-        syn::parse2::<Item>(
-            grouping::bracket_operands(item.clone()).unwrap_or_else(|| item.clone()),
-        )
+    if let Err(error) = syntax::check_depth(&item) {
+        return [compile_error(error), item].into_iter().collect();
+    }
+    let tree = Tree::new(item.clone());
+    let ((grouping, plain), marks) = (Grouping::of(&tree, &item), Marks::of(&tree));
+    let parsed = syn::parse2::<Item>(plain);
+    let outcome = match (attribute::arguments(arguments, None), &parsed) {
+        (Err(error), _) => Err(vec![error]),
+        (Ok(settings), Ok(parsed)) => plan(settings, parsed, &marks),
+        // The compiler reports a syntax error itself, and better. But it may also accept the item.
+        (Ok(_), Err(error)) => {
+            Err(unchecked(&marks, Vec::new(), &format!("polyinv cannot parse this item ({error})")))
+        }
     };
-    let mut parsed = match syntax::check_depth(&item).map(parse) {
-        Ok(Ok(parsed)) => parsed,
-        // The compiler reports a syntax error itself, and better.
-        Ok(Err(_)) => return item,
-        Err(error) => return [error.to_compile_error(), item].into_iter().collect(),
+    let (loops, errors) = outcome.map_or_else(|errors| (Vec::new(), errors), |it| (it, Vec::new()));
+    let landmarks = match &parsed {
+        Ok(parsed) if !loops.is_empty() => Landmarks::of(parsed, &tree),
+        _ => Landmarks::default(),
     };
-    let (mut plan, errors) = plan(arguments, &parsed)
-        .map_or_else(|errors| (Plan::default(), errors), |plan| (plan, Vec::new()));
-    plan.visit_item_mut(&mut parsed);
-    errors.iter().map(Error::to_compile_error).chain([parsed.into_token_stream()]).collect()
+    let mut splicer = Splicer::new(&tree, &grouping, landmarks);
+    marks.ours.iter().for_each(|&id| splicer.remove_attribute(id));
+    // A loop that is out of reach goes without assertions.
+    let asserted = loops.into_iter().filter_map(|it| it.splice(&mut splicer).ok()).count();
+    if asserted > 0 || !marks.claims.is_empty() {
+        splicer.settle_operands();
+    }
+    let lints = (asserted > 0 && marks.expects_silenced_lint)
+        .then(|| quote!(#[allow(unfulfilled_lint_expectations)]));
+    errors.into_iter().flatten().map(compile_error).chain(lints).chain([splicer.finish()]).collect()
 }
 
-/// The code to add, by the address of the loop or the function body that gets it.
-#[derive(Default)]
-struct Plan {
-    loops: BTreeMap<usize, Additions>,
-    functions: BTreeMap<usize, Vec<Stmt>>,
-    snapshots: usize,
+/// syn writes `::core::compile_error!` with the user's span, where in the 2015 edition the leading
+/// `::` means the crate's root.
+fn compile_error(error: Error) -> TokenStream {
+    error.into_compile_error().into_iter().skip_while(|token| is_mark(token, ":")).collect()
 }
 
-#[derive(Default)]
-struct Additions {
-    before: Vec<Stmt>,
-    at_head: Vec<Stmt>,
+/// A loop that has something to assert.
+struct Planned<'a> {
+    code: Code<'a>,
+    expr: &'a Expr,
+    additions: Additions,
 }
 
-fn plan(arguments: TokenStream, item: &Item) -> Result<Plan, Vec<Error>> {
-    let settings = attribute::arguments(arguments, None).map_err(|error| vec![error])?;
+impl Planned<'_> {
+    /// The saved values go first: they do no harm alone, while an assertion needs them.
+    fn splice(self, splicer: &mut Splicer) -> Result<(), OutOfReach> {
+        let Additions { on_entry, before, at_head } = self.additions;
+        if let (Code::Function(_, block), false) = (self.code, on_entry.is_empty()) {
+            splicer.at_start(block, on_entry)?;
+        }
+        splicer.at_loop(self.expr, before, at_head)
+    }
+}
+
+fn plan<'a>(
+    settings: Settings,
+    item: &'a Item,
+    marks: &Marks,
+) -> Result<Vec<Planned<'a>>, Vec<Error>> {
     if !matches!(
         item,
         Item::Fn(_)
@@ -74,220 +101,45 @@ fn plan(arguments: TokenStream, item: &Item) -> Result<Plan, Vec<Error>> {
         solver: None,
         caller: Caller::Macro,
     };
-    let (mut plan, mut errors) = (Plan::default(), inside.errors.clone());
+    let (mut planned, mut errors) = (Vec::new(), inside.errors.clone());
+    let (mut assertions, mut checked) = (Assertions::default(), Vec::new());
     for body in &inside.bodies {
         let function = context.analyse(body, settings);
         errors.extend(function.errors);
-        let mut on_entry = Vec::new();
         for finding in &function.loops {
             for decided in &finding.claims {
-                if let (ClaimOrigin::Stated(index), Some(explanation)) =
-                    (decided.source, decided.claim.explanation())
-                {
-                    errors.push(finding.stated[index].error(
-                        decided.fault.clone(),
-                        format!("{}: {explanation}", decided.claim.headline()),
-                    ));
-                }
+                let ClaimOrigin::Stated(index) = decided.source else { continue };
+                let stated = &finding.stated[index];
+                checked.push(stated.text.clone());
+                errors.extend(decided.claim.explanation().map(|explanation| {
+                    let headline = decided.claim.headline();
+                    stated.error(decided.fault.clone(), format!("{headline}: {explanation}"))
+                }));
             }
-            function.graph.iter().for_each(|graph| plan.add(graph, finding, &mut on_entry));
-        }
-        if let Code::Function(_, block) = body.code {
-            plan.functions.insert(address(block), on_entry);
+            let additions = function.graph.as_ref().and_then(|it| assertions.of_loop(it, finding));
+            let expr = body.loops.iter().find(|it| std::ptr::eq(**it, finding.expr));
+            planned.extend(expr.zip(additions).map(|(expr, additions)| Planned {
+                code: body.code,
+                expr,
+                additions,
+            }));
         }
     }
-    if errors.is_empty() { Ok(plan) } else { Err(errors) }
-}
-
-/// A statement that release builds do not have. It is not parsed, since only the compiler reads it.
-fn debug_only(statement: TokenStream) -> Stmt {
-    Stmt::Item(Item::Verbatim(quote!(#[cfg(debug_assertions)] #statement;)))
-}
-
-/// The view's value as an `i128`. The variable is the user's own token, for its hygiene.
-fn read(graph: &Graph, view: &View) -> Option<TokenStream> {
-    let reading = view.reading.as_ref()?;
-    let (stars, root, suffix) = (
-        vec![quote!(*); reading.derefs],
-        &reading.root,
-        reading.suffix.parse::<TokenStream>().ok()?,
-    );
-    // Adding zero reads an integer and a reference to one alike.
-    let zero = (*graph.types.core(view.ty) == Type::IntOrRef).then(|| quote!(+ 0));
-    Some(quote!((#(#stars)* #root #suffix #zero) as ::core::primitive::i128))
-}
-
-impl Plan {
-    fn add(&mut self, graph: &Graph, finding: &Finding, on_entry: &mut Vec<Stmt>) {
-        let Some(views) = finding.index.map(|index| &graph.loops[index].views) else { return };
-        let (mut additions, mut values, mut counting) =
-            (Additions::default(), BTreeMap::new(), None);
-        for fact in
-            finding.facts.iter().filter(|fact| !fact.is_trivial && is_computable(fact, views))
-        {
-            let used = fact.polynomial().variables();
-            for &index in
-                used.iter().filter(|index| !values.contains_key(*index)).collect::<Vec<_>>()
-            {
-                let (view, saved) =
-                    (&views[index], format_ident!("__polyinv_saved_{}", self.snapshots));
-                let Some(mut value) = read(graph, view) else { continue };
-                if view.kind == ViewKind::Iterations {
-                    additions
-                        .before
-                        .push(debug_only(quote!(let mut #saved: ::core::primitive::i128 = 0)));
-                    counting =
-                        Some(debug_only(quote!(let () = { #saved = #saved.wrapping_add(1) })));
-                } else if is_snapshot(view) {
-                    if view.kind == ViewKind::Old { &mut *on_entry } else { &mut additions.before }
-                        .push(debug_only(quote!(let #saved = #value)));
-                }
-                if view.kind == ViewKind::Iterations || is_snapshot(view) {
-                    (value, self.snapshots) = (saved.into_token_stream(), self.snapshots + 1);
-                }
-                values.insert(index, value);
-            }
-            additions.at_head.extend(assertion(fact, views, &used, &values));
-        }
-        additions.at_head.extend(counting);
-        if !additions.at_head.is_empty() {
-            self.loops.insert(address(finding.expr), additions);
-        }
+    if errors.is_empty() {
+        errors = unchecked(marks, checked, "it is not on a loop that polyinv can read");
     }
+    if errors.is_empty() { Ok(planned) } else { Err(errors) }
 }
 
-fn assertion(
-    fact: &Fact,
-    views: &[View],
-    used: &[usize],
-    values: &BTreeMap<usize, TokenStream>,
-) -> Option<Stmt> {
-    let int = domain(fact.sense);
-    let (ty, name) = (Ident::new(&type_name(int), Span::call_site()), |view: usize| {
-        format_ident!("__polyinv_{view}")
-    });
-    let (names, values): (Vec<_>, Vec<_>) =
-        used.iter().map(|&view| Some((name(view), values.get(&view)?))).collect::<Option<_>>()?;
-    // Only the value modulo 2^128 of a coefficient matters.
-    let unsigned = crate::rust::types::Int { is_signed: false, width: crate::rust::Width::W128 };
-    let reduce =
-        |side: &Polynomial| {
-            Polynomial::from_terms(side.terms().map(|(m, c)| {
-                (m.clone(), if c.bits() > 128 { unsigned.wrap(c) } else { c.clone() })
-            }))
-        };
-    let writer = Writer {
-        domain: int,
-        operand: &|view| Operand { code: name(view).to_string(), int: Some(int) },
+/// The errors of the attributes that the analysis has not seen: they are removed, so they must not
+/// pass in silence. `checked` has the text of each claim that got a verdict.
+fn unchecked(marks: &Marks, mut checked: Vec<String>, reason: &str) -> Vec<Error> {
+    let is_unchecked = |claim: &&Stated| {
+        let at = checked.iter().position(|text| *text == claim.text);
+        at.map(|at| checked.remove(at)).is_none()
     };
-    let condition: TokenStream = writer
-        .comparison(&Sides {
-            left: reduce(&fact.sides.left),
-            right: reduce(&fact.sides.right),
-            ..fact.sides.clone()
-        })?
-        .concat()
-        .parse()
-        .ok()?;
-    let message = message(fact, views);
-    Some(debug_only(quote!(
-        ::core::debug_assert!({ #(let #names = #values as ::core::primitive::#ty;)* #condition }, #message)
-    )))
-}
-
-fn has_let(condition: &Expr) -> bool {
-    match bare(condition) {
-        Expr::Binary(it) => has_let(&it.left) || has_let(&it.right),
-        other => matches!(other, Expr::Let(_)),
-    }
-}
-
-fn block(stmts: Vec<Stmt>) -> Block {
-    Block { brace_token: Default::default(), stmts }
-}
-
-fn block_expr(attrs: Vec<Attribute>, mut stmts: Vec<Stmt>, value: Expr) -> Expr {
-    stmts.push(Stmt::Expr(value, None));
-    Expr::Block(syn::ExprBlock { attrs, label: None, block: block(stmts) })
-}
-
-fn outer_attributes(attributes: &mut Vec<Attribute>) -> Vec<Attribute> {
-    attributes
-        .extract_if(.., |attribute| matches!(attribute.style, syn::AttrStyle::Outer))
-        .collect()
-}
-
-/// The loop with its assertions, and its outer attributes.
-fn instrument(expr: Expr, at_head: Vec<Stmt>) -> (Vec<Attribute>, Expr) {
-    match expr {
-        // This is what `while` means, and a `let` condition cannot go in a block.
-        Expr::While(mut it) if has_let(&it.cond) => {
-            let (outer, stop) =
-                (outer_attributes(&mut it.attrs), Box::new(Expr::Verbatim(quote!({ break }))));
-            let (if_token, else_branch) =
-                (syn::Token![if](it.while_token.span), Some((Default::default(), stop)));
-            let step = Expr::If(syn::ExprIf {
-                attrs: Vec::new(),
-                if_token,
-                cond: it.cond,
-                then_branch: it.body,
-                else_branch,
-            });
-            let body = block(at_head.into_iter().chain([Stmt::Expr(step, None)]).collect());
-            (
-                outer,
-                Expr::Loop(syn::ExprLoop {
-                    attrs: it.attrs,
-                    label: it.label,
-                    loop_token: Default::default(),
-                    body,
-                }),
-            )
-        }
-        Expr::While(mut it) => {
-            it.cond = Box::new(block_expr(Vec::new(), at_head, *it.cond));
-            (outer_attributes(&mut it.attrs), Expr::While(it))
-        }
-        Expr::ForLoop(mut it) => {
-            it.body.stmts.splice(..0, at_head);
-            (outer_attributes(&mut it.attrs), Expr::ForLoop(it))
-        }
-        Expr::Loop(mut it) => {
-            it.body.stmts.splice(..0, at_head);
-            (outer_attributes(&mut it.attrs), Expr::Loop(it))
-        }
-        other => (Vec::new(), other),
-    }
-}
-
-/// Children are changed before their parents, so each node is still at its address when it is visited.
-impl VisitMut for Plan {
-    fn visit_expr_mut(&mut self, expr: &mut Expr) {
-        visit_mut::visit_expr_mut(self, expr);
-        grouping::dissolve(expr);
-        if let Some(Additions { before, at_head }) = self.loops.remove(&address(expr)) {
-            let (attributes, instrumented) =
-                instrument(std::mem::replace(expr, Expr::PLACEHOLDER), at_head);
-            *expr = if before.is_empty() && attributes.is_empty() {
-                instrumented
-            } else {
-                block_expr(attributes, before, instrumented)
-            };
-        }
-    }
-
-    fn visit_block_mut(&mut self, block: &mut Block) {
-        visit_mut::visit_block_mut(self, block);
-        block.stmts.splice(..0, self.functions.remove(&address(block)).unwrap_or_default());
-    }
-
-    fn visit_macro_mut(&mut self, call: &mut syn::Macro) {
-        call.tokens = grouping::made_visible(std::mem::take(&mut call.tokens));
-    }
-
-    fn visit_attributes_mut(&mut self, attributes: &mut Vec<Attribute>) {
-        attributes.retain(|attribute| {
-            !attribute::is_ours(&attribute.meta) && !attribute::is_only_ours_behind_cfg(attribute)
-        });
-    }
+    let error = |claim: &Stated| {
+        claim.error(0..claim.text.len(), format!("`{}` was not checked: {reason}", claim.text))
+    };
+    marks.claims.iter().filter(is_unchecked).map(error).chain(marks.errors.clone()).collect()
 }

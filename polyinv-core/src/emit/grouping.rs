@@ -1,101 +1,127 @@
-//! `macro_rules!` hands over `$e` in invisible brackets, which the compiler disregards once they
-//! have passed through an attribute. `2 * $e` keeps its meaning only with real parentheses.
+//! `macro_rules!` hands over a fragment such as `$e:expr` in invisible brackets, which do not tell
+//! its kind. The compiler honours them in a token stream that comes back from an attribute
+//! untouched, and disregards those directly in a stream that was put together again. syn honours
+//! some of them.
+//!
+//! This module spells out each fragment so that it keeps its meaning without them. The analysis
+//! reads that spelling, and so does the compiler in the groups that are rebuilt.
 
-use proc_macro2::{Delimiter, Group, Spacing, TokenStream, TokenTree};
-use syn::Expr;
+use super::fragment::{Repair, Setting, generic_openings};
+use super::tree::{Id, ROOT, Role, Tree, is_group, is_joint, is_mark, refilled};
+use proc_macro2::{Delimiter, Punct, Spacing, TokenStream, TokenTree};
+use quote::quote;
+use std::collections::{BTreeMap, BTreeSet};
 
-/// Takes the invisible brackets away, so that syn prints parentheses where precedence needs them.
-pub(super) fn dissolve(expr: &mut Expr) {
-    if let Expr::Group(group) = expr
-        && group.attrs.is_empty()
-    {
-        *expr = std::mem::replace(&mut *group.expr, Expr::PLACEHOLDER);
-    }
+#[derive(Default)]
+pub(super) struct Grouping {
+    repairs: BTreeMap<Id, Repair>,
+    /// The `<` that need `::` before them: `$path` may be `Vec<u8>`, even in an expression.
+    turbofish: BTreeSet<Id>,
+    /// The groups in which a fragment can be read in two ways, so that rebuilding them is a guess.
+    delicate: BTreeSet<Id>,
+    /// The groups with a fragment at any depth.
+    holders: BTreeSet<Id>,
 }
 
-/// Brackets the patterns and types that `@` or `&` would otherwise split: `1 | 2`, `1..=5`, `dyn A + B`.
-/// syn keeps no trace of their invisible brackets. `None` if there are none such.
-pub(super) fn bracket_operands(tokens: TokenStream) -> Option<TokenStream> {
-    let is = |token: &TokenTree, marks: &str| matches!(token, TokenTree::Punct(it) if marks.contains(it.as_char()));
-    let (mut tokens, mut is_changed) = (Vec::from_iter(tokens), false);
-    for index in 0..tokens.len() {
-        let TokenTree::Group(group) = &tokens[index] else { continue };
-        let is_operand = match &tokens[..index] {
-            [.., quote, TokenTree::Ident(_)] if is(quote, "'") => true,
-            [.., TokenTree::Ident(word)] => word == "mut" || word == "const",
-            [.., mark] => is(mark, "@&"),
-            [] => false,
+impl Grouping {
+    /// What the fragments need, and the item without invisible brackets.
+    pub fn of(tree: &Tree, item: &TokenStream) -> (Self, TokenStream) {
+        let fragments = tree.ids().filter(|&id| tree.is_fragment(id));
+        let holders = fragments.flat_map(|id| tree.ancestors(id)).collect();
+        let mut this = Self { holders, ..Self::default() };
+        let plain = if this.holders.is_empty() {
+            item.clone()
+        } else {
+            this.spell_out(tree, ROOT).into_iter().collect()
         };
-        let has_operator = |token: TokenTree| {
-            is(&token, "|+")
-                || matches!(&token, TokenTree::Punct(it) if it.as_char() == '.' && it.spacing() == Spacing::Joint)
-        };
-        let is_split = is_operand
-            && group.delimiter() == Delimiter::None
-            && group.stream().into_iter().any(has_operator);
-        let inside = bracket_operands(group.stream());
-        if is_split || inside.is_some() {
-            let delimiter = if is_split { Delimiter::Parenthesis } else { group.delimiter() };
-            let mut copy = Group::new(delimiter, inside.unwrap_or_else(|| group.stream()));
-            if !is_split {
-                copy.set_span(group.span());
+        (this, plain)
+    }
+
+    pub fn repair(&self, fragment: Id) -> Repair {
+        self.repairs.get(&fragment).copied().unwrap_or_default()
+    }
+
+    pub fn needs_turbofish(&self, id: Id) -> bool {
+        self.turbofish.contains(&id)
+    }
+
+    pub fn is_delicate(&self, group: Id) -> bool {
+        self.delicate.contains(&group)
+    }
+
+    /// The fragments in code that an operator beside them would split.
+    pub fn operands(&self, tree: &Tree) -> impl Iterator<Item = Id> {
+        let is_operator = |id: &Id| is_mark(&tree[*id].token, "+-*/%&|^!<>.?@");
+        self.repairs.iter().filter_map(move |(&id, repair)| {
+            let (before, after) = tree.siblings(id);
+            let is_tight = before.last().is_some_and(is_operator)
+                || after.first().is_some_and(|next| !is_mark(&tree[*next].token, ",;"));
+            (repair.parentheses && tree[id].role == Role::Code && is_tight).then_some(id)
+        })
+    }
+
+    fn spell_out(&mut self, tree: &Tree, group: Id) -> Vec<TokenTree> {
+        let ids = &tree[group].children;
+        let tokens: Vec<_> = ids.iter().map(|&id| tree[id].token.clone()).collect();
+        let is_arrow = |pair: &[TokenTree]| is_joint(&pair[0], "=") && is_mark(&pair[1], ">");
+        let holds_statements =
+            is_group(&tree[group].token, Delimiter::Brace) && !tokens.windows(2).any(is_arrow);
+        let (mut plain, mut unclear_from) = (Vec::new(), None);
+        for (index, (&id, token)) in ids.iter().zip(&tokens).enumerate() {
+            let after = &tokens[index + 1..];
+            match token {
+                TokenTree::Group(_) if tree.is_fragment(id) => {
+                    let inside = self.spell_out(tree, id);
+                    let repair =
+                        Setting { before: &plain, after, holds_statements }.repair(&inside);
+                    if repair.is_guess {
+                        self.delicate.insert(group);
+                        unclear_from.get_or_insert(plain.len());
+                    }
+                    self.repairs.insert(id, repair);
+                    plain.extend(repair.applied(inside));
+                }
+                TokenTree::Group(inner) if self.holders.contains(&id) => {
+                    plain.push(refilled(inner, self.spell_out(tree, id).into_iter().collect()))
+                }
+                // It must not join the first mark of a fragment, or the one after this fragment.
+                TokenTree::Punct(punct)
+                    if !matches!(after, [TokenTree::Punct(_) | TokenTree::Ident(_), ..]) =>
+                {
+                    let mut alone = Punct::new(punct.as_char(), Spacing::Alone);
+                    alone.set_span(punct.span());
+                    plain.push(alone.into());
+                }
+                _ => plain.push(token.clone()),
             }
-            (tokens[index], is_changed) = (copy.into(), true);
+            if after.first().is_none_or(|next| is_mark(next, ";"))
+                && let Some(start) = unclear_from.take()
+            {
+                // The analysis allows an unknown macro anything that either reading could do.
+                let unclear = plain.split_off(start);
+                plain.extend(quote!(__polyinv_unclear!(#(#unclear)*)));
+            }
         }
+        if tree.is_fragment(group) { self.with_turbofish(tree, group, plain) } else { plain }
     }
-    is_changed.then(|| tokens.into_iter().collect())
-}
 
-/// The same as [`dissolve`] for a macro's arguments, where only the neighbouring tokens tell what is needed.
-pub(super) fn made_visible(tokens: TokenStream) -> TokenStream {
-    let tokens: Vec<_> = tokens.into_iter().collect();
-    let visible = |(index, token): (usize, &TokenTree)| {
-        let TokenTree::Group(group) = token else { return token.clone() };
-        let is_needed = group.delimiter() == Delimiter::None
-            && needs_parentheses(group.stream(), &tokens[..index], tokens.get(index + 1));
-        let delimiter = if is_needed { Delimiter::Parenthesis } else { group.delimiter() };
-        let mut copy = Group::new(delimiter, made_visible(group.stream()));
-        if !is_needed {
-            copy.set_span(group.span());
+    fn with_turbofish(
+        &mut self,
+        tree: &Tree,
+        group: Id,
+        mut plain: Vec<TokenTree>,
+    ) -> Vec<TokenTree> {
+        let openings = generic_openings(&plain);
+        if !openings.is_empty()
+            && syn::parse2::<syn::TypePath>(plain.iter().cloned().collect()).is_ok()
+        {
+            let ids = &tree[group].children;
+            let own: Vec<_> = ids.iter().map(|&id| tree[id].token.clone()).collect();
+            self.turbofish.extend(generic_openings(&own).into_iter().map(|at| ids[at]));
+            for at in openings.into_iter().rev() {
+                plain.splice(at..at, quote!(::));
+            }
         }
-        copy.into()
-    };
-    tokens.iter().enumerate().map(visible).collect()
-}
-
-fn needs_parentheses(inside: TokenStream, before: &[TokenTree], next: Option<&TokenTree>) -> bool {
-    let is_operator = |token: Option<&TokenTree>| matches!(token, Some(TokenTree::Punct(it)) if !",;:".contains(it.as_char()));
-    let is_postfix = match next {
-        Some(TokenTree::Punct(it)) => {
-            it.as_char() == '?' || (it.as_char() == '.' && it.spacing() == Spacing::Alone)
-        }
-        Some(TokenTree::Group(it)) => {
-            matches!(it.delimiter(), Delimiter::Parenthesis | Delimiter::Bracket)
-        }
-        _ => false,
-    };
-    match syn::parse2(inside) {
-        Ok(Expr::Unary(_) | Expr::Reference(_) | Expr::RawAddr(_)) => is_postfix,
-        Ok(Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(it), .. })) => {
-            is_postfix && it.base10_digits().starts_with('-')
-        }
-        Ok(Expr::Lit(syn::ExprLit { lit: syn::Lit::Float(it), .. })) => {
-            is_postfix && it.base10_digits().starts_with('-')
-        }
-        Ok(
-            Expr::Binary(_)
-            | Expr::Cast(_)
-            | Expr::Range(_)
-            | Expr::Closure(_)
-            | Expr::Return(_)
-            | Expr::Break(_),
-        ) => {
-            is_postfix
-                || is_operator(before.last())
-                || is_operator(next)
-                || matches!(next, Some(TokenTree::Ident(word)) if word == "as")
-                || matches!(before.last(), Some(TokenTree::Ident(word)) if word == "mut")
-        }
-        _ => false,
+        plain
     }
 }

@@ -1,10 +1,16 @@
 //! From proved facts to code: the macro's assertions, those of `--fix`, and verifiers' annotations.
 
 mod arithmetic;
+mod assertions;
 mod expand;
 mod fix;
+mod fragment;
 mod grouping;
+mod landmarks;
 mod layout;
+mod marks;
+mod splice;
+mod tree;
 mod verifier;
 
 pub use expand::expand;

@@ -1,0 +1,126 @@
+//! The statements that `#[polyinv]` adds. [`super::splice`] puts them in place.
+
+use super::arithmetic::{Operand, Writer, domain, type_name};
+use super::{is_computable, is_snapshot, message};
+use crate::algebra::Polynomial;
+use crate::algebra::print::Sides;
+use crate::rust::analyse::{Fact, Finding};
+use crate::rust::graph::{Graph, View, ViewKind};
+use crate::rust::types::Type;
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{ToTokens, format_ident, quote};
+use std::collections::BTreeMap;
+
+/// Makes the assertions of one item, and numbers the values that they save.
+#[derive(Default)]
+pub(super) struct Assertions {
+    snapshots: usize,
+}
+
+/// The statements of one loop, by where they go.
+#[derive(Default)]
+pub(super) struct Additions {
+    /// At the start of the function.
+    pub on_entry: TokenStream,
+    pub before: TokenStream,
+    pub at_head: TokenStream,
+}
+
+/// A statement that release builds do not have.
+fn debug_only(statement: TokenStream) -> TokenStream {
+    quote!(#[cfg(debug_assertions)] #statement;)
+}
+
+/// The view's value as an `i128`. The variable is the user's own token, for its hygiene.
+fn read(graph: &Graph, view: &View) -> Option<TokenStream> {
+    let reading = view.reading.as_ref()?;
+    let (stars, root, suffix) = (
+        vec![quote!(*); reading.derefs],
+        &reading.root,
+        reading.suffix.parse::<TokenStream>().ok()?,
+    );
+    // Adding zero reads an integer and a reference to one alike.
+    let zero = (*graph.types.core(view.ty) == Type::IntOrRef).then(|| quote!(+ 0));
+    Some(quote!((#(#stars)* #root #suffix #zero) as ::core::primitive::i128))
+}
+
+impl Assertions {
+    /// The statements for one loop. `None` if it has nothing to assert.
+    pub fn of_loop(&mut self, graph: &Graph, finding: &Finding) -> Option<Additions> {
+        let views = &graph.loops[finding.index?].views;
+        let (mut additions, mut values, mut counting) =
+            (Additions::default(), BTreeMap::new(), None);
+        for fact in
+            finding.facts.iter().filter(|fact| !fact.is_trivial && is_computable(fact, views))
+        {
+            let used = fact.polynomial().variables();
+            for &index in
+                used.iter().filter(|index| !values.contains_key(*index)).collect::<Vec<_>>()
+            {
+                let (view, saved) =
+                    (&views[index], format_ident!("__polyinv_saved_{}", self.snapshots));
+                let Some(mut value) = read(graph, view) else { continue };
+                if view.kind == ViewKind::Iterations {
+                    additions
+                        .before
+                        .extend(debug_only(quote!(let mut #saved: ::core::primitive::i128 = 0)));
+                    counting =
+                        Some(debug_only(quote!(let () = { #saved = #saved.wrapping_add(1) })));
+                } else if is_snapshot(view) {
+                    if view.kind == ViewKind::Old {
+                        &mut additions.on_entry
+                    } else {
+                        &mut additions.before
+                    }
+                    .extend(debug_only(quote!(let #saved = #value)));
+                }
+                if view.kind == ViewKind::Iterations || is_snapshot(view) {
+                    (value, self.snapshots) = (saved.into_token_stream(), self.snapshots + 1);
+                }
+                values.insert(index, value);
+            }
+            additions.at_head.extend(assertion(fact, views, &used, &values));
+        }
+        additions.at_head.extend(counting);
+        (!additions.at_head.is_empty()).then_some(additions)
+    }
+}
+
+fn assertion(
+    fact: &Fact,
+    views: &[View],
+    used: &[usize],
+    values: &BTreeMap<usize, TokenStream>,
+) -> Option<TokenStream> {
+    let int = domain(fact.sense);
+    let (ty, name) = (Ident::new(&type_name(int), Span::call_site()), |view: usize| {
+        format_ident!("__polyinv_{view}")
+    });
+    let (names, values): (Vec<_>, Vec<_>) =
+        used.iter().map(|&view| Some((name(view), values.get(&view)?))).collect::<Option<_>>()?;
+    // Only the value modulo 2^128 of a coefficient matters.
+    let unsigned = crate::rust::types::Int { is_signed: false, width: crate::rust::Width::W128 };
+    let reduce =
+        |side: &Polynomial| {
+            Polynomial::from_terms(side.terms().map(|(m, c)| {
+                (m.clone(), if c.bits() > 128 { unsigned.wrap(c) } else { c.clone() })
+            }))
+        };
+    let writer = Writer {
+        domain: int,
+        operand: &|view| Operand { code: name(view).to_string(), int: Some(int) },
+    };
+    let condition: TokenStream = writer
+        .comparison(&Sides {
+            left: reduce(&fact.sides.left),
+            right: reduce(&fact.sides.right),
+            ..fact.sides.clone()
+        })?
+        .concat()
+        .parse()
+        .ok()?;
+    let message = message(fact, views);
+    Some(debug_only(quote!(
+        ::core::debug_assert!({ #(let #names = #values as ::core::primitive::#ty;)* #condition }, #message)
+    )))
+}
