@@ -25,7 +25,8 @@ macro_rules! precedence { ($sum:expr, $negative:expr, $literal:literal, $cast:ex
 } }
 precedence!(1 + 2, -5i32, -3i32, 7u8 as u32, 1..4, |x: i32| x + 1, false || true);
 
-macro_rules! boundaries { ($point:expr, $block:expr, $starts:expr, $field:expr, $length:block) => {
+macro_rules! one { () => { 1 } }
+macro_rules! boundaries { ($point:expr, $block:expr, $starts:expr, $field:expr, $length:block, $call:expr) => {
     #[polyinv_macro::polyinv]
     fn boundaries() -> i32 {
         let (mut i, mut s) = (0i32, 0i32);
@@ -34,13 +35,13 @@ macro_rules! boundaries { ($point:expr, $block:expr, $starts:expr, $field:expr, 
         while match i { 9 => 0, _ => 1 } == 1 { i += 1; s += 3; }
         for _ in 0..$block { i += 1; s += 3; }
         for _ in 0..$length { i += 1; s += 3; }
-        let arm = match i { 0 => 0, _ => $starts };
+        let arm = match i { 0 => 0, 1 => $call + 1, _ => $starts };
         let called = $field();
         println!("{} {} {} {}", i, s, arm, called);
         $starts
     }
 } }
-boundaries!(Point { x: 1 }, { 5 }, if true { 1 } else { 2 } - 7, Holder { call: || 1 }.call, { 2 });
+boundaries!(Point { x: 1 }, { 5 }, if true { 1 } else { 2 } - 7, Holder { call: || 1 }.call, { 2 }, one! {});
 
 macro_rules! constants { ($sum:expr, $block:expr, $literal:expr) => {
     #[polyinv_macro::polyinv]

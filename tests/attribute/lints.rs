@@ -1,6 +1,6 @@
 // The user's code gets the same warnings, at the same places, and its expectations hold.
 // editions: 2024
-// asserts: s == 2*i; s == 3*i; s == 4*i; s == 5*i; left + done == old(left)
+// asserts: s == 2*i; s == 3*i; s == 4*i; s == 5*i; s == 6*_i; left + done == old(left)
 #![warn(clippy::pedantic, unused_qualifications, unused_results)]
 
 #[polyinv_macro::polyinv]
@@ -46,6 +46,9 @@ fn expected_of_clippy(mut items: std::ops::Range<u32>) -> u32 {
     s + i
 }
 
+#[polyinv_macro::polyinv]
+fn underscore() -> u32 { let (mut _i, mut s) = (0, 0); while s < 9 { _i += 1; s += 6; } s }
+
 macro_rules! quiet { ($t:ty, $sum:expr, $p:pat, $s:stmt) => {
     #[polyinv_macro::polyinv]
     fn quiet() -> $t {
@@ -59,5 +62,6 @@ macro_rules! quiet { ($t:ty, $sum:expr, $p:pat, $s:stmt) => {
 quiet!(u32, 1 + 2, 0 | 2, let _first = 1);
 
 fn main() {
+    println!("{}", underscore());
     println!("{} {} {} {} {}", warned(2, &[1]), items_first(9), expected(3), expected_of_clippy(0..2), quiet());
 }

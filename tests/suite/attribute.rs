@@ -219,6 +219,36 @@ fn a_let_in_a_fragment_hides_a_variable_from_a_claim() {
 }
 
 #[test]
+fn grouping_that_another_attribute_has_lost_is_read_as_the_compiler_reads_it() {
+    let rebuild = "use proc_macro::{Group, TokenStream, TokenTree};
+        fn copy(tokens: TokenStream) -> TokenStream {
+            tokens.into_iter().map(|token| match token {
+                TokenTree::Group(it) => Group::new(it.delimiter(), copy(it.stream())).into(),
+                other => other,
+            }).collect()
+        }
+        #[proc_macro_attribute]
+        pub fn rebuild(_: TokenStream, item: TokenStream) -> TokenStream { copy(item) }";
+    let source = "macro_rules! make { ($step:expr) => {
+            #[other::rebuild]
+            #[polyinv_macro::polyinv]
+            fn main() {
+                let (mut i, mut s) = (0, 0);
+                #[polyinv(prove(s == 4 * i))]
+                while i < 5 { i += 1; s += 2 * $step; }
+                let (mut j, mut t) = (0, 0);
+                while j < 5 { j += 1; assert!({ t += 2 * $step; true }); }
+                println!(\"{s} {t}\");
+            }
+        } }
+        make!(1 + 2);";
+    let scratch = Scratch::with(&[("other.rs", rebuild), ("a.rs", source)]);
+    let flags = ["other.rs", "--edition=2024", "--crate-type=proc-macro", "--extern=proc_macro"];
+    scratch.run("rustc", &flags).succeeds();
+    assert_eq!(scratch.output_of("a.rs", &["-L.", "--extern=other"]), "20 20\n");
+}
+
+#[test]
 fn what_the_macro_cannot_see_is_not_assumed() {
     let source = "use std::num::Saturating;
         type Word = Saturating<u8>;

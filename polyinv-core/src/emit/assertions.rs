@@ -41,7 +41,13 @@ fn read(graph: &Graph, view: &View) -> Option<TokenStream> {
     );
     // Adding zero reads an integer and a reference to one alike.
     let zero = (*graph.types.core(view.ty) == Type::IntOrRef).then(|| quote!(+ 0));
-    Some(quote!((#(#stars)* #root #suffix #zero) as ::core::primitive::i128))
+    let value = quote!((#(#stars)* #root #suffix #zero) as ::core::primitive::i128);
+    // Clippy would blame the user's token for this use.
+    Some(if root.as_ref().is_some_and(|name| name.to_string().starts_with('_')) {
+        quote!(({ #[allow(clippy::used_underscore_binding)] let __polyinv_value = #value; __polyinv_value }))
+    } else {
+        value
+    })
 }
 
 impl Assertions {

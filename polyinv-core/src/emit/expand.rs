@@ -42,9 +42,6 @@ pub fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
     marks.ours.iter().for_each(|&id| splicer.remove_attribute(id));
     // A loop that is out of reach goes without assertions.
     let asserted = loops.into_iter().filter_map(|it| it.splice(&mut splicer).ok()).count();
-    if asserted > 0 || !marks.claims.is_empty() {
-        splicer.settle_operands();
-    }
     let lints = (asserted > 0 && marks.expects_silenced_lint)
         .then(|| quote!(#[allow(unfulfilled_lint_expectations)]));
     errors.into_iter().flatten().map(compile_error).chain(lints).chain([splicer.finish()]).collect()

@@ -1,13 +1,13 @@
 //! `macro_rules!` hands over a fragment such as `$e:expr` in invisible brackets, which do not tell
 //! its kind. The compiler honours them in a token stream that comes back from an attribute
 //! untouched, and disregards those directly in a stream that was put together again. syn honours
-//! some of them.
+//! some of them. Brackets that the compiler disregards never reach an attribute.
 //!
 //! This module spells out each fragment so that it keeps its meaning without them. The analysis
 //! reads that spelling, and so does the compiler in the groups that are rebuilt.
 
 use super::fragment::{Repair, Setting, generic_openings};
-use super::tree::{Id, ROOT, Role, Tree, is_group, is_joint, is_mark, refilled};
+use super::tree::{Id, ROOT, Tree, is_group, is_joint, is_mark, refilled};
 use proc_macro2::{Delimiter, Punct, Spacing, TokenStream, TokenTree};
 use quote::quote;
 use std::collections::{BTreeMap, BTreeSet};
@@ -47,17 +47,6 @@ impl Grouping {
 
     pub fn is_delicate(&self, group: Id) -> bool {
         self.delicate.contains(&group)
-    }
-
-    /// The fragments in code that an operator beside them would split.
-    pub fn operands(&self, tree: &Tree) -> impl Iterator<Item = Id> {
-        let is_operator = |id: &Id| is_mark(&tree[*id].token, "+-*/%&|^!<>.?@");
-        self.repairs.iter().filter_map(move |(&id, repair)| {
-            let (before, after) = tree.siblings(id);
-            let is_tight = before.last().is_some_and(is_operator)
-                || after.first().is_some_and(|next| !is_mark(&tree[*next].token, ",;"));
-            (repair.parentheses && tree[id].role == Role::Code && is_tight).then_some(id)
-        })
     }
 
     fn spell_out(&mut self, tree: &Tree, group: Id) -> Vec<TokenTree> {

@@ -13,6 +13,8 @@ const SILENCED: &[&str] = &[
     "unused",
     "unused_variables",
     "unused_assignments",
+    "unused_braces",
+    "redundant_semicolons",
     "dead_code",
     "unreachable_code",
     "clippy",

@@ -63,16 +63,6 @@ impl<'a> Splicer<'a> {
         self.open(brackets);
     }
 
-    /// Spells out every fragment whose grouping matters. Another attribute may have handled the
-    /// item first, and then the compiler would disregard brackets that the analysis has honoured.
-    pub fn settle_operands(&mut self) {
-        for id in self.grouping.operands(self.tree) {
-            if self.reach(id).is_ok() {
-                self.open(id);
-            }
-        }
-    }
-
     /// Adds statements that run once before a loop, and statements that run at its head.
     pub fn at_loop(
         &mut self,
@@ -346,24 +336,10 @@ mod tests {
         for (local, name) in locals.0.into_iter().zip(quote!(A B C D)) {
             assert!(splicer.after_let(local, quote!(#name;)).is_ok());
         }
-        let expected = quote!(
-            fn f() {
-                m!(let x = 0;);
-                let Some(a) = ({
-                    let b = [1; 2];
-                    B;
-                    if let [y, _] = b { g(y) } else { None }
-                }) else {
-                    return;
-                };
-                A;
-                let c = 3;
-                C;
-                let d = 4;
-                D;
-                h();
-            }
-        );
+        let expected = quote! { fn f() {
+            m!(let x = 0;); let Some(a) = ({ let b = [1; 2]; B; if let [y, _] = b { g(y) } else { None } }) else { return }; A;
+            let c = 3; C; let d = 4; D; h();
+        } };
         let text = |tokens: TokenStream| tokens.to_string().replace(' ', "");
         assert_eq!(text(splicer.finish()), text(expected));
     }
