@@ -2,7 +2,7 @@
 #![allow(unused)]
 use std::collections::VecDeque;
 use std::num::Wrapping;
-use std::ops::{Add, Div, Mul, Rem, Sub};
+use std::ops::{Add, Div, Mul, Rem, Shr, Sub};
 
 mod sizes {
     pub const HEADER: usize = 4;
@@ -435,7 +435,7 @@ impl Number for i64 {
     }
 }
 
-fn generic_gcd<T: Number>(x: T, y: T) -> T {
+fn generic_gcd<T: Number + Shr<u32, Output = T>>(x: T, y: T) -> T {
     let (mut a, mut b) = (x.clone(), y.clone());
     let (mut s, mut u) = ((T::one(), T::zero()), (T::zero(), T::one()));
     // ring: a == s.0*x + u.0*y

@@ -40,7 +40,7 @@ fn read(graph: &Graph, view: &View) -> Option<TokenStream> {
         reading.suffix.parse::<TokenStream>().ok()?,
     );
     // Adding zero reads an integer and a reference to one alike.
-    let zero = (*graph.types.core(view.ty) == Type::IntOrRef).then(|| quote!(+ 0));
+    let zero = matches!(graph.types.core(view.ty), Type::IntOrRef(_)).then(|| quote!(+ 0));
     let value = quote!((#(#stars)* #root #suffix #zero) as ::core::primitive::i128);
     // Clippy would blame the user's token for this use.
     Some(if root.as_ref().is_some_and(|name| name.to_string().starts_with('_')) {
@@ -51,8 +51,14 @@ fn read(graph: &Graph, view: &View) -> Option<TokenStream> {
 }
 
 impl Assertions {
-    /// The statements for one loop. `None` if it has nothing to assert.
-    pub fn of_loop(&mut self, graph: &Graph, finding: &Finding) -> Option<Additions> {
+    /// The statements for one loop. `None` if it has nothing to assert. An assertion passes
+    /// where the `excuse` is true.
+    pub fn of_loop(
+        &mut self,
+        graph: &Graph,
+        finding: &Finding,
+        excuse: Option<&TokenStream>,
+    ) -> Option<Additions> {
         let views = &graph.loops[finding.index?].views;
         let (mut additions, mut values, mut counting) =
             (Additions::default(), BTreeMap::new(), None);
@@ -85,7 +91,7 @@ impl Assertions {
                 }
                 values.insert(index, value);
             }
-            additions.at_head.extend(assertion(fact, views, &used, &values));
+            additions.at_head.extend(assertion(fact, views, &used, &values, excuse));
         }
         additions.at_head.extend(counting);
         (!additions.at_head.is_empty()).then_some(additions)
@@ -97,6 +103,7 @@ fn assertion(
     views: &[View],
     used: &[usize],
     values: &BTreeMap<usize, TokenStream>,
+    excuse: Option<&TokenStream>,
 ) -> Option<TokenStream> {
     let int = domain(fact.sense);
     let (ty, name) = (Ident::new(&type_name(int), Span::call_site()), |view: usize| {
@@ -125,8 +132,8 @@ fn assertion(
         .concat()
         .parse()
         .ok()?;
-    let message = message(fact, views);
+    let (message, excuse) = (message(fact, views), excuse.into_iter());
     Some(debug_only(quote!(
-        ::core::debug_assert!({ #(let #names = #values as ::core::primitive::#ty;)* #condition }, #message)
+        ::core::debug_assert!(#(#excuse ||)* { #(let #names = #values as ::core::primitive::#ty;)* #condition }, #message)
     )))
 }

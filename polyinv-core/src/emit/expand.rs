@@ -7,9 +7,10 @@ use super::landmarks::Landmarks;
 use super::marks::Marks;
 use super::splice::{OutOfReach, Splicer};
 use super::tree::{Tree, is_mark};
-use crate::rust::analyse::{Caller, Context};
+use super::witnesses::{self, Precautions};
+use crate::rust::analyse::{Caller, Context, Function};
 use crate::rust::attribute::{self, Settings, Stated};
-use crate::rust::gather::{Code, Collector, Owner, Resolver};
+use crate::rust::gather::{Body, Code, Collector, Owner, Resolver};
 use crate::rust::graph::ClaimOrigin;
 use crate::rust::{Options, syntax};
 use proc_macro2::{Span, TokenStream};
@@ -40,8 +41,7 @@ pub fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
     };
     let mut splicer = Splicer::new(&tree, &grouping, landmarks);
     marks.ours.iter().for_each(|&id| splicer.remove_attribute(id));
-    // A loop that is out of reach goes without assertions.
-    let asserted = loops.into_iter().filter_map(|it| it.splice(&mut splicer).ok()).count();
+    let asserted: usize = loops.into_iter().flat_map(|it| it.splice(&mut splicer)).sum();
     let lints = (asserted > 0 && marks.expects_silenced_lint)
         .then(|| quote!(#[allow(unfulfilled_lint_expectations)]));
     errors.into_iter().flatten().map(compile_error).chain(lints).chain([splicer.finish()]).collect()
@@ -53,21 +53,55 @@ fn compile_error(error: Error) -> TokenStream {
     error.into_compile_error().into_iter().skip_while(|token| is_mark(token, ":")).collect()
 }
 
-/// A loop that has something to assert.
+/// A function that has something to assert.
 struct Planned<'a> {
     code: Code<'a>,
-    expr: &'a Expr,
-    additions: Additions,
+    precautions: Option<Precautions>,
+    loops: Vec<(&'a Expr, Additions)>,
 }
 
-impl Planned<'_> {
-    /// The saved values go first: they do no harm alone, while an assertion needs them.
-    fn splice(self, splicer: &mut Splicer) -> Result<(), OutOfReach> {
-        let Additions { on_entry, before, at_head } = self.additions;
-        if let (Code::Function(_, block), false) = (self.code, on_entry.is_empty()) {
-            splicer.at_start(block, on_entry)?;
+impl<'a> Planned<'a> {
+    /// `None` if it has nothing to assert, or cannot make sure of the names that it takes for granted.
+    fn new(body: &Body<'a>, function: &Function, assertions: &mut Assertions) -> Option<Self> {
+        let (graph, witnesses) = (function.graph.as_ref()?, function.witnesses.as_ref()?);
+        let precautions = match body.code {
+            _ if witnesses.is_empty() => None,
+            // The name of a type is not known at compile time.
+            Code::Function(signature, _) if signature.constness.is_none() => {
+                Some(witnesses::precautions(witnesses)?)
+            }
+            _ => return None,
+        };
+        let excuse = precautions.is_some().then(witnesses::is_mistaken);
+        let each = body.loops.iter().zip(&function.loops);
+        let loops: Vec<_> = each
+            .filter_map(|(expr, finding)| {
+                Some((*expr, assertions.of_loop(graph, finding, excuse.as_ref())?))
+            })
+            .collect();
+        (!loops.is_empty()).then_some(Self { code: body.code, precautions, loops })
+    }
+
+    /// The number of loops that get their assertions. One that is out of reach goes without.
+    fn splice(self, splicer: &mut Splicer) -> Result<usize, OutOfReach> {
+        let at_start = |splicer: &mut Splicer, statements: TokenStream| match self.code {
+            Code::Function(_, block) if !statements.is_empty() => {
+                splicer.at_start(block, statements)
+            }
+            _ => Ok(()),
+        };
+        if let Some(Precautions { on_entry, after_lets }) = self.precautions {
+            at_start(splicer, on_entry)?;
+            after_lets
+                .into_iter()
+                .try_for_each(|(local, check)| splicer.after_let(local, check))?;
         }
-        splicer.at_loop(self.expr, before, at_head)
+        // The saved values go first: they do no harm alone, while an assertion needs them.
+        let spliced =
+            self.loops.into_iter().map(|(expr, Additions { on_entry, before, at_head })| {
+                at_start(splicer, on_entry).and_then(|()| splicer.at_loop(expr, before, at_head))
+            });
+        Ok(spliced.flatten().count())
     }
 }
 
@@ -102,7 +136,7 @@ fn plan<'a>(
     let (mut assertions, mut checked) = (Assertions::default(), Vec::new());
     for body in &inside.bodies {
         let function = context.analyse(body, settings);
-        errors.extend(function.errors);
+        errors.extend(function.errors.iter().cloned());
         for finding in &function.loops {
             for decided in &finding.claims {
                 let ClaimOrigin::Stated(index) = decided.source else { continue };
@@ -113,14 +147,8 @@ fn plan<'a>(
                     stated.error(decided.fault.clone(), format!("{headline}: {explanation}"))
                 }));
             }
-            let additions = function.graph.as_ref().and_then(|it| assertions.of_loop(it, finding));
-            let expr = body.loops.iter().find(|it| std::ptr::eq(**it, finding.expr));
-            planned.extend(expr.zip(additions).map(|(expr, additions)| Planned {
-                code: body.code,
-                expr,
-                additions,
-            }));
         }
+        planned.extend(Planned::new(body, &function, &mut assertions));
     }
     if errors.is_empty() {
         errors = unchecked(marks, checked, "it is not on a loop that polyinv can read");

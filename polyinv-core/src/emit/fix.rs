@@ -243,7 +243,7 @@ impl Fixer<'_, '_> {
             // A counter of our own, or a cast that may not compile, is more than a reviewer would want.
             let is_plain = |view: &&View| {
                 view.kind != ViewKind::Iterations
-                    && *graph.types.core(view.ty) != Type::IntOrRef
+                    && !matches!(graph.types.core(view.ty), Type::IntOrRef(_))
                     && (view.kind != ViewKind::Entry || host.is_some())
             };
             let list = match used.iter().all(|view| view.reaches_body) {

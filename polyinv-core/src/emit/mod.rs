@@ -8,11 +8,12 @@ mod fragment;
 mod grouping;
 mod landmarks;
 mod layout;
-mod spelling;
 mod marks;
+mod spelling;
 mod splice;
 mod tree;
 mod verifier;
+mod witnesses;
 
 pub use expand::expand;
 pub(crate) use fix::fix;

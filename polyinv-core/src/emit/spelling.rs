@@ -2,7 +2,7 @@
 
 use super::arithmetic::type_name;
 use crate::rust::gather::{
-    Body, Code, ItemPath, ModuleId, Namespace, Resolved, Resolver, generic_names,
+    Body, Code, Generics, ItemPath, ModuleId, Namespace, Resolved, Resolver,
 };
 use crate::rust::types::Int;
 use std::collections::BTreeMap;
@@ -24,10 +24,13 @@ impl<'a> Surroundings<'a> {
         is_2015: bool,
     ) -> Self {
         let scopes = blocks.values().chain([&body.owner.module]);
-        let mut generics = body.owner.generics.clone();
-        if let Code::Function(signature, _) = body.code {
-            generics.extend(generic_names(&signature.generics));
-        }
+        let own = if let Code::Function(it, _) = body.code {
+            Some(Generics::new(&it.generics))
+        } else {
+            None
+        };
+        let all = body.owner.container.iter().map(|it| &it.generics).chain(&own);
+        let generics = all.flat_map(|it| &it.parameters).map(|it| it.name.clone()).collect();
         let scopes = scopes.map(|&module| ModuleId::inside(module)).collect();
         Self { resolver, scopes, generics, is_2015 }
     }

@@ -124,7 +124,6 @@ impl<'a> Splicer<'a> {
 
     /// Adds statements directly after the `let` whose `syn::Local` has this address. It succeeds
     /// whenever [`Self::at_loop`] does for a loop in the scope of that `let`.
-    #[cfg_attr(not(test), expect(dead_code, reason = "no assertion saves a value there yet"))]
     pub fn after_let(&mut self, local: usize, statements: TokenStream) -> Result<(), OutOfReach> {
         let mut id = self.landmarks.keyword(local).ok_or(OutOfReach)?;
         let tree = self.tree;

@@ -1,9 +1,12 @@
-//! What a function is lowered to: a control-flow graph in single-assignment form, whose values are
+//! What a function is executed to: a control-flow graph in single-assignment form, whose values are
 //! polynomials in *symbols*. Nothing after this point looks at Rust's semantics.
 //!
 //! Every symbol stands for a value that the program really has. Wrapping arithmetic gives a new
 //! symbol, which only remembers what it is congruent to.
 
+pub(crate) use super::ir::{ClaimOrigin, Projection};
+
+use super::ir::{LocalId, Operator, PanicKind, Part};
 use super::types::{Int, TypeId, Types, Width};
 use crate::algebra::{Polynomial, Rational};
 use crate::model::Guard;
@@ -24,6 +27,8 @@ pub(crate) struct Graph {
     /// In the order of their heads.
     pub loops: Vec<Loop>,
     pub types: Types,
+    /// Whether an integer of unknown width is surely an `i32`.
+    pub has_default_integers: bool,
 }
 
 pub(crate) struct Symbol {
@@ -41,22 +46,6 @@ pub(crate) struct Symbol {
 pub(crate) struct Cause {
     pub span: Span,
     pub reason: &'static str,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Projection {
-    /// All elements of a sequence, but not its length. It sorts before any one of them.
-    Elements,
-    Field(String),
-    Index(usize),
-    Length,
-    /// 1 for `Some` or `Ok`, and 0 otherwise.
-    Tag,
-    Payload,
-    /// What an unknown type dereferences to.
-    Target,
-    /// A number with the sign of an `Ordering`.
-    Difference,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -85,10 +74,22 @@ pub(crate) enum Operation {
     Element,
     /// 1 if the operand is a value of the type, and 0 otherwise.
     Fits(TypeId),
-    /// The value that is congruent to the operand, a result of `!`, in the type of this name.
-    Complement(String),
-    /// An operator, method or constant, by its name.
-    Named(String),
+    /// The value that is congruent to the operand, a result of `!`.
+    Complement(Domain),
+    Operator(Operator, Domain),
+    /// A function of the library, by its name there.
+    Library(&'static str, Domain),
+    /// By its identity.
+    Constant(usize, Option<Domain>),
+}
+
+/// The type that an operation works in. Equal domains are one type, so that a symbol that is shared
+/// by every path has that type's bounds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Domain {
+    Int(Int),
+    Float,
+    Other(TypeId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -141,23 +142,48 @@ pub(crate) enum Step {
     Head,
     Birth(StepId),
     Guard(StepId, Guard),
-    /// The program goes on only if this holds, which only a search for real runs needs to know.
+    /// This is at least zero on every run that gets here.
+    Fact(StepId, Polynomial),
     Check(StepId, Check),
+    /// Whether a real run gets past this point is not known.
+    Doubt(StepId, Doubt),
 }
 
-pub(crate) enum Check {
+/// An operation that can panic. The path goes on only where it does not.
+pub(crate) struct Check {
+    pub kind: PanicKind,
+    pub span: Span,
+    pub condition: Condition,
+}
+
+pub(crate) enum Condition {
     Fits(Polynomial, TypeId),
     Holds(Guard),
-    /// Whether a real run gets past this point is not known.
-    Doubt,
+    /// It panics on every run that gets here.
+    Never,
+    Unknown,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Doubt {
+    /// The path may be one that no run takes.
+    Guess,
+    /// Code that is not seen, which may panic or never return.
+    Code(Span),
+    /// The same, of code that the caller chooses, and so can make return.
+    Callback(Span),
+    /// Printing, which fails only for causes outside the program.
+    Output(Span),
 }
 
 impl Step {
     pub fn previous(&self) -> Option<StepId> {
         match self {
-            Self::Birth(previous) | Self::Guard(previous, _) | Self::Check(previous, _) => {
-                Some(*previous)
-            }
+            Self::Birth(previous)
+            | Self::Guard(previous, _)
+            | Self::Fact(previous, _)
+            | Self::Check(previous, _)
+            | Self::Doubt(previous, _) => Some(*previous),
             Self::Start | Self::Join | Self::Head => None,
         }
     }
@@ -182,21 +208,14 @@ pub(crate) struct Loop {
     pub losses: Vec<(String, Cause)>,
     /// Every point from which the loop is left, other than by a panic.
     pub exits: Vec<StepId>,
-    pub ending: Ending,
+    pub may_break: bool,
+    /// Whether it runs through an iterator that has finitely many items.
+    pub is_counted: bool,
     /// What vanishes, in the head's symbols, when the loop ends by its own condition.
     pub exit_equation: Option<Polynomial>,
     pub claims: Vec<Claim>,
     /// Whether the end of the body leads to the head with the same names in scope.
     pub ends_plainly: bool,
-}
-
-/// What else can end a loop than its condition.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Ending {
-    pub may_break: bool,
-    pub may_panic: bool,
-    /// It runs through a finite iterator.
-    pub is_counted: bool,
 }
 
 /// A value that has a name at a loop's head.
@@ -207,7 +226,8 @@ pub(crate) struct View {
     pub symbol: SymbolId,
     pub ty: TypeId,
     pub kind: ViewKind,
-    /// How code at the head reads it, if it safely can.
+    pub spelling: Option<Spelling>,
+    /// How code at the head reads it, if it safely can. The executor leaves it empty.
     pub reading: Option<Reading>,
     /// Whether the top of the body can still read it so, with the same value.
     pub reaches_body: bool,
@@ -243,9 +263,24 @@ pub(crate) enum ViewKind {
 }
 
 impl ViewKind {
+    /// Whether it is the value that a place has at the head.
+    pub fn is_at_head(self) -> bool {
+        matches!(self, Self::Changed | Self::Used | Self::Unused)
+    }
+
     pub fn varies(self) -> bool {
         matches!(self, Self::Changed | Self::Counter | Self::Iterations)
     }
+}
+
+/// What a name stands for in the code.
+#[derive(Clone)]
+pub(crate) enum Spelling {
+    /// A variable, and each step with the type that it starts from.
+    Place(LocalId, Vec<(TypeId, Part)>),
+    Constant(String),
+    /// A count that only added code can keep.
+    Iterations,
 }
 
 /// Source code for a value: `derefs` stars, a variable, and then `suffix`. With no variable it is
@@ -268,14 +303,6 @@ pub(crate) struct Claim {
     pub equation: Result<Equation, crate::algebra::ParseError>,
 }
 
-#[derive(Clone, Copy)]
-pub(crate) enum ClaimOrigin {
-    /// By its number among the loop's stated equations.
-    Stated(usize),
-    /// An assertion that `--fix` wrote.
-    Written(Span),
-}
-
 pub(crate) struct Equation {
     /// In the variables of `terms`.
     pub difference: Polynomial,
@@ -285,6 +312,25 @@ pub(crate) struct Equation {
 }
 
 impl Graph {
+    /// The first code in a loop that may never return.
+    pub fn stall_in(&self, it: &Loop) -> Option<Span> {
+        self.steps[it.steps.clone()].iter().find_map(|step| match step {
+            Step::Doubt(_, Doubt::Code(span) | Doubt::Callback(span)) => Some(*span),
+            _ => None,
+        })
+    }
+
+    /// The first code in a loop that may end it by a panic that is no overflow.
+    pub fn panic_in(&self, it: &Loop) -> Option<Span> {
+        self.steps[it.steps.clone()].iter().find_map(|step| match step {
+            Step::Check(_, check) => (check.kind != PanicKind::Overflow).then_some(check.span),
+            Step::Doubt(_, Doubt::Code(span) | Doubt::Callback(span) | Doubt::Output(span)) => {
+                Some(*span)
+            }
+            _ => None,
+        })
+    }
+
     /// The node that a point comes after, and the steps between them, in order.
     pub fn trail(&self, end: StepId) -> (StepId, Vec<StepId>) {
         let mut steps: Vec<_> =

@@ -17,14 +17,18 @@
 
 pub(crate) mod analyse;
 pub(crate) mod attribute;
+mod execute;
 pub(crate) mod gather;
 pub(crate) mod graph;
-pub(crate) mod lower;
+mod ir;
 mod program;
+mod readable;
 pub(crate) mod report;
+pub(crate) mod resolve;
 mod run;
 mod slice;
 pub(crate) mod source;
+mod standard;
 pub(crate) mod syntax;
 pub(crate) mod tokens;
 pub(crate) mod types;

@@ -260,6 +260,11 @@ fn describe(
         .iter()
         .map(|message| Note { message: message.clone(), culprit: None })
         .collect();
+    notes.extend(finding.obstacle.iter().map(|it| {
+        let place = it.culprit.map(|span| piece.text.position(piece.bytes(span).start));
+        let place = place.map(|(line, column)| format!(", at {line}:{column}")).unwrap_or_default();
+        Note { message: format!("termination is unknown: {}{place}", it.reason), culprit: None }
+    }));
     for (variable, cause) in &finding.losses {
         let bytes = piece.bytes(cause.span);
         let ((line, column), code) = (
@@ -298,7 +303,7 @@ fn describe(
         invariants: finding.facts.iter().map(invariant).collect(),
         notes,
         at_exit: finding.at_exit.iter().map(invariant).collect(),
-        may_break: lowered.is_some_and(|(_, it)| it.ending.may_break),
+        may_break: lowered.is_some_and(|(_, it)| it.may_break),
         unreachable: finding.is_unreachable,
         termination: finding.termination.clone(),
         parametric: finding.parametric.clone(),

@@ -2,12 +2,14 @@
 //! A run that depends on nothing unknown is one that the real program makes.
 
 use super::graph::{
-    Check, Graph, Loop, Meaning, Operation, Projection, Rounding, Step, StepId, SymbolId,
+    Check, Condition, Domain, Doubt, Graph, Loop, Meaning, Operation, Projection, Rounding, Step,
+    StepId, SymbolId,
 };
+use super::ir::Operator;
 use super::types::{Int, Type, TypeId, Width};
 use crate::algebra::{Field, Polynomial, Rational};
 use crate::budget::{Budget, Counted};
-use crate::model::Guard;
+use crate::model::{Guard, Relation};
 use crate::random::Random;
 use num_bigint::BigInt;
 use std::collections::BTreeMap;
@@ -172,12 +174,21 @@ impl<'a> Runner<'a> {
                 (guard.relation.accepts(&sample.value), sample.is_real)
             };
             let (passes, is_real) = match &graph.steps[step] {
-                Step::Guard(_, guard) | Step::Check(_, Check::Holds(guard)) => test(guard),
-                Step::Check(_, Check::Fits(value, ty)) => {
-                    let sample = self.evaluate(value);
-                    (!sample.is_real || self.fits(&sample.value, *ty), true)
+                Step::Guard(_, guard) => test(guard),
+                Step::Fact(_, fact) => test(&Guard::new(fact.clone(), Relation::NonNegative)),
+                Step::Check(_, Check { condition, .. }) => match condition {
+                    Condition::Holds(guard) => test(guard),
+                    Condition::Fits(value, ty) => {
+                        let sample = self.evaluate(value);
+                        let (fits, is_sure) = self.fits(&sample.value, *ty);
+                        (fits || !sample.is_real, is_sure && sample.is_real)
+                    }
+                    Condition::Never => (false, true),
+                    Condition::Unknown => (true, false),
+                },
+                Step::Doubt(_, doubt) => {
+                    (true, matches!(doubt, Doubt::Callback(_) | Doubt::Output(_)))
                 }
-                Step::Check(_, Check::Doubt) => (true, false),
                 _ => continue,
             };
             if !passes {
@@ -188,15 +199,18 @@ impl<'a> Runner<'a> {
         Ok(Some(is_sure))
     }
 
-    /// An integer of unknown width is taken to be the default, `i32`.
-    fn fits(&self, value: &Rational, ty: TypeId) -> bool {
-        let [low, high] = self
-            .graph
-            .types
-            .int(ty)
-            .unwrap_or(Int { is_signed: true, width: Width::W32 })
-            .possible();
-        low <= *value && *value <= high
+    /// Whether the value is one of the type, and whether that is sure. An integer of unknown width
+    /// is taken to be the default, `i32`.
+    fn fits(&self, value: &Rational, ty: TypeId) -> (bool, bool) {
+        let within = |[low, high]: [Rational; 2]| low <= *value && *value <= high;
+        match self.graph.types.int(ty) {
+            Some(int) => (within(int.possible()), true),
+            None => {
+                let is_sure =
+                    self.graph.has_default_integers || within([Rational::ZERO, 127.into()]);
+                (within(Int { is_signed: true, width: Width::W32 }.possible()), is_sure)
+            }
+        }
     }
 
     pub fn evaluate(&mut self, polynomial: &Polynomial) -> Sample {
@@ -279,7 +293,13 @@ impl<'a> Runner<'a> {
             Meaning::Part(whole, Projection::Field(name)) => {
                 format!("{}.{name}", self.input_name(*whole)?)
             }
-            Meaning::Part(whole, Projection::Length) => {
+            // The type of an array decides its length, even where we cannot tell how.
+            Meaning::Part(whole, Projection::Length)
+                if !matches!(
+                    self.graph.types.core(self.graph.symbols[*whole].ty),
+                    Type::Array(_)
+                ) =>
+            {
                 format!("{}.len()", self.input_name(*whole)?)
             }
             Meaning::Part(whole, Projection::Tag) => {
@@ -307,10 +327,13 @@ impl<'a> Runner<'a> {
     /// `None` for a value that the graph does not determine.
     fn compute(&mut self, symbol: SymbolId) -> Option<Sample> {
         let graph = self.graph;
+        // Of a type that only its bounds tell, a number need not be a value.
+        let is_primitive = graph.types.core(graph.symbols[symbol].ty).is_scalar()
+            || graph.types.is_integer(graph.symbols[symbol].ty);
         if let Some(name) = self.input_name(symbol) {
             let value = self.draw(symbol);
             self.inputs.extend((graph.symbols[symbol].site == 0).then(|| (name, value.clone())));
-            return Some(Sample { value, is_real: true });
+            return Some(Sample { value, is_real: is_primitive });
         }
         let whole = |sample: &Sample| sample.value.is_integer().then(|| sample.value.numerator());
         match &graph.symbols[symbol].meaning {
@@ -329,10 +352,8 @@ impl<'a> Runner<'a> {
             }
             Meaning::Computed(Operation::Fits(ty), operands) => {
                 let it = self.evaluate(&operands[0]);
-                Some(Sample {
-                    value: i64::from(self.fits(&it.value, *ty)).into(),
-                    is_real: it.is_real,
-                })
+                let (fits, is_sure) = self.fits(&it.value, *ty);
+                Some(Sample { value: i64::from(fits).into(), is_real: it.is_real && is_sure })
             }
             Meaning::Divided(index) => {
                 let division = &graph.divisions[*index];
@@ -344,13 +365,11 @@ impl<'a> Runner<'a> {
                     is_real: a.is_real && b.is_real && division.rounding != Rounding::Unknown,
                 })
             }
-            Meaning::Computed(Operation::Named(name), operands) => {
+            Meaning::Computed(operation, operands) => {
                 let samples: Vec<_> =
                     operands.iter().map(|operand| self.evaluate(operand)).collect();
-                let value = apply(
-                    name.split(' ').next()?,
-                    &samples.iter().map(whole).collect::<Option<Vec<_>>>()?,
-                )?;
+                let value =
+                    apply(operation, &samples.iter().map(whole).collect::<Option<Vec<_>>>()?)?;
                 Some(Sample {
                     value: value.into(),
                     is_real: samples.iter().all(|sample| sample.is_real),
@@ -361,15 +380,16 @@ impl<'a> Runner<'a> {
     }
 }
 
-fn apply(name: &str, operands: &[BigInt]) -> Option<BigInt> {
-    Some(match (name, operands) {
-        ("And", [a, b]) => a & b,
-        ("Or", [a, b]) => a | b,
-        ("Xor", [a, b]) => a ^ b,
-        ("min", [a, b]) => a.min(b).clone(),
-        ("max", [a, b]) => a.max(b).clone(),
-        ("abs" | "unsigned_abs", [a]) => a.magnitude().clone().into(),
-        ("abs_diff", [a, b]) => (a - b).magnitude().clone().into(),
+fn apply(operation: &Operation, operands: &[BigInt]) -> Option<BigInt> {
+    Some(match (operation, operands) {
+        (Operation::Operator(Operator::And, _), [a, b]) => a & b,
+        (Operation::Operator(Operator::Or, _), [a, b]) => a | b,
+        (Operation::Operator(Operator::Xor, _), [a, b]) => a ^ b,
+        (Operation::Library(_, Domain::Float), _) => return None,
+        (Operation::Library("min", _), [a, b]) => a.min(b).clone(),
+        (Operation::Library("max", _), [a, b]) => a.max(b).clone(),
+        (Operation::Library("abs" | "unsigned_abs", _), [a]) => a.magnitude().clone().into(),
+        (Operation::Library("abs_diff", _), [a, b]) => (a - b).magnitude().clone().into(),
         _ => return None,
     })
 }

@@ -188,3 +188,18 @@ pub(crate) fn starts_conditionally(expr: &Expr) -> bool {
             _ => false,
         }
 }
+
+/// The macro that a statement is. It may expand to declarations.
+pub(crate) fn statement_macro(statement: &syn::Stmt) -> Option<&syn::Macro> {
+    match statement {
+        syn::Stmt::Macro(it) => Some(&it.mac),
+        syn::Stmt::Expr(Expr::Macro(it), _) => Some(&it.mac),
+        _ => None,
+    }
+}
+
+/// Whether a closure's parameter has an attribute, such as `#[cfg]`.
+pub(crate) fn starts_with_attribute(pattern: &syn::Pat) -> bool {
+    let first = quote::ToTokens::to_token_stream(pattern).into_iter().next();
+    matches!(first, Some(TokenTree::Punct(it)) if it.as_char() == '#')
+}

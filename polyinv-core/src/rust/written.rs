@@ -35,6 +35,10 @@ fn integer(path: &[String]) -> Option<Int> {
     }
 }
 
+pub(crate) fn cast_type(ty: &syn::Type) -> Option<Int> {
+    if let syn::Type::Path(it) = ty { integer(&segments(&it.path)) } else { None }
+}
+
 /// The equation in the message, if the statement is an assertion of ours.
 pub(crate) fn written_message(statement: &Stmt) -> Option<String> {
     let (Stmt::Macro(syn::StmtMacro { mac, .. })

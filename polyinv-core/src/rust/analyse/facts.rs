@@ -10,7 +10,7 @@ use crate::present::{self, Role};
 use crate::rust::graph::{Graph, Loop, Meaning, View, ViewKind};
 use crate::rust::report::{Sense, Status};
 use crate::rust::slice::{Question, Slice, SlicedHead};
-use crate::rust::types::{Type, TypeId, Width};
+use crate::rust::types::{Type, TypeId, Width, power_of_two};
 use crate::solve::{self, Completeness, Degree, Space};
 use std::collections::BTreeSet;
 
@@ -277,6 +277,19 @@ fn fact(polynomial: &Polynomial, sense: Sense, views: &[View], is_automatic: boo
     }
 }
 
+/// A fact is shown without its constant factor, but modulo a power of two only an odd one is a unit.
+fn keeping_even_factor(mut fact: Fact, polynomial: &Polynomial) -> Option<Fact> {
+    if let Sense::Modulo(width) = fact.sense {
+        let twos = u32::try_from(polynomial.content().numerator().trailing_zeros()?)
+            .ok()
+            .filter(|&it| it < width.least())?;
+        let factor = power_of_two(twos);
+        (fact.sides.left, fact.sides.right) =
+            (fact.sides.left.scaled(&factor), fact.sides.right.scaled(&factor));
+    }
+    Some(fact)
+}
+
 impl Finding<'_> {
     fn fall_short(&mut self, reason: &str) {
         if !self.is_unreachable && !self.notes.iter().any(|note| note == reason) {
@@ -355,7 +368,10 @@ impl Finding<'_> {
             if !polynomial.variables().into_iter().any(is_gone)
                 && graph.types.is_integer(it.views[solved].ty)
             {
-                facts.push(fact(&polynomial, known.sense, &it.views, false));
+                facts.extend(keeping_even_factor(
+                    fact(&polynomial, known.sense, &it.views, false),
+                    &polynomial,
+                ));
             }
         }
         facts.retain(|fact| !fact.is_trivial);

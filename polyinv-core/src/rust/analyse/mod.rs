@@ -6,14 +6,16 @@ mod starts;
 
 pub(crate) use claims::Decided;
 pub(crate) use facts::Fact;
+pub(crate) use starts::Obstacle;
 
 use super::attribute::{self, Settings, Stated};
 use super::gather::{Body, Resolver};
 use super::graph::{Cause, ClaimOrigin, Graph, Loop};
-use super::lower::{self, Input};
 use super::report::{Origin, ParametricReport, Status, Termination, Verdict};
+use super::resolve::{self, Arena, Input, Witness};
 use super::tokens::{self, address};
 use super::{MAX_BUDGET, Options, Task};
+use super::{execute, readable};
 use crate::budget::Budget;
 use crate::invariants::Proof;
 use crate::model::Model;
@@ -46,8 +48,10 @@ pub(crate) struct Context<'a> {
 }
 
 pub(crate) struct Function<'a> {
-    /// `None` if the function could not be lowered.
+    /// `None` if the function could not be executed.
     pub graph: Option<Graph>,
+    /// What the attribute's assertions must check first; `None` if that cannot be done.
+    pub witnesses: Option<Vec<Witness>>,
     pub loops: Vec<Finding<'a>>,
     pub proofs: Vec<(Model, Proof)>,
     pub errors: Vec<syn::Error>,
@@ -72,6 +76,8 @@ pub(crate) struct Finding<'a> {
     pub losses: Vec<(String, Cause)>,
     pub claims: Vec<Decided>,
     pub termination: Option<Termination>,
+    /// Why its termination is unknown.
+    pub obstacle: Option<Obstacle>,
     pub parametric: Option<ParametricReport>,
     pub conserved: Option<Vec<String>>,
 }
@@ -94,6 +100,7 @@ impl<'a> Finding<'a> {
             losses: Vec::new(),
             claims: Vec::new(),
             termination: None,
+            obstacle: None,
             parametric: None,
             conserved: None,
         }
@@ -130,8 +137,13 @@ impl Context<'_> {
     }
 
     pub fn analyse<'a>(&self, body: &'a Body<'a>, inherited: Settings) -> Function<'a> {
-        let mut function =
-            Function { graph: None, loops: Vec::new(), proofs: Vec::new(), errors: Vec::new() };
+        let mut function = Function {
+            graph: None,
+            witnesses: None,
+            loops: Vec::new(),
+            proofs: Vec::new(),
+            errors: Vec::new(),
+        };
         for &expr in &body.loops {
             let mut stated = Vec::new();
             let own = attribute::read(tokens::attributes(expr), Some(&mut stated))
@@ -154,12 +166,23 @@ impl Context<'_> {
             function.loops.iter().map(|it| (address(it.expr), it.stated.clone())).collect();
         let input = Input {
             body,
-            resolver: self.resolver,
+            names: self.resolver,
             blocks: self.blocks,
             stated: &stated,
-            is_hygienic: self.caller == Caller::Macro,
+            is_in_attribute: self.caller == Caller::Macro,
         };
-        let graph = lower::lower(&input).ok();
+        let arena = Arena::default();
+        let graph = resolve::resolve(&input, &arena).and_then(|resolved| {
+            let mut graph = execute::execute(&resolved.program)?;
+            // Only assertions and annotations read the variables.
+            if self.caller == Caller::Macro
+                || matches!(self.options.task, Task::Fix | Task::Annotate(_))
+            {
+                readable::annotate(&resolved.program, &mut graph);
+            }
+            function.witnesses = resolved.witnesses;
+            Some(graph)
+        });
         for finding in &mut function.loops {
             finding.index = graph
                 .as_ref()
@@ -276,7 +299,7 @@ impl Context<'_> {
         }
         if options.termination {
             let (termination, note) = starts::termination(graph, index, self.solver, &budget());
-            finding.notes.extend(note);
+            finding.obstacle = note;
             finding.termination = Some(termination);
         } else if matches!(finding.expr, Expr::While(_)) && !finding.is_unreachable {
             finding.termination = starts::warning(graph, index);

@@ -11,6 +11,7 @@ use crate::rust::slice::{Question, Slice, SlicedHead};
 use crate::solve::Degree;
 use crate::termination::{self, Divergence, RealSolver};
 use crate::{Missing, conserved_quantities, parametric};
+use proc_macro2::Span;
 
 /// The work that the warning may take, unasked.
 const WARNING_UNITS: u64 = 100_000;
@@ -19,51 +20,74 @@ fn answer(diverges: Diverges) -> Termination {
     Termination { diverges, when: Vec::new() }
 }
 
-/// The answer, and a note if it is unknown.
+/// Why a loop's termination is unknown, with the code that is the cause.
+pub(crate) struct Obstacle {
+    pub reason: &'static str,
+    pub culprit: Option<Span>,
+}
+
+/// A loop exits only if its body does, so each loop inside it must exit too.
 pub(super) fn termination(
     graph: &Graph,
     index: usize,
     solver: Option<&dyn RealSolver>,
     budget: &Budget,
-) -> (Termination, Option<String>) {
+) -> (Termination, Option<Obstacle>) {
     let it = &graph.loops[index];
-    let unknown = |reason: &str| {
-        (answer(Diverges::Unknown), Some(format!("termination is unknown: {reason}")))
-    };
-    if !it.is_reachable
-        || graph
-            .loops
-            .iter()
-            .filter(|inner| it.steps.contains(&inner.head))
-            .all(|inner| inner.ending.is_counted)
-    {
-        return (answer(Diverges::Never), None);
+    let decided = by_rounds(graph, index, solver, budget).and_then(|found| {
+        if found.diverges == Diverges::Always || !it.is_reachable {
+            return Ok(found);
+        }
+        if let Some(span) = graph.stall_in(it) {
+            return Err(Obstacle {
+                reason: "code that is not followed may never return",
+                culprit: Some(span),
+            });
+        }
+        let mut inner = (0..graph.loops.len())
+            .filter(|&at| at != index && it.steps.contains(&graph.loops[at].head));
+        let exits = |at| {
+            by_rounds(graph, at, solver, budget).is_ok_and(|it| it.diverges == Diverges::Never)
+        };
+        inner
+            .all(exits)
+            .then_some(found)
+            .ok_or(Obstacle { reason: "a loop inside it may never exit", culprit: None })
+    });
+    decided
+        .map_or_else(|obstacle| (answer(Diverges::Unknown), Some(obstacle)), |found| (found, None))
+}
+
+/// The answer, if each round comes to its end.
+fn by_rounds(
+    graph: &Graph,
+    index: usize,
+    solver: Option<&dyn RealSolver>,
+    budget: &Budget,
+) -> Result<Termination, Obstacle> {
+    let (it, unknown) = (&graph.loops[index], |reason| Obstacle { reason, culprit: None });
+    if !it.is_reachable || it.is_counted {
+        return Ok(answer(Diverges::Never));
     }
-    let Ok(slice) = Slice::new(graph, Question::Termination(index), None, budget) else {
-        return unknown("the work limit was reached");
-    };
-    let Some(head) = &slice.heads[index] else { return (answer(Diverges::Never), None) };
-    match termination::divergence(&slice.model, head.location, solver, budget) {
-        Divergence::Never => (answer(Diverges::Never), None),
-        _ if it.ending.may_panic => {
-            unknown("a call, an index or an assertion in the loop may end it")
-        }
-        Divergence::Always => (answer(Diverges::Always), None),
-        Divergence::When(conditions) => on_arrival(it, head, &conditions, budget)
-            .map_or_else(|| unknown("it depends on a value that has no name"), |it| (it, None)),
-        _ if solver.is_none()
-            && slice
-                .model
-                .transitions
-                .iter()
-                .flat_map(|it| &it.guards)
-                .any(Guard::is_inequality) =>
-        {
-            unknown(
-                "install z3 (the package `z3` on Debian) on the PATH to decide more about inequalities",
-            )
-        }
-        _ => unknown("neither an exit nor its absence could be proved"),
+    let slice = Slice::new(graph, Question::Termination(index), None, budget)
+        .map_err(|_| unknown("the work limit was reached"))?;
+    let Some(head) = &slice.heads[index] else { return Ok(answer(Diverges::Never)) };
+    let has_inequality =
+        slice.model.transitions.iter().flat_map(|it| &it.guards).any(Guard::is_inequality);
+    match (termination::divergence(&slice.model, head.location, solver, budget), graph.panic_in(it))
+    {
+        (Divergence::Never, _) => Ok(answer(Diverges::Never)),
+        (_, Some(span)) => Err(Obstacle {
+            reason: "a call, an index or an assertion in the loop may end it",
+            culprit: Some(span),
+        }),
+        (Divergence::Always, _) => Ok(answer(Diverges::Always)),
+        (Divergence::When(conditions), _) => on_arrival(it, head, &conditions, budget)
+            .ok_or(unknown("it depends on a value that has no name")),
+        _ if solver.is_none() && has_inequality => Err(unknown(
+            "install z3 (the package `z3` on Debian) on the PATH to decide more about inequalities",
+        )),
+        _ => Err(unknown("neither an exit nor its absence could be proved")),
     }
 }
 
@@ -71,13 +95,14 @@ pub(super) fn termination(
 pub(super) fn warning(graph: &Graph, index: usize) -> Option<Termination> {
     let (it, budget) = (&graph.loops[index], Budget::new(WARNING_UNITS));
     // `while true` is meant not to end.
-    let is_conditional =
-        graph.steps[it.steps.clone()].iter().any(|step| matches!(step, Step::Guard(..)));
+    let is_conditional = graph.steps[it.steps.clone()]
+        .iter()
+        .any(|step| matches!(step, Step::Guard(..) | Step::Fact(..)));
     let exits = || {
         budget.share(8, |budget| Runner::new(graph).search(it, &it.exits, 12, budget, |_, _| true))
             == Ok(true)
     };
-    (!it.ending.may_panic && is_conditional && !exits())
+    (graph.panic_in(it).is_none() && is_conditional && !exits())
         .then(|| termination(graph, index, None, &budget).0)
         .filter(|it| it.diverges == Diverges::Always)
 }

@@ -2,14 +2,22 @@
 
 use super::collect::Collector;
 use super::{Module, Owner};
-use crate::rust::attribute;
 use crate::rust::tokens::{self, address};
+use crate::rust::{attribute, written};
 use syn::visit::{self, Visit};
 use syn::{Attribute, Block, Expr, Item, Stmt};
 
+/// A macro statement may declare items. Our own assertions must not change how a block is read.
+fn declaring_macro(statement: &Stmt) -> Option<&syn::Macro> {
+    tokens::statement_macro(statement).filter(|_| written::written_message(statement).is_none())
+}
+
 impl<'a> Visit<'a> for Collector<'a> {
     fn visit_block(&mut self, block: &'a Block) {
-        if !block.stmts.iter().any(|statement| matches!(statement, Stmt::Item(_))) {
+        let calls: Vec<_> = block.stmts.iter().filter_map(declaring_macro).collect();
+        if calls.is_empty()
+            && !block.stmts.iter().any(|statement| matches!(statement, Stmt::Item(_)))
+        {
             return visit::visit_block(self, block);
         }
         let module = self.outline.modules.len();
@@ -19,7 +27,10 @@ impl<'a> Visit<'a> for Collector<'a> {
             ..Module::default()
         });
         self.blocks.insert(address(block), module);
-        self.within(Owner { module, ..self.owner.clone() }, |this| visit::visit_block(this, block));
+        self.within(Owner { module, ..self.owner.clone() }, |this| {
+            calls.into_iter().for_each(|call| this.declare_unexpanded(call));
+            visit::visit_block(this, block)
+        });
     }
 
     fn visit_item(&mut self, item: &'a Item) {

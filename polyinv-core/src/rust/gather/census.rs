@@ -4,6 +4,7 @@ use super::Code;
 use crate::rust::tokens::{self, spelling};
 use crate::rust::{attribute, written};
 use proc_macro2::TokenStream;
+use quote::ToTokens;
 use std::collections::BTreeSet;
 use syn::punctuated::Punctuated;
 use syn::visit::{self, Visit};
@@ -18,6 +19,8 @@ pub(super) struct Census {
     pub loops: usize,
     pub items: usize,
     pub our_attributes: usize,
+    /// Items and macros in it that may declare members of types or traits.
+    pub inner_declarations: Vec<TokenStream>,
     uses: UsesOfSelf,
     uses_all_of_self: bool,
 }
@@ -27,6 +30,8 @@ pub(super) struct Census {
 pub(crate) struct UsesOfSelf {
     pub fields: BTreeSet<String>,
     pub methods: BTreeSet<String>,
+    /// The assertion macros that were taken for the standard ones.
+    pub macros: BTreeSet<String>,
 }
 
 fn is_self(expr: &Expr) -> bool {
@@ -86,6 +91,7 @@ impl Visit<'_> for Census {
         let Some(arguments) = (is_assertion && !self.uses_all_of_self).then(parse).flatten() else {
             return self.visit_token_stream(&it.tokens);
         };
+        self.uses.macros.extend(it.path.get_ident().map(spelling));
         let counts = (self.expressions, self.loops, self.items, self.our_attributes);
         arguments.iter().for_each(|argument| self.visit_expr(argument));
         (self.expressions, self.loops, self.items, self.our_attributes) = counts;
@@ -100,6 +106,9 @@ impl Visit<'_> for Census {
 
     fn visit_item(&mut self, item: &Item) {
         self.items += 1;
+        if matches!(item, Item::Impl(_) | Item::Trait(_) | Item::Macro(_)) {
+            self.inner_declarations.push(item.to_token_stream());
+        }
         visit::visit_item(self, item);
     }
 

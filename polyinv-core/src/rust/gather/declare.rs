@@ -1,14 +1,16 @@
 //! Writes down what each item declares.
 
+use super::census::Census;
 use super::collect::{Code, Collector};
+use super::macros::{self, Unexpanded};
 use super::{
-    Definition, Field, ItemPath, MacroEffects, Owner, Signature, Structure, TypeRef, Visibility,
-    generic_names,
+    Bound, Container, ContainerKind, Data, Definition, Field, Generics, ItemPath, Member, Owner,
+    Signature, TypeRef, Variant, Visibility,
 };
 use crate::rust::tokens::{self, is_conditional, spelling};
 use proc_macro2::{Ident, TokenStream};
 use quote::ToTokens;
-use syn::punctuated::Punctuated;
+use std::sync::Arc;
 use syn::{Attribute, Block, Expr, ImplItem, Item, TraitItem, UseTree};
 
 /// The most expressions in a function that is inlined.
@@ -36,13 +38,50 @@ fn visibility(visibility: &syn::Visibility) -> Visibility {
     }
 }
 
-fn derives(attributes: &[Attribute], name: &str) -> bool {
-    let lists = attributes.iter().filter(|it| it.path().is_ident("derive"));
-    lists
-        .filter_map(|it| {
-            it.parse_args_with(Punctuated::<syn::Path, syn::Token![,]>::parse_terminated).ok()
-        })
-        .any(|list| list.iter().any(|path| path.is_ident(name)))
+/// The words in the attributes of this name.
+fn words(attributes: &[Attribute], name: &str) -> Vec<String> {
+    let lists = attributes
+        .iter()
+        .filter_map(|it| it.meta.require_list().ok().filter(|it| it.path.is_ident(name)));
+    lists.flat_map(|it| tokens::idents(it.tokens.clone())).map(|it| spelling(&it)).collect()
+}
+
+fn is_touchy(attributes: &[Attribute]) -> bool {
+    let is_mark = |word: &str| matches!(word, "deprecated" | "expect" | "packed");
+    attributes.iter().any(|it| it.path().is_ident("deprecated") || it.path().is_ident("expect"))
+        || ["repr", "cfg_attr"]
+            .iter()
+            .any(|name| words(attributes, name).iter().any(|it| is_mark(it)))
+}
+
+fn variant(name: &Ident, attributes: &[Attribute], fields: &syn::Fields) -> Variant {
+    let field = |(index, field): (usize, &syn::Field)| Field {
+        name: field.ident.as_ref().map_or_else(|| index.to_string(), spelling),
+        ty: TypeRef::new(&field.ty),
+        visibility: visibility(&field.vis),
+        is_conditional: is_conditional(&field.attrs),
+        has_default: field.default.is_some(),
+        is_touchy: is_touchy(&field.attrs) || is_touchy(attributes),
+    };
+    let all: Vec<_> = fields.iter().enumerate().map(field).collect();
+    let is_clear =
+        matches!(fields, syn::Fields::Named(_)) || !all.iter().any(|it| it.is_conditional);
+    Variant {
+        name: spelling(name),
+        fields: is_clear.then_some(all),
+        is_unit: matches!(fields, syn::Fields::Unit),
+        is_conditional: is_conditional(attributes),
+    }
+}
+
+fn data(
+    attributes: &[Attribute],
+    generics: &syn::Generics,
+    is_struct: bool,
+    variants: Vec<Variant>,
+) -> Arc<Data> {
+    let (derives, may_derive) = (words(attributes, "derive"), words(attributes, "cfg_attr"));
+    Arc::new(Data { generics: Generics::new(generics), is_struct, variants, derives, may_derive })
 }
 
 /// Text for tokens, unless they mix names of different macro expansions, which text would confuse.
@@ -54,6 +93,17 @@ fn portable_text(tokens: TokenStream) -> Option<String> {
         .then(|| tokens::faithful_text(tokens))
 }
 
+fn has_named_lifetime(input: &syn::FnArg) -> bool {
+    match input {
+        syn::FnArg::Receiver(it) => {
+            !matches!(it.kind, syn::ReceiverKind::Value | syn::ReceiverKind::Reference(_, None, _))
+        }
+        syn::FnArg::Typed(it) => {
+            matches!(&*it.ty, syn::Type::Reference(it) if it.lifetime.is_some())
+        }
+    }
+}
+
 impl<'a> Collector<'a> {
     pub(super) fn define(&mut self, name: String, vis: &syn::Visibility, definition: Definition) {
         let module = &mut self.outline.modules[self.owner.module];
@@ -62,82 +112,83 @@ impl<'a> Collector<'a> {
     }
 
     pub(super) fn declare(&mut self, item: &'a Item) {
-        match item {
+        let (name, vis, definition) = match item {
             Item::Fn(it) => {
-                let definition = self.function(item, &it.attrs, &it.sig, &it.block);
-                self.define(spelling(&it.sig.ident), &it.vis, definition);
+                (&it.sig.ident, &it.vis, self.function(item, &it.attrs, &it.sig, Some(&it.block)))
             }
             Item::Const(it) => {
-                let definition = self.value(item, &it.attrs, &it.ident, &it.ty, &it.expr);
-                self.define(spelling(&it.ident), &it.vis, definition);
+                (&it.ident, &it.vis, self.value(item, &it.attrs, &it.ident, &it.ty, &it.expr))
             }
             Item::Static(it) => {
                 let definition = self.value(item, &it.attrs, &it.ident, &it.ty, &it.expr);
                 let is_fixed = matches!(it.mutability, syn::StaticMutability::None);
-                self.define(
-                    spelling(&it.ident),
-                    &it.vis,
-                    if is_fixed { definition } else { Definition::OtherValue },
+                (&it.ident, &it.vis, if is_fixed { definition } else { Definition::OtherValue })
+            }
+            Item::Type(it) => {
+                let alias = (Generics::new(&it.generics), TypeRef::new(&it.ty));
+                (&it.ident, &it.vis, Definition::Alias(Box::new(alias)))
+            }
+            Item::Struct(it) => {
+                let data = data(
+                    &it.attrs,
+                    &it.generics,
+                    true,
+                    vec![variant(&it.ident, &it.attrs, &it.fields)],
                 );
+                if !matches!(it.fields, syn::Fields::Named(_)) {
+                    self.define(
+                        spelling(&it.ident),
+                        &it.vis,
+                        Definition::Constructor(data.clone()),
+                    );
+                }
+                (&it.ident, &it.vis, Definition::Data(data))
             }
-            Item::Type(it) => self.define(
-                spelling(&it.ident),
-                &it.vis,
-                Definition::Alias(TypeRef::new(&it.ty, &generic_names(&it.generics))),
-            ),
-            Item::Struct(it) => self.structure(it),
-            Item::Enum(it) => self.define(spelling(&it.ident), &it.vis, Definition::OtherType),
-            Item::Union(it) => self.define(spelling(&it.ident), &it.vis, Definition::OtherType),
-            Item::Use(it) => self.import(
-                &it.vis,
-                &it.tree,
-                ItemPath { is_global: it.leading_colon.is_some(), segments: Vec::new() },
-            ),
+            Item::Enum(it) => {
+                let variants =
+                    it.variants.iter().map(|it| variant(&it.ident, &it.attrs, &it.fields));
+                (
+                    &it.ident,
+                    &it.vis,
+                    Definition::Data(data(&it.attrs, &it.generics, false, variants.collect())),
+                )
+            }
+            Item::Union(it) => (&it.ident, &it.vis, Definition::OtherType),
+            Item::Use(it) => {
+                let start =
+                    ItemPath { is_global: it.leading_colon.is_some(), segments: Vec::new() };
+                return self.import(&it.vis, &it.tree, start);
+            }
             Item::ExternCrate(it) => {
-                if let Some((_, name)) = &it.rename {
-                    let path = ItemPath { is_global: true, segments: vec![spelling(&it.ident)] };
-                    self.define(spelling(name), &it.vis, Definition::Import(path));
-                }
+                self.outline.members.imports_logging |=
+                    it.ident == "log" && it.attrs.iter().any(|it| it.path().is_ident("macro_use"));
+                let Some((_, name)) = &it.rename else { return };
+                let path = ItemPath { is_global: true, segments: vec![spelling(&it.ident)] };
+                (
+                    name,
+                    &it.vis,
+                    Definition::Import(if it.ident == "self" {
+                        ItemPath::named("crate")
+                    } else {
+                        path
+                    }),
+                )
             }
-            Item::ForeignMod(it) => it.items.iter().for_each(|foreign| match foreign {
-                syn::ForeignItem::Fn(it) => {
-                    self.define(spelling(&it.sig.ident), &it.vis, Definition::OtherValue)
-                }
-                syn::ForeignItem::Static(it) => {
-                    self.define(spelling(&it.ident), &it.vis, Definition::OtherValue)
-                }
-                _ => {}
-            }),
-            _ => {}
-        }
-    }
-
-    fn structure(&mut self, it: &syn::ItemStruct) {
-        let generics = generic_names(&it.generics);
-        let field = |(index, field): (usize, &syn::Field)| Field {
-            name: field.ident.as_ref().map_or_else(|| index.to_string(), spelling),
-            ty: TypeRef::new(&field.ty, &generics),
-            visibility: visibility(&field.vis),
-            is_conditional: is_conditional(&field.attrs),
+            Item::ForeignMod(it) => {
+                return it.items.iter().for_each(|foreign| match foreign {
+                    syn::ForeignItem::Fn(it) => {
+                        self.define(spelling(&it.sig.ident), &it.vis, Definition::OtherValue)
+                    }
+                    syn::ForeignItem::Static(it) => {
+                        self.define(spelling(&it.ident), &it.vis, Definition::OtherValue)
+                    }
+                    syn::ForeignItem::Macro(it) => self.declare_unexpanded(&it.mac),
+                    _ => {}
+                });
+            }
+            _ => return,
         };
-        let fields: Vec<_> = it.fields.iter().enumerate().map(field).collect();
-        let is_named = matches!(it.fields, syn::Fields::Named(_));
-        // A numbered field that may be absent moves the others.
-        let is_clear = is_named || !fields.iter().any(|field| field.is_conditional);
-        let structure = Structure {
-            fields,
-            derives_clone: derives(&it.attrs, "Clone"),
-            derives_default: derives(&it.attrs, "Default")
-                && it.fields.iter().all(|field| field.default.is_none()),
-        };
-        self.define(
-            spelling(&it.ident),
-            &it.vis,
-            if is_clear { Definition::Struct(structure) } else { Definition::OtherType },
-        );
-        if !is_named {
-            self.define(spelling(&it.ident), &it.vis, Definition::OtherValue);
-        }
+        self.define(spelling(name), vis, definition);
     }
 
     fn import(&mut self, vis: &syn::Visibility, tree: &UseTree, mut path: ItemPath) {
@@ -150,10 +201,18 @@ impl<'a> Collector<'a> {
                 return it.items.iter().for_each(|tree| self.import(vis, tree, path.clone()));
             }
             UseTree::Glob(_) => {
-                return self.outline.modules[self.owner.module].globs.push((visibility(vis), path));
+                let module = &mut self.outline.modules[self.owner.module];
+                module
+                    .optional
+                    .extend(self.is_optional.then(|| super::Module::ANY_GLOB.to_owned()));
+                return module.globs.push((visibility(vis), path));
             }
             UseTree::Name(it) => (&it.ident, None),
-            UseTree::Rename(it) => (&it.ident, Some(spelling(&it.rename))),
+            UseTree::Rename(it) => {
+                self.outline.members.hidden.extend((it.rename != "_").then(|| spelling(&it.ident)));
+                self.outline.members.renamed.insert(spelling(&it.rename));
+                (&it.ident, Some(spelling(&it.rename)))
+            }
         };
         if last != "self" || path.segments.is_empty() {
             path.segments.push(spelling(last));
@@ -165,112 +224,158 @@ impl<'a> Collector<'a> {
         );
     }
 
-    pub(super) fn declare_impl(&mut self, it: &'a syn::ItemImpl) -> (usize, Owner) {
-        let name = match &*it.self_ty {
-            syn::Type::Path(path) => path.path.segments.last().map(|it| spelling(&it.ident)),
-            _ => None,
-        };
-        let owner = Owner {
-            module: self.owner.module,
-            name,
-            self_type: Some(TypeRef::new(&it.self_ty, &[])),
-            generics: generic_names(&it.generics),
-            settings: self.settings(&it.attrs),
-            is_of_trait: it.trait_.is_some(),
-        };
-        self.outline.members.owners.push(owner.clone());
-        (self.outline.members.owners.len() - 1, owner)
+    fn owner_of(
+        &mut self,
+        name: Option<String>,
+        attributes: &[Attribute],
+        kind: ContainerKind,
+        generics: Generics,
+    ) -> Owner {
+        let container =
+            Container { name: name.clone(), kind, generics, is_conditional: self.is_optional };
+        let settings = self.settings(attributes);
+        Owner { module: self.owner.module, name, container: Some(Arc::new(container)), settings }
     }
 
-    pub(super) fn declare_impl_member(&mut self, index: usize, member: &'a ImplItem) {
-        let (name, definition) = match member {
-            ImplItem::Fn(it) => {
-                (&it.sig.ident, self.function(member, &it.attrs, &it.sig, &it.block))
+    pub(super) fn declare_impl(&mut self, it: &'a syn::ItemImpl) -> ((), Owner) {
+        let ty = TypeRef::new(&it.self_ty);
+        let name =
+            if let TypeRef::Path(path, _) = &ty { path.segments.last().cloned() } else { None };
+        let binding = |member: &ImplItem| match member {
+            ImplItem::Type(it) if !is_conditional(&it.attrs) => {
+                Some((spelling(&it.ident), TypeRef::new(&it.ty)))
             }
-            ImplItem::Const(it) => {
-                (&it.ident, self.value(member, &it.attrs, &it.ident, &it.ty, &it.expr))
+            _ => None,
+        };
+        let kind = match &it.trait_ {
+            Some((path, _)) => {
+                let bindings = it.items.iter().filter_map(binding).collect();
+                ContainerKind::Implementation(Bound { bindings, ..Bound::new(path) }, ty)
+            }
+            None => ContainerKind::Inherent(ty),
+        };
+        let owner = self.owner_of(name, &it.attrs, kind, Generics::new(&it.generics));
+        if let Some(((path, _), container)) = it.trait_.as_ref().zip(owner.container.clone()) {
+            let name = path.segments.last().map(|it| spelling(&it.ident)).unwrap_or_default();
+            self.outline
+                .members
+                .implementations
+                .entry(name)
+                .or_default()
+                .push((owner.module, container));
+        }
+        ((), owner)
+    }
+
+    pub(super) fn declare_trait(&mut self, it: &'a syn::ItemTrait) -> ((), Owner) {
+        let mut generics = Generics::new(&it.generics);
+        generics.add_bounds(&TypeRef::named("Self"), &it.supertraits);
+        let owner =
+            self.owner_of(Some(spelling(&it.ident)), &it.attrs, ContainerKind::Trait, generics);
+        let definition = owner.container.clone().map_or(Definition::OtherType, Definition::Trait);
+        self.define(spelling(&it.ident), &it.vis, definition);
+        ((), owner)
+    }
+
+    fn member(
+        &mut self,
+        name: &Ident,
+        visibility: Visibility,
+        attributes: &[Attribute],
+        definition: Definition,
+    ) {
+        let Some(container) = self.owner.container.clone() else { return };
+        let is_conditional =
+            self.is_optional || container.is_conditional || is_conditional(attributes);
+        let member =
+            Member { module: self.owner.module, container, visibility, is_conditional, definition };
+        self.outline.members.named.entry(spelling(name)).or_default().push(member);
+    }
+
+    pub(super) fn declare_impl_member(&mut self, (): (), member: &'a ImplItem) {
+        let (name, vis, attributes, definition) = match member {
+            ImplItem::Fn(it) => (
+                &it.sig.ident,
+                &it.vis,
+                &it.attrs,
+                self.function(member, &it.attrs, &it.sig, Some(&it.block)),
+            ),
+            ImplItem::Const(it) => (
+                &it.ident,
+                &it.vis,
+                &it.attrs,
+                self.value(member, &it.attrs, &it.ident, &it.ty, &it.expr),
+            ),
+            _ => return,
+        };
+        self.member(name, visibility(vis), attributes, definition);
+    }
+
+    /// A default may be overridden, so only the types of a trait's members are kept.
+    pub(super) fn declare_trait_member(&mut self, (): (), member: &'a TraitItem) {
+        let (name, attributes, definition) = match member {
+            TraitItem::Fn(it) => {
+                let mut definition = self.function(member, &it.attrs, &it.sig, it.default.as_ref());
+                if let Definition::Function(signature) = &mut definition {
+                    (signature.source, signature.uses_of_self) = (None, None);
+                }
+                (&it.sig.ident, &it.attrs, definition)
+            }
+            TraitItem::Const(it) => {
+                it.default.iter().for_each(|(_, value)| {
+                    drop(self.value(member, &it.attrs, &it.ident, &it.ty, value))
+                });
+                (&it.ident, &it.attrs, Definition::Constant(Box::new((TypeRef::new(&it.ty), None))))
             }
             _ => return,
         };
-        if self.owner.is_of_trait {
-            self.outline
-                .members
-                .implemented
-                .extend(self.owner.name.clone().map(|ty| (ty, spelling(name))));
-        } else {
-            self.outline
-                .members
-                .associated
-                .entry(spelling(name))
-                .or_default()
-                .push((index, definition));
-        }
-    }
-
-    pub(super) fn declare_trait(&mut self, it: &'a syn::ItemTrait) -> (usize, Owner) {
-        self.define(spelling(&it.ident), &it.vis, Definition::OtherType);
-        let owner = Owner {
-            module: self.owner.module,
-            name: Some(spelling(&it.ident)),
-            self_type: Some(TypeRef::Abstract),
-            generics: generic_names(&it.generics),
-            settings: self.settings(&it.attrs),
-            is_of_trait: true,
-        };
-        self.outline.members.owners.push(owner.clone());
-        (self.outline.members.owners.len() - 1, owner)
-    }
-
-    pub(super) fn declare_trait_member(&mut self, _index: usize, member: &'a TraitItem) {
-        match member {
-            TraitItem::Fn(it) => {
-                self.outline.members.trait_methods.insert(spelling(&it.sig.ident));
-                it.default
-                    .iter()
-                    .for_each(|block| drop(self.function(member, &it.attrs, &it.sig, block)));
-            }
-            TraitItem::Const(it) => it.default.iter().for_each(|(_, value)| {
-                drop(self.value(member, &it.attrs, &it.ident, &it.ty, value))
-            }),
-            _ => {}
-        }
+        self.member(name, Visibility::Crate, attributes, definition);
     }
 
     /// A `macro_rules!`.
     pub(super) fn declare_macro(&mut self, it: &syn::ItemMacro) {
         let name = it.ident.as_ref().map(spelling).unwrap_or_default();
         self.outline.members.macros.entry(name).or_default().add_rules(it.mac.tokens.clone());
+        macros::hide_members(it.mac.tokens.clone(), &mut self.outline.members);
     }
 
-    /// A macro among items, whose result is not seen.
+    /// A macro among items or statements, whose result is not seen.
     pub(super) fn declare_unexpanded(&mut self, call: &syn::Macro) {
-        self.hidden_items(call.tokens.clone());
+        let (it, module) = (Unexpanded::new(call), &mut self.outline.modules[self.owner.module]);
+        if !module.is_block {
+            self.outline.members.handed.extend(it.words.iter().cloned());
+        }
+        module.unexpanded.push(it);
+        macros::hide_members(call.tokens.clone(), &mut self.outline.members);
     }
 
     /// A macro among the members of an `impl` or a trait, whose result is not seen.
-    pub(super) fn declare_unexpanded_members(&mut self, _call: &syn::Macro) {}
-
-    /// A macro such as `cfg_if!` is handed items. Their names are taken, by definitions that we cannot trust.
-    fn hidden_items(&mut self, tokens: TokenStream) {
-        for pair in tokens::idents(tokens).windows(2) {
-            let (keyword, name) = (pair[0].to_string(), spelling(&pair[1]));
-            match keyword.as_str() {
-                "type" | "struct" | "enum" | "mod" => self.define(
-                    name,
-                    &syn::Visibility::Public(Default::default()),
-                    Definition::Alias(TypeRef::Unknown),
-                ),
-                "fn" | "const" | "static" => self.define(
-                    name,
-                    &syn::Visibility::Public(Default::default()),
-                    Definition::OtherValue,
-                ),
-                "macro_rules" => {
-                    drop(self.outline.members.macros.insert(name, MacroEffects::any()))
-                }
-                _ => {}
-            }
+    pub(super) fn declare_unexpanded_members(&mut self, call: &syn::Macro) {
+        let members = &mut self.outline.members;
+        let words = tokens::idents(call.tokens.clone());
+        members.hidden.extend(words.iter().map(spelling));
+        if self.owner.container.as_ref().is_some_and(|it| matches!(it.kind, ContainerKind::Trait)) {
+            members.hidden_in_traits.extend(words.iter().map(spelling));
+            members.trait_macros.extend(call.path.segments.last().map(|it| spelling(&it.ident)));
         }
+    }
+
+    /// An `impl` inside a function counts everywhere, but only that function's analysis sees it.
+    fn census(
+        &mut self,
+        item: &dyn ToTokens,
+        attributes: &[Attribute],
+        name: &Ident,
+        code: Code<'a>,
+    ) -> Census {
+        let mut census = self.code(item, attributes, name, code);
+        for tokens in std::mem::take(&mut census.inner_declarations)
+            .into_iter()
+            .filter(|_| self.file.is_some())
+        {
+            macros::hide_members(tokens, &mut self.outline.members);
+        }
+        census
     }
 
     fn function(
@@ -278,48 +383,42 @@ impl<'a> Collector<'a> {
         item: &dyn ToTokens,
         attributes: &[Attribute],
         signature: &'a syn::Signature,
-        block: &'a Block,
+        block: Option<&'a Block>,
     ) -> Definition {
-        let census =
-            self.code(item, attributes, &signature.ident, Code::Function(signature, block));
-        let generics = [generic_names(&signature.generics), self.owner.generics.clone()].concat();
+        let census = block.map(|block| {
+            self.census(item, attributes, &signature.ident, Code::Function(signature, block))
+        });
         let is_inert = |attribute: &Attribute| {
-            attribute
-                .path()
-                .segments
-                .last()
-                .is_some_and(|last| INERT.iter().any(|name| last.ident == name))
+            attribute.path().get_ident().is_some_and(|word| INERT.iter().any(|name| word == name))
+                || crate::rust::attribute::is_ours(&attribute.meta)
         };
-        let has_cfg = signature
-            .inputs
-            .iter()
-            .any(|input| matches!(input, syn::FnArg::Typed(typed) if is_conditional(&typed.attrs)));
+        let has_cfg = signature.inputs.iter().any(|input| match input {
+            syn::FnArg::Typed(it) => is_conditional(&it.attrs),
+            syn::FnArg::Receiver(it) => is_conditional(&it.attrs),
+        });
         if has_cfg || signature.asyncness.is_some() {
             return Definition::OtherValue;
         }
-        let is_small = census.loops + census.items == 0 && census.expressions <= SMALL;
         let is_plain =
             attributes.iter().all(is_inert) && !matches!(signature.safety, syn::Safety::Unsafe(_));
-        let source = (is_small && is_plain).then(|| match self.file {
-            Some(text) => text
-                .get(
-                    signature.fn_token.span.byte_range().start
-                        ..block.brace_token.span.close().byte_range().end,
-                )
-                .map(str::to_owned),
+        let is_small =
+            census.as_ref().is_some_and(|it| it.loops + it.items == 0 && it.expressions <= SMALL);
+        let source = block.filter(|_| is_small && is_plain).and_then(|block| match self.file {
+            Some(text) => {
+                let start = signature.fn_token.span.byte_range().start;
+                text.get(start..block.brace_token.span.close().byte_range().end).map(str::to_owned)
+            }
             None => portable_text(quote::quote!(#signature #block)),
         });
-        Definition::Function(Signature {
+        Definition::Function(Box::new(Signature {
+            generics: Generics::new(&signature.generics),
             has_receiver: signature.receiver().is_some(),
-            parameters: signature
-                .inputs
-                .iter()
-                .map(|input| TypeRef::of_parameter(input, &generics))
-                .collect(),
-            result: TypeRef::of_result(signature, &generics),
-            source: source.flatten(),
-            uses_of_self: census.uses_of_self().filter(|_| is_plain),
-        })
+            parameters: signature.inputs.iter().map(TypeRef::of_parameter).collect(),
+            result: TypeRef::of_result(&signature.output),
+            borrows_briefly: !signature.inputs.iter().any(has_named_lifetime),
+            source,
+            uses_of_self: census.filter(|_| is_plain).and_then(Census::uses_of_self),
+        }))
     }
 
     fn value(
@@ -330,11 +429,9 @@ impl<'a> Collector<'a> {
         ty: &syn::Type,
         value: &'a Expr,
     ) -> Definition {
-        let census = self.code(item, attributes, name, Code::Value(value));
+        let census = self.census(item, attributes, name, Code::Value(value));
         let is_small = census.loops + census.items == 0 && census.expressions <= SMALL / 4;
-        Definition::Constant(
-            TypeRef::new(ty, &self.owner.generics),
-            is_small.then(|| portable_text(value.to_token_stream())).flatten(),
-        )
+        let source = is_small.then(|| portable_text(value.to_token_stream())).flatten();
+        Definition::Constant(Box::new((TypeRef::new(ty), source)))
     }
 }

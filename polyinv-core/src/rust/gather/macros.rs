@@ -1,38 +1,194 @@
-//! What the rules of a `macro_rules!` allow it to do.
+//! What a macro may do, as far as its rules and its input tell without expanding it.
 
+use super::{Members, Namespace};
 use crate::rust::tokens::{self, spelling};
-use proc_macro2::{Spacing, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
 use std::collections::BTreeSet;
 
-/// What a macro could do besides assigning.
+/// What the rules of a `macro_rules!` could do besides assigning.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct MacroEffects {
+    /// It may declare variables.
     pub declares: bool,
     pub jumps: bool,
     pub invokes: BTreeSet<String>,
     /// Some rule takes more than a list of expressions, and so can take them apart.
     pub sees_syntax: bool,
+    /// It may make a raw pointer.
+    pub points: bool,
+    pub is_unsafe: bool,
+    pub items: Declared,
+    /// It may emit what it is handed as items, or name an item by it.
+    pub declares_handed: bool,
+    /// The members that its rules name.
+    pub members: BTreeSet<String>,
+}
+
+/// A call of a macro where items may stand.
+#[derive(Debug)]
+pub(crate) struct Unexpanded {
+    pub name: String,
+    pub words: BTreeSet<String>,
+    pub items: Declared,
+}
+
+/// The items that some tokens spell out.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Declared {
+    pub names: BTreeSet<(Namespace, String)>,
+    /// There is a glob import, or an `include!`.
+    pub has_any_name: bool,
+    /// A type is named by a metavariable.
+    pub has_handed_type: bool,
+    /// Any item is.
+    pub has_handed_name: bool,
+}
+
+fn is(token: &TokenTree, marks: &str) -> bool {
+    matches!(token, TokenTree::Punct(it) if marks.contains(it.as_char()))
+}
+
+impl Declared {
+    /// The bodies of functions, `impl`s and traits are scopes of their own, and are passed over.
+    fn add(&mut self, input: TokenStream) {
+        let (mut expected, mut has_body, mut is_import) = (&[][..], false, false);
+        for token in input {
+            let namespaces = std::mem::take(&mut expected);
+            match &token {
+                TokenTree::Ident(word) => {
+                    let word = spelling(word);
+                    has_body |= matches!(word.as_str(), "fn" | "impl" | "trait");
+                    is_import |= word == "use";
+                    self.has_any_name |= word == "include";
+                    expected = match word.as_str() {
+                        "fn" | "const" | "static" => &[Namespace::Value],
+                        "type" | "enum" | "union" | "mod" | "trait" => &[Namespace::Type],
+                        "struct" => &[Namespace::Type, Namespace::Value],
+                        "macro_rules" => &[Namespace::Macro],
+                        "mut" | "ref" => namespaces,
+                        _ => &[],
+                    };
+                    if is_import {
+                        self.import(&token);
+                    }
+                    self.names.extend(namespaces.iter().map(|&it| (it, word.clone())));
+                }
+                TokenTree::Group(group) if is_import => {
+                    tokens::walk(group.stream(), |it| self.import(it))
+                }
+                TokenTree::Group(group) if has_body => {
+                    has_body = group.delimiter() != Delimiter::Brace
+                }
+                TokenTree::Group(group) => {
+                    // A fragment, or a pasted name.
+                    self.has_handed_name |= !namespaces.is_empty();
+                    self.add(group.stream());
+                }
+                _ if is(&token, ";") => (has_body, is_import) = (false, false),
+                _ if is_import => self.import(&token),
+                _ if is(&token, "!") => expected = namespaces,
+                _ if is(&token, "$") => {
+                    self.has_handed_name |= !namespaces.is_empty();
+                    self.has_handed_type |= namespaces.contains(&Namespace::Type);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn import(&mut self, token: &TokenTree) {
+        self.has_any_name |= is(token, "*");
+        self.has_handed_name |= is(token, "$");
+        if let TokenTree::Ident(word) = token {
+            let all = [Namespace::Type, Namespace::Value, Namespace::Macro];
+            self.names.extend(all.map(|it| (it, spelling(word))));
+        }
+    }
+}
+
+impl Unexpanded {
+    pub fn new(call: &syn::Macro) -> Self {
+        let name = call.path.segments.last().map(|it| spelling(&it.ident)).unwrap_or_default();
+        let mut items = Declared { has_any_name: name == "include", ..Declared::default() };
+        items.add(call.tokens.clone());
+        Self {
+            name,
+            words: tokens::idents(call.tokens.clone()).iter().map(spelling).collect(),
+            items,
+        }
+    }
+}
+
+/// What some tokens may add to `impl`s and traits.
+#[derive(Default)]
+struct Survey {
+    /// The words after `fn` and `const`.
+    members: BTreeSet<String>,
+    /// The words between an `impl` and its `for` or its body.
+    traits: BTreeSet<String>,
+    has_trait: bool,
+    has_handed_member: bool,
+}
+
+impl Survey {
+    fn of(input: TokenStream) -> Self {
+        let (mut it, mut is_next, mut is_header) = (Self::default(), false, false);
+        tokens::walk(input, |token| {
+            let is_name = std::mem::take(&mut is_next);
+            match token {
+                TokenTree::Ident(word) => {
+                    let word = spelling(word);
+                    is_next = word == "fn" || word == "const";
+                    is_header = word == "impl" || (is_header && word != "for");
+                    it.has_trait |= word == "trait";
+                    it.traits.extend(is_header.then(|| word.clone()));
+                    it.members.extend(is_name.then_some(word));
+                }
+                TokenTree::Group(group) if group.delimiter() == Delimiter::Brace => {
+                    is_header = false
+                }
+                _ => it.has_handed_member |= is_name,
+            }
+        });
+        it
+    }
+}
+
+/// Notes the `impl`s and traits that the tokens may spell out.
+pub(super) fn hide_members(input: TokenStream, members: &mut Members) {
+    let it = Survey::of(input);
+    if it.has_trait {
+        members.hidden_in_traits.extend(it.members.iter().cloned());
+        members.has_handed_trait_members |= it.has_handed_member;
+    }
+    members.hidden.extend(it.members.into_iter().chain(it.traits));
 }
 
 impl MacroEffects {
-    /// Of a macro whose rules we do not see.
-    pub fn any() -> Self {
-        Self { declares: true, jumps: true, invokes: BTreeSet::new(), sees_syntax: true }
-    }
-
     pub fn add_rules(&mut self, rules: TokenStream) {
         let groups = rules
             .clone()
             .into_iter()
             .filter_map(|token| if let TokenTree::Group(it) = token { Some(it) } else { None });
-        self.sees_syntax |=
-            !groups.step_by(2).all(|matcher| takes_only_expressions(matcher.stream(), true));
+        for (index, group) in groups.enumerate() {
+            if index % 2 == 0 {
+                self.sees_syntax |= !takes_only_expressions(group.stream(), true);
+            } else {
+                self.items.add(group.stream());
+            }
+        }
+        self.members.extend(Survey::of(rules.clone()).members);
+        self.declares_handed |= self.items.has_handed_name;
+        self.points |= makes_pointer(rules.clone());
         let mut previous = None;
         tokens::walk(rules, |token| match (token, previous.take()) {
             (TokenTree::Ident(word), _) => {
-                self.declares |= word == "let" || word == "stmt";
+                let word = spelling(word);
+                self.declares |= matches!(word.as_str(), "let" | "stmt");
+                self.declares_handed |= matches!(word.as_str(), "item" | "stmt" | "tt");
+                self.is_unsafe |= word == "unsafe";
                 self.jumps |= word == "continue" || word == "break";
-                previous = Some(spelling(word));
+                previous = Some(word);
             }
             (TokenTree::Punct(punct), Some(word))
                 if punct.as_char() == '!' && punct.spacing() == Spacing::Alone =>
@@ -46,7 +202,6 @@ impl MacroEffects {
 
 /// `is_whole` says that nothing follows the matcher.
 fn takes_only_expressions(matcher: TokenStream, is_whole: bool) -> bool {
-    let is = |token: &TokenTree, marks: &str| matches!(token, TokenTree::Punct(it) if marks.contains(it.as_char()));
     let tokens: Vec<_> = matcher.into_iter().collect();
     let mut rest = tokens.as_slice();
     while !rest.is_empty() {
@@ -75,4 +230,59 @@ fn takes_only_expressions(matcher: TokenStream, is_whole: bool) -> bool {
         };
     }
     true
+}
+
+/// Whether the standard library has a macro of this name that declares nothing.
+pub(crate) fn is_standard_macro(name: &str) -> bool {
+    matches!(
+        name,
+        "cfg"
+            | "line"
+            | "column"
+            | "file"
+            | "module_path"
+            | "stringify"
+            | "concat"
+            | "env"
+            | "option_env"
+            | "include_str"
+            | "include_bytes"
+            | "compile_error"
+            | "is_x86_feature_detected"
+            | "print"
+            | "println"
+            | "eprint"
+            | "eprintln"
+            | "format"
+            | "format_args"
+            | "panic"
+            | "unreachable"
+            | "unimplemented"
+            | "todo"
+            | "assert"
+            | "assert_eq"
+            | "assert_ne"
+            | "debug_assert"
+            | "debug_assert_eq"
+            | "debug_assert_ne"
+            | "write"
+            | "writeln"
+            | "vec"
+            | "matches"
+            | "dbg"
+            | "try"
+            | "addr_of"
+            | "addr_of_mut"
+    )
+}
+
+/// Whether the tokens spell out a way to a raw pointer that can be written through.
+pub(crate) fn makes_pointer(input: TokenStream) -> bool {
+    let (mut found, mut is_prefix) = (false, false);
+    tokens::walk(input, |token| {
+        let is_word = |name: &str| matches!(token, TokenTree::Ident(word) if word == name);
+        found |= is_word("addr_of_mut") || (is_prefix && is_word("mut"));
+        is_prefix = is(token, "*") || is_word("raw");
+    });
+    found
 }

@@ -1,0 +1,58 @@
+//! The attribute takes a name such as `Vec` for the standard library's without seeing the imports
+//! around its item. So debug builds compare the name of such a type with the library's, and the
+//! function's assertions stay silent once one differs.
+
+use crate::rust::resolve::{Evidence, Witness};
+use crate::rust::types::Library;
+use proc_macro2::TokenStream;
+use quote::quote;
+
+/// The statements that make the comparisons.
+pub(super) struct Precautions {
+    pub on_entry: TokenStream,
+    /// Each with the address of the `let` that it follows.
+    pub after_lets: Vec<(usize, TokenStream)>,
+}
+
+/// What is true once some type has turned out to be another. No closure captures a static.
+pub(super) fn is_mistaken() -> TokenStream {
+    quote!(__POLYINV_MISTAKEN.load(::core::sync::atomic::Ordering::Relaxed))
+}
+
+/// `None` if some witness cannot be written.
+pub(super) fn precautions(witnesses: &[Witness]) -> Option<Precautions> {
+    let flag = quote!(::core::sync::atomic::AtomicBool);
+    let mut all = Precautions {
+        on_entry: quote!(#[cfg(debug_assertions)] static __POLYINV_MISTAKEN: #flag = #flag::new(false);),
+        after_lets: Vec::new(),
+    };
+    for witness in witnesses {
+        // Should a compiler spell these otherwise, the assertions are silent and still not wrong.
+        let expected = match witness.library {
+            Library::Vec => "alloc::vec::Vec<",
+            Library::String => "alloc::string::String",
+            Library::Box => "alloc::boxed::Box<",
+            Library::Option => "core::option::Option<",
+            _ => return None,
+        };
+        let name = match &witness.evidence {
+            Evidence::Type(text) => text
+                .parse::<TokenStream>()
+                .ok()
+                .map(|ty| quote!(::core::any::type_name::<#ty>()))?,
+            Evidence::Variable(name, _) => quote!(::core::any::type_name_of_val(&#name)),
+        };
+        let check = quote! {
+            #[cfg(debug_assertions)]
+            #[allow(clippy::used_underscore_binding)]
+            let () = if !#name.trim_start_matches('&').trim_start_matches("mut ").starts_with(#expected) {
+                __POLYINV_MISTAKEN.store(true, ::core::sync::atomic::Ordering::Relaxed)
+            };
+        };
+        match witness.evidence {
+            Evidence::Variable(_, Some(local)) => all.after_lets.push((local, check)),
+            _ => all.on_entry.extend(check),
+        }
+    }
+    Some(all)
+}

@@ -1,0 +1,168 @@
+//! Iterators, as values that a `for` loop can run through.
+
+mod adaptors;
+mod sources;
+
+use super::Executor;
+use super::numbers::cause;
+use super::store::State;
+use super::values::{Place, Value};
+use crate::algebra::Polynomial;
+use crate::rust::ir::{Part, Projection};
+use crate::rust::types::{Type, TypeId};
+
+#[derive(Clone)]
+pub(super) struct Counter {
+    /// Its first value; once the loop is open, its value at the head.
+    pub value: Polynomial,
+    pub step: Polynomial,
+    /// The first value that it does not reach, in the direction of its step.
+    limit: Option<Polynomial>,
+    is_falling: bool,
+}
+
+#[derive(Clone)]
+pub(super) enum Item<'p> {
+    Counter(Counter),
+    Pair(Box<[Self; 2]>),
+    /// The elements of this sequence, in order.
+    Element(Value<'p>),
+    /// Slices of this length.
+    Slice(Polynomial),
+    Unknown,
+}
+
+#[derive(Clone)]
+pub(super) struct Iteration<'p> {
+    pub item: Item<'p>,
+    /// How many items there are.
+    pub count: Option<Polynomial>,
+    /// Whether it ends exactly when its counter reaches its limit.
+    ends_at_limit: bool,
+    pub is_finite: bool,
+    /// Whether taking an item runs code that we do not see.
+    pub calls: bool,
+    /// Whether some part of it is the user's own iterator, which may miscount what is left of it.
+    is_foreign: bool,
+    /// A list's length once this is dropped, if that is before this many writes have been passed.
+    drains: Option<(Place, Polynomial, usize)>,
+}
+
+impl Counter {
+    /// How far it has come from its first value.
+    pub fn progress(&self, first: &Polynomial) -> Polynomial {
+        if self.is_falling { first - &self.value } else { &self.value - first }
+    }
+
+    /// What is at least zero while it has not reached its limit.
+    fn room(&self) -> Option<Polynomial> {
+        self.limit.as_ref().map(|limit| {
+            if self.is_falling { &self.value - limit } else { limit - &self.value }.offset(-1)
+        })
+    }
+}
+
+impl Item<'_> {
+    pub fn counters(&mut self) -> Vec<&mut Counter> {
+        match self {
+            Self::Counter(counter) => vec![counter],
+            Self::Pair(pair) => pair.iter_mut().flat_map(Self::counters).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The same kind of item, with nothing known of its value.
+    fn blur(&mut self, keeps_counters: bool) {
+        match self {
+            Self::Counter(_) if !keeps_counters => *self = Self::Unknown,
+            Self::Element(_) => *self = Self::Unknown,
+            Self::Pair(pair) => pair.iter_mut().for_each(|item| item.blur(keeps_counters)),
+            _ => {}
+        }
+    }
+}
+
+impl<'p> Iteration<'p> {
+    fn finite(item: Item<'p>, count: Option<Polynomial>) -> Self {
+        Self {
+            item,
+            count,
+            ends_at_limit: false,
+            is_finite: true,
+            calls: false,
+            is_foreign: false,
+            drains: None,
+        }
+    }
+
+    fn unknown() -> Self {
+        Self {
+            is_finite: false,
+            calls: true,
+            is_foreign: true,
+            ..Self::finite(Item::Unknown, None)
+        }
+    }
+}
+
+impl<'p> Executor<'p> {
+    /// The iterator is dropped here, so it has not been leaked.
+    pub fn use_up(&mut self, iteration: &Iteration<'p>) {
+        if let Some((place, length, _)) =
+            iteration.drains.as_ref().filter(|it| it.2 == self.log.writes.len())
+        {
+            self.write(&place.join(Part::LENGTH), Value::number(length.clone(), TypeId::USIZE));
+        }
+    }
+
+    /// Takes the next item, after `done` of them; `ends` gets the paths on which there is none.
+    pub fn next_item(
+        &mut self,
+        iteration: &mut Iteration<'p>,
+        done: &Polynomial,
+        ty: TypeId,
+        ends: &mut Vec<State<'p>>,
+    ) -> Value<'p> {
+        let span = self.loops.last().map_or_else(proc_macro2::Span::call_site, |open| open.keyword);
+        if iteration.calls || !self.types().drops_quietly(ty) {
+            self.unknown_call(&[], TypeId::UNIT, span);
+        }
+        let margins: Vec<_> = iteration.item.counters().iter().filter_map(|it| it.room()).collect();
+        match (margins.as_slice(), &iteration.count) {
+            ([margin], _) if iteration.ends_at_limit => self.test_margin(margin, ends),
+            ([], _) if iteration.ends_at_limit => {}
+            (_, Some(count)) => self.test_margin(&(count - done).offset(-1), ends),
+            _ => self.test_unknown(ends),
+        }
+        margins
+            .into_iter()
+            .filter(|_| !iteration.ends_at_limit)
+            .for_each(|margin| self.numbers.state_nonnegative(margin));
+        self.item(&iteration.item, done, ty, span)
+    }
+
+    fn item(
+        &mut self,
+        item: &Item<'p>,
+        done: &Polynomial,
+        ty: TypeId,
+        span: proc_macro2::Span,
+    ) -> Value<'p> {
+        let lost = cause(span, "takes items that are not followed");
+        match (item, self.types().get(ty).clone()) {
+            (Item::Counter(counter), kind) if kind.is_integer() => {
+                let value = counter.value.clone();
+                Value::number(self.numbers.without_overflow(value, ty, true, span), ty)
+            }
+            (Item::Pair(pair), Type::Tuple(types)) if types.len() == 2 => {
+                (0..2).fold(Value::empty(ty), |tuple, at| {
+                    tuple
+                        .with(Projection::numbered(at), self.item(&pair[at], done, types[at], span))
+                })
+            }
+            (Item::Element(sequence), _) => self.element(sequence, done.clone(), ty, lost),
+            (Item::Slice(length), _) => self.sequence(ty, length.clone()),
+            _ => self.unknown(ty, lost),
+        }
+    }
+}

@@ -1,0 +1,366 @@
+//! The names that values have at a loop's head.
+
+use super::Executor;
+use super::loops::{Head, OpenLoop};
+use super::store::{Slot, position};
+use super::values::{Place, Value};
+use crate::algebra::Polynomial;
+use crate::rust::graph::{Cause, Course, Meaning, Spelling, SymbolId, View, ViewKind};
+use crate::rust::ir::{Awkward, Expr, Kind, LocalId, Part, Projection};
+use crate::rust::types::TypeId;
+
+/// Parts that lie deeper than this in a variable have no name in reports.
+const MAX_PATH: usize = 6;
+
+/// An expression that gave an older symbol.
+#[derive(Clone)]
+pub(super) struct Expression {
+    symbol: SymbolId,
+    source: usize,
+    ty: TypeId,
+    reads: Vec<Place>,
+    /// Whether it is a constant that the whole function can name.
+    is_nameable: bool,
+}
+
+/// A number at some place.
+#[derive(Clone)]
+struct Leaf {
+    place: Place,
+    name: String,
+    /// Each part of the place, with the type that it is a part of.
+    steps: Vec<(TypeId, Part)>,
+    number: Polynomial,
+    ty: TypeId,
+}
+
+impl Leaf {
+    fn view(&self, name: String, symbol: SymbolId, kind: ViewKind) -> View {
+        View {
+            spelling: Some(Spelling::Place(self.place.variable, self.steps.clone())),
+            ..fixed(name, symbol, self.ty, kind)
+        }
+    }
+}
+
+/// A view of a value that does not move.
+fn fixed(name: String, symbol: SymbolId, ty: TypeId, kind: ViewKind) -> View {
+    let arrival = Polynomial::variable(symbol);
+    View {
+        name,
+        symbol,
+        ty,
+        kind,
+        spelling: None,
+        reading: None,
+        reaches_body: true,
+        arrival,
+        course: Course::Other,
+    }
+}
+
+impl<'p> Executor<'p> {
+    /// Remembers an expression as a name for its value, in the loops where that does not change.
+    pub fn name_expression(&mut self, expr: &Expr, value: &Value, (reads, writes): (usize, usize)) {
+        let is_plain = self.frame.inline_depth == 0
+            && self.log.writes.len() == writes
+            && self.types().is_numeric(value.ty);
+        let Some((symbol, source)) = value.base().zip(expr.source).filter(|_| is_plain) else {
+            return;
+        };
+        let mut origin = symbol;
+        while let Meaning::Part(whole, _) = self.numbers.symbols[origin].meaning {
+            origin = whole;
+        }
+        if !matches!(
+            self.numbers.symbols[origin].meaning,
+            Meaning::Computed(..) | Meaning::Divided(_) | Meaning::Wrapped(..)
+        ) {
+            return;
+        }
+        let (site, reads) = (self.numbers.symbols[symbol].site, &self.log.reads[reads..]);
+        let is_constant = site == 0
+            && reads.is_empty()
+            && matches!(expr.kind, Kind::Constant(_) | Kind::Call(..));
+        let is_nameable = matches!(&expr.kind, Kind::Constant(it) if it.is_nameable);
+        let lists = self
+            .loops
+            .iter_mut()
+            .filter(|open| site <= open.birth && !is_constant)
+            .map(|open| &mut open.expressions);
+        for list in lists.chain(is_constant.then_some(&mut self.constants.named)) {
+            if list.iter().all(|known| known.symbol != symbol)
+                && (self.program.spell)(source).is_some()
+            {
+                list.push(Expression {
+                    symbol,
+                    source,
+                    ty: value.ty,
+                    reads: reads.to_vec(),
+                    is_nameable,
+                });
+            }
+        }
+    }
+
+    fn name_of(&self, local: LocalId) -> &'p str {
+        self.frame.body.locals[local].variable().map_or("", |it| &it.name)
+    }
+
+    fn leaves(&mut self, locals: &[LocalId], store: &[Slot<'p>]) -> Vec<Leaf> {
+        let mut leaves = Vec::new();
+        for &local in locals {
+            let (place, name) = (Place::whole(local), self.name_of(local).to_owned());
+            if let Some(value) = self.find_exposed(store, &place) {
+                let root = Leaf {
+                    place,
+                    name,
+                    steps: Vec::new(),
+                    number: Polynomial::zero(),
+                    ty: value.ty,
+                };
+                self.gather(&value, root, &mut leaves);
+            }
+        }
+        leaves
+    }
+
+    fn gather(&mut self, value: &Value<'p>, at: Leaf, leaves: &mut Vec<Leaf>) {
+        if at.place.path.len() >= MAX_PATH
+            || self.memory.exposed.iter().any(|exposed| exposed.contains(&at.place))
+        {
+            return;
+        }
+        for part in self.known_parts(value) {
+            let root = |ty: &TypeId| self.types().root(*ty);
+            let is_true = |all: &Vec<TypeId>| all.iter().any(|it| root(it) == root(&at.ty));
+            let spelled = match &part.projection {
+                Projection::Field(name)
+                    if self.program.awkward_fields.get(name) != Some(&Awkward::Misleading) =>
+                {
+                    format!(".{name}")
+                }
+                Projection::Index(index) => format!("[{index}]"),
+                Projection::Length
+                    if self.types().fixed_length(at.ty).is_none()
+                        && self.program.true_lengths.as_ref().is_none_or(is_true) =>
+                {
+                    ".len()".to_owned()
+                }
+                _ => continue,
+            };
+            let Some(inner) = self.part(value, &part) else { continue };
+            let (name, steps) = (
+                format!("{}{spelled}", at.name),
+                [&at.steps[..], &[(at.ty, part.clone())]].concat(),
+            );
+            self.gather(
+                &inner,
+                Leaf {
+                    place: at.place.join(part),
+                    name,
+                    steps,
+                    number: Polynomial::zero(),
+                    ty: inner.ty,
+                },
+                leaves,
+            );
+        }
+        if let Some(number) = value.as_number().filter(|_| self.types().is_numeric(value.ty)) {
+            leaves.push(Leaf { number: number.clone(), ..at });
+        }
+    }
+
+    /// Whether the place is outside the closure that the loop is in, and may change before the call.
+    fn may_move_on(&self, place: &Place, head: &Head) -> bool {
+        let Some((closure, at)) =
+            self.closure.as_ref().zip(position(&head.state.store, place.variable))
+        else {
+            return false;
+        };
+        let (slot, types) = (&head.state.store[at], self.types());
+        let is_fixed = !slot.is_mutable
+            && (types.is_copy(slot.value.ty)
+                || (types.is_plain(slot.value.ty) && types.is_static(slot.value.ty)));
+        !is_fixed
+            && at < closure.depth
+            && !closure.read.iter().chain(&closure.written).any(|used| used.contains(place))
+    }
+
+    /// A symbol that has this value at the head, and that no other view has.
+    fn pin(&mut self, number: &Polynomial, ty: TypeId, head: &Head, views: &[View]) -> SymbolId {
+        let own =
+            number.as_variable().filter(|&symbol| views.iter().all(|view| view.symbol != symbol));
+        own.unwrap_or_else(|| {
+            self.numbers.symbol(ty, head.node - 1, Meaning::Named(number.clone()), None)
+        })
+    }
+
+    pub fn views(&mut self, head: &Head<'p>, open: &OpenLoop) -> Vec<View> {
+        let (mut views, mut entries, mut order) = (Vec::<View>::new(), Vec::new(), Vec::new());
+        let is_rebound = |leaf: &Leaf| head.source.rebound.contains(&leaf.place.variable);
+        let mut leaves: Vec<_> =
+            self.leaves(&head.source.visible, &head.state.store).into_iter().enumerate().collect();
+        leaves.retain(|(_, leaf)| {
+            (head.counters.is_empty() || !is_rebound(leaf)) && !self.may_move_on(&leaf.place, head)
+        });
+        // Where two variables have one symbol, the one that the loop reads keeps it.
+        leaves.sort_by_key(|(_, leaf)| !open.watch.read.contains(&leaf.place));
+        for (index, leaf) in leaves {
+            let carried = head
+                .carried
+                .iter()
+                .find(|it| it.place == leaf.place && leaf.number.as_variable() == Some(it.symbol));
+            let is_older =
+                self.numbers.newest_site(&leaf.number).is_none_or(|site| site < head.node);
+            let is_read = open.watch.read.iter().any(|read| read.contains(&leaf.place));
+            let (kind, symbol) = match carried {
+                Some(carried) => (ViewKind::Changed, carried.symbol),
+                None if is_older => (
+                    if is_read { ViewKind::Used } else { ViewKind::Unused },
+                    self.pin(&leaf.number, leaf.ty, head, &views),
+                ),
+                None => continue,
+            };
+            let is_kept = self
+                .find(&head.body.store, &leaf.place)
+                .is_some_and(|value| value.as_number() == Some(&leaf.number));
+            let arrival = carried.map_or(Some(leaf.number.clone()), |it| it.arrival.clone());
+            let is_recurrent =
+                carried.is_some() && open.feeds.contains(&symbol) && !open.is_wild(&leaf.place);
+            if let Some(arrival) = arrival.clone().filter(|_| is_recurrent) {
+                let mut entry = View {
+                    arrival,
+                    ..leaf.view(format!("entry({})", leaf.name), symbol, ViewKind::Entry)
+                };
+                entry
+                    .spelling
+                    .take_if(|_| head.prelude.iter().any(|written| written.overlaps(&leaf.place)));
+                entries.push(entry);
+            }
+            order.push(index);
+            views.push(View {
+                reaches_body: is_kept && !is_rebound(&leaf),
+                arrival: arrival.unwrap_or(Polynomial::variable(symbol)),
+                course: if is_recurrent { Course::Recurrent } else { Course::Other },
+                ..leaf.view(leaf.name.clone(), symbol, kind)
+            });
+        }
+        let mut sorted: Vec<_> = order.into_iter().zip(views).collect();
+        sorted.sort_by_key(|it| it.0);
+        let mut views: Vec<_> = sorted.into_iter().map(|it| it.1).collect();
+        self.add_counters(head, &mut views, &mut entries);
+        self.add_history(head, open, &mut views);
+        for entry in entries {
+            let still = || views.iter().filter(|view| !view.kind.varies());
+            let is_spelled = entry
+                .arrival
+                .variables()
+                .into_iter()
+                .all(|symbol| still().any(|view| view.symbol == symbol));
+            if !is_spelled
+                && !still()
+                    .any(|view| view.kind != ViewKind::Entry && view.arrival == entry.arrival)
+            {
+                views.push(View {
+                    symbol: self.pin(&entry.arrival, entry.ty, head, &views),
+                    ..entry
+                });
+            }
+        }
+        views
+    }
+
+    fn add_counters(&mut self, head: &Head<'p>, views: &mut Vec<View>, entries: &mut Vec<View>) {
+        let before = views.len();
+        for leaf in self.leaves(&head.source.bound, &head.body.store) {
+            let Some(counter) =
+                head.counters.iter().find(|it| leaf.number.as_variable() == Some(it.symbol))
+            else {
+                continue;
+            };
+            if views.iter().all(|view| view.symbol != counter.symbol) {
+                let (arrival, course) =
+                    (counter.first.clone(), Course::Stepped(counter.step.clone()));
+                entries.push(View {
+                    arrival: arrival.clone(),
+                    ..fixed(
+                        format!("entry({})", leaf.name),
+                        counter.symbol,
+                        leaf.ty,
+                        ViewKind::Entry,
+                    )
+                });
+                views.push(View {
+                    arrival,
+                    course,
+                    ..leaf.view(leaf.name.clone(), counter.symbol, ViewKind::Counter)
+                });
+            }
+        }
+        if let Some(done) = head.counters.first().filter(|_| views.len() == before) {
+            views.push(View {
+                spelling: Some(Spelling::Iterations),
+                arrival: Polynomial::zero(),
+                course: Course::Stepped(done.step.clone()),
+                ..fixed(
+                    "iterations()".to_owned(),
+                    done.symbol,
+                    TypeId::UNBOUNDED,
+                    ViewKind::Iterations,
+                )
+            });
+        }
+    }
+
+    /// The parameters' first values, and the unchanging expressions, where no variable has them.
+    fn add_history(&mut self, head: &Head<'p>, open: &OpenLoop, views: &mut Vec<View>) {
+        let mut add = |view: View| {
+            if views.iter().all(|known| known.symbol != view.symbol) {
+                views.push(view);
+            }
+        };
+        for leaf in self.leaves(&self.frame.body.visible, &self.parameters.clone()) {
+            leaf.number.as_variable().into_iter().for_each(|symbol| {
+                add(leaf.view(format!("old({})", leaf.name), symbol, ViewKind::Old))
+            });
+        }
+        let is_stable = |read: &Place| {
+            head.source.visible.contains(&read.variable)
+                && !head.source.rebound.contains(&read.variable)
+                && !open.watch.written.iter().any(|written| written.overlaps(read))
+        };
+        for it in open
+            .expressions
+            .iter()
+            .chain(&self.constants.named)
+            .filter(|it| it.reads.iter().all(is_stable))
+        {
+            let text = (self.program.spell)(it.source).unwrap_or_default();
+            let is_word = text.chars().all(|c| c.is_alphanumeric() || c == '_')
+                && head.source.visible.iter().all(|&it| self.name_of(it) != text);
+            let name = if is_word { text.clone() } else { format!("`{text}`") };
+            add(View {
+                spelling: it.is_nameable.then_some(Spelling::Constant(text)),
+                ..fixed(name, it.symbol, it.ty, ViewKind::Expression)
+            });
+        }
+    }
+
+    /// For each changed variable, the code that first gave it an unknown value.
+    pub fn losses(&mut self, head: &Head<'p>, open: &OpenLoop) -> Vec<(String, Cause)> {
+        if open.losses.is_empty() {
+            return Vec::new();
+        }
+        let cause_of = |leaf: Leaf| {
+            Some((
+                leaf.name,
+                *open.losses.iter().rfind(|(place, _)| place.contains(&leaf.place))?.1,
+            ))
+        };
+        self.leaves(&head.source.visible, &head.state.store)
+            .into_iter()
+            .filter_map(cause_of)
+            .collect()
+    }
+}

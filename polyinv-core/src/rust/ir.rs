@@ -1,0 +1,583 @@
+//! The small typed language that Rust is resolved to. Names are gone, every borrow, dereference and
+//! coercion is spelled out, and operands run in the order in which they stand. What was not certain is
+//! there as unknown code, with all that it may reach.
+//!
+//! Nothing here refers to a syntax tree, so code from a macro's expansion is like any other.
+
+use super::standard::Row;
+use super::types::{TypeId, Types, Width};
+use crate::algebra::{ParseError, Polynomial, Rational};
+use proc_macro2::{Ident, Span};
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+pub(crate) type BodyId = usize;
+/// A variable, temporary or parameter of one body, or of a closure in it.
+pub(crate) type LocalId = usize;
+/// What a jump leaves or repeats: a loop, a labelled block, a closure or the function.
+pub(crate) type Label = usize;
+
+pub(crate) struct Program<'s> {
+    pub types: Types,
+    /// The function, and then the helpers and constants that it may inline. `None` for one that
+    /// turned out not to be plain enough.
+    pub bodies: Vec<Option<Body>>,
+    /// Fields that the function may not simply name.
+    pub awkward_fields: BTreeMap<Rc<str>, Awkward>,
+    /// If a trait of the crate has a `len`, the types on which that name still gives the length.
+    pub true_lengths: Option<Vec<TypeId>>,
+    /// Whether an integer of unknown width is surely an `i32`, since no unseen code can say otherwise.
+    pub has_default_integers: bool,
+    /// The text of the expression with this [`Expr::source`], if it can serve as a name.
+    pub spell: Box<dyn Fn(usize) -> Option<String> + 's>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Awkward {
+    /// Code that names it may not compile, or may warn.
+    Unnameable,
+    /// Its name may mean another field there.
+    Misleading,
+}
+
+pub(crate) struct Body {
+    pub locals: Vec<Local>,
+    /// Each with its name in a counterexample.
+    pub parameters: Vec<(LocalId, String)>,
+    pub const_parameters: Vec<LocalId>,
+    /// Takes the parameters apart.
+    pub setup: Vec<Expr>,
+    /// The variables that have a name after that.
+    pub visible: Vec<LocalId>,
+    pub code: Expr,
+    pub is_unsafe: bool,
+}
+
+#[derive(Clone)]
+pub(crate) struct Local {
+    pub role: Role,
+    pub ty: TypeId,
+    pub is_mutable: bool,
+}
+
+#[derive(Clone)]
+pub(crate) enum Role {
+    /// It lasts to the end of its statement.
+    Temporary,
+    /// A value that `--fix` has saved for its assertions.
+    Snapshot,
+    Variable(Variable),
+}
+
+#[derive(Clone)]
+pub(crate) struct Variable {
+    pub name: Rc<str>,
+    /// The user's own token, for its hygiene.
+    pub ident: Ident,
+    /// Whether the compiler surely knows the shape of its type from its declaration on.
+    pub is_typed_early: bool,
+}
+
+impl Local {
+    pub fn variable(&self) -> Option<&Variable> {
+        if let Role::Variable(it) = &self.role { Some(it) } else { None }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Expr {
+    pub kind: Kind,
+    pub ty: TypeId,
+    pub span: Span,
+    /// For [`Program::spell`].
+    pub source: Option<usize>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Kind {
+    /// An integer, a float, a `bool` or a `char`.
+    Number(Rational),
+    /// Any value of the type, for this reason.
+    Unknown(Option<&'static str>),
+    Constant(Constant),
+    /// A copy or a move; of a `&mut`, perhaps a reborrow.
+    Use(Place),
+    Borrow(Place, Mutability),
+    RawBorrow(Place),
+    /// Unknown code may read, move or change the place. It has no value.
+    Lend(Place, Reach),
+    Let(LocalId, Option<Box<Expr>>),
+    /// The value comes first, and then the place.
+    Assign(Place, Box<Expr>),
+    Update(Place, Operator, Box<Expr>),
+    /// A value with these parts. Its others are those of the last operand, or unknown.
+    Aggregate(Vec<(Projection, Expr)>, Option<Box<Expr>>),
+    /// An element, and how often it stands.
+    Repeat(Box<[Expr; 2]>),
+    Convert(Conversion, Box<Expr>),
+    /// A `&mut` or a loan among the arguments begins only once all of them are evaluated.
+    Call(Callee, Vec<Expr>),
+    Truth(Box<Test>),
+    /// The first arm whose test holds. Some arm always does.
+    Branch(Vec<(Test, Expr)>),
+    /// What the test binds stays. Where it fails, the expression runs and does not return.
+    Require(Box<Test>, Box<Expr>),
+    /// Statements and a value, with variables of their own.
+    Block(Vec<Expr>, Box<Expr>),
+    /// The same, within the scope around.
+    Sequence(Vec<Expr>, Box<Expr>),
+    Labelled(Label, Box<Expr>),
+    Loop(Box<Loop>),
+    Break(Label, Box<Expr>),
+    Continue(Label),
+    Panic(PanicKind),
+    Closure(Rc<Closure>),
+    Unsafe(Box<Expr>),
+    /// An assertion that `--fix` wrote. It changes nothing.
+    Assertion(Box<Claim>),
+    /// Saves a number for such an assertion.
+    Snapshot(LocalId, Box<Expr>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Mutability {
+    Shared,
+    Unique,
+}
+
+/// What unknown code can do with a place.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Reach {
+    /// Read it, or move it or any part of it.
+    Operand,
+    /// Move it, or borrow it as a method's receiver.
+    Receiver,
+    /// Anything, with any part of it; or nothing at all.
+    Tokens,
+}
+
+/// A value that never changes.
+#[derive(Clone)]
+pub(crate) struct Constant {
+    /// Two with one identity and one numeric type are equal.
+    pub identity: Option<usize>,
+    /// Whether that goes for any type.
+    pub is_unique: bool,
+    pub value: Option<BodyId>,
+    /// Whether its text means the same everywhere in the function.
+    pub is_nameable: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Conversion {
+    /// The same value, as when a `&mut` becomes a `&`, or an array is seen as a slice.
+    Same,
+    /// Into a type that is not followed, without running any code.
+    Erase,
+    /// It may go through a `Deref`.
+    Unknown,
+    ToPointer,
+    /// `as`, into a number.
+    Cast,
+}
+
+#[derive(Clone)]
+pub(crate) enum Callee {
+    Operator(Operator),
+    Negate,
+    Not,
+    /// With the one of the row's names that is meant.
+    Standard(&'static Row, &'static str),
+    /// A small function of the crate, with the types that its parameters stand for.
+    Function(BodyId, Vec<(usize, TypeId)>),
+    /// A larger function of the crate, which keeps no borrow but in its result. Of its first
+    /// argument's fields it changes only these, if they are given.
+    Brief(Option<Vec<Part>>),
+    /// The first argument, which is a [`Kind::Lend`].
+    Value,
+    /// Formats its arguments.
+    Format(Destination),
+    Unknown,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Destination {
+    Memory,
+    /// Writing there can fail.
+    Stream,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Operator {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Rem,
+    And,
+    Or,
+    Xor,
+    Shl,
+    Shr,
+}
+
+impl Operator {
+    pub fn is_shift(self) -> bool {
+        matches!(self, Self::Shl | Self::Shr)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum PanicKind {
+    /// Also slicing, `swap` and `split_at`.
+    Index,
+    /// Also a shift by too much.
+    Overflow,
+    Division,
+    /// Also `panic!` and its kin, and a library's demands on its arguments.
+    Assert,
+    Unwrap,
+}
+
+#[derive(Clone)]
+pub(crate) enum Test {
+    Either(Choice),
+    Value(Expr),
+    Compare(Comparison, Box<[Expr; 2]>),
+    Not(Box<Test>),
+    All(Vec<Test>),
+    Any(Vec<Test>),
+    /// Runs this and holds.
+    Do(Expr),
+}
+
+impl Test {
+    pub const ALWAYS: Self = Self::All(Vec::new());
+}
+
+/// What decides a test that can go either way.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Choice {
+    Unknown,
+    /// `#[cfg]`, so that the compiler may never see the code behind it.
+    Configuration,
+    DebugBuild,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Comparison {
+    Equal,
+    Unequal,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+}
+
+#[derive(Clone)]
+pub(crate) struct Place {
+    /// Sets the temporaries that the rest names.
+    pub setup: Vec<Expr>,
+    pub local: LocalId,
+    pub steps: Vec<Step>,
+    pub ty: TypeId,
+}
+
+#[derive(Clone)]
+pub(crate) struct Step {
+    pub kind: StepKind,
+    pub ty: TypeId,
+    pub span: Span,
+}
+
+#[derive(Clone)]
+pub(crate) enum StepKind {
+    /// Through a reference or a box, or from a `Vec` or a `String` to its contents.
+    Deref,
+    Part(Projection),
+    /// By a `usize`. One that reads no variable may pick a part.
+    Index {
+        index: LocalId,
+        is_fixed: bool,
+    },
+    /// By a range.
+    Range(LocalId),
+    /// All but this many elements.
+    Rest(usize),
+    /// To somewhere that is not followed.
+    Hidden(Hidden),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Hidden {
+    /// Some part, such as an enum's field.
+    Part,
+    Element,
+    /// Whatever a `Deref` or an `Index` gives.
+    Overloaded,
+    /// Some elements, by an index that may be out of bounds.
+    Elements,
+    /// The variable itself or another, since its name may have been declared anew.
+    Alias,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Projection {
+    /// All elements of a sequence, but not its length. It sorts before any one of them.
+    Elements,
+    Field(Rc<str>),
+    Index(usize),
+    Length,
+    /// 1 for `Some` or `Ok`, and 0 otherwise.
+    Tag,
+    Payload,
+    /// A number with the sign of an `Ordering`.
+    Difference,
+    /// The first value of a range that has no public field for it.
+    First,
+    /// The first value after such a range.
+    Limit,
+}
+
+impl Projection {
+    pub fn numbered(index: usize) -> Self {
+        Self::Field(index.to_string().into())
+    }
+}
+
+/// A projection with the type that it leads to, which plays no part in comparisons.
+#[derive(Clone, Debug)]
+pub(crate) struct Part {
+    pub projection: Projection,
+    pub ty: TypeId,
+}
+
+impl Part {
+    pub const ELEMENTS: Self = Self { projection: Projection::Elements, ty: TypeId::OPAQUE };
+    pub const LENGTH: Self = Self { projection: Projection::Length, ty: TypeId::USIZE };
+    pub const TAG: Self = Self { projection: Projection::Tag, ty: TypeId::BOOL };
+}
+
+impl PartialEq for Part {
+    fn eq(&self, other: &Self) -> bool {
+        self.projection == other.projection
+    }
+}
+
+impl Eq for Part {}
+
+impl PartialOrd for Part {
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for Part {
+    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+        self.projection.cmp(&other.projection)
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Loop {
+    /// Tells the loop from every other of the function.
+    pub id: usize,
+    pub label: Label,
+    pub header: Header,
+    pub body: Expr,
+    /// The variables that have a name at the head.
+    pub visible: Vec<LocalId>,
+    /// Those that the header binds.
+    pub bound: Vec<LocalId>,
+    /// The visible ones whose names the header binds anew.
+    pub rebound: Vec<LocalId>,
+    /// Those whose names the body's items may hide; `None` if no block in or around it has items.
+    pub behind_items: Option<Vec<LocalId>>,
+    pub claims: Vec<Claim>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Header {
+    Forever,
+    While(Test),
+    /// Each item goes into the local, which the statements then take apart.
+    For(Expr, LocalId, Vec<Expr>),
+}
+
+pub(crate) struct Closure {
+    /// Tells it from every other of its body.
+    pub id: Label,
+    /// The locals from this one on are its own.
+    pub first_local: LocalId,
+    pub parameters: Vec<LocalId>,
+    pub code: Expr,
+    /// The variables from outside that it names.
+    pub captures: Vec<LocalId>,
+    pub is_move: bool,
+    /// Whether a call may run it in place: it is small, has no loop and is not `async`.
+    pub is_inlinable: bool,
+}
+
+/// An equation that should hold at a point of a loop.
+#[derive(Clone)]
+pub(crate) struct Claim {
+    pub origin: ClaimOrigin,
+    pub text: String,
+    pub equation: Result<Equation, ParseError>,
+}
+
+impl Claim {
+    /// Why a written assertion with this text is no equation any more.
+    pub fn unreadable(text: &str) -> ParseError {
+        ParseError {
+            message: "it names something that is no longer a known integer here".to_owned(),
+            range: 0..text.len(),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum ClaimOrigin {
+    /// By its number among the loop's stated equations.
+    Stated(usize),
+    /// An assertion that `--fix` wrote.
+    Written(Span),
+}
+
+#[derive(Clone)]
+pub(crate) struct Equation {
+    /// In the variables of `terms`.
+    pub difference: Polynomial,
+    pub terms: Vec<Term>,
+    pub modulus: Option<Width>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Term {
+    pub name: String,
+    /// Where it is in the claim's text.
+    pub range: std::ops::Range<usize>,
+    pub moment: Moment,
+    /// A place or a constant, if it is one.
+    pub value: Option<Expr>,
+    /// Whether it means what the report means by that name. Hygiene may say otherwise.
+    pub is_as_reported: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Moment {
+    Now,
+    /// On entering the function.
+    Old,
+    /// On reaching the loop.
+    Entry,
+}
+
+impl Expr {
+    pub fn new(kind: Kind, ty: TypeId, span: Span) -> Self {
+        Self { kind, ty, span, source: None }
+    }
+
+    pub fn unit(span: Span) -> Self {
+        Self::new(Kind::Aggregate(Vec::new(), None), TypeId::UNIT, span)
+    }
+
+    /// Visits this expression and all that are inside it, but for the terms of claims.
+    pub fn walk<'e>(&'e self, visit: &mut dyn FnMut(&'e Self)) {
+        visit(self);
+        let mut each = |all: &'e [Self]| all.iter().for_each(|it| it.walk(visit));
+        let one = std::slice::from_ref;
+        match &self.kind {
+            Kind::Use(it) | Kind::Borrow(it, _) | Kind::RawBorrow(it) | Kind::Lend(it, _) => {
+                each(&it.setup)
+            }
+            Kind::Assign(place, value) | Kind::Update(place, _, value) => {
+                each(one(&**value));
+                each(&place.setup);
+            }
+            Kind::Aggregate(parts, rest) => {
+                parts.iter().map(|it| &it.1).chain(rest.as_deref()).for_each(|it| each(one(it)))
+            }
+            Kind::Repeat(operands) => each(&operands[..]),
+            Kind::Let(_, Some(it))
+            | Kind::Convert(_, it)
+            | Kind::Labelled(_, it)
+            | Kind::Break(_, it)
+            | Kind::Unsafe(it) => it.walk(visit),
+            Kind::Call(_, arguments) => each(arguments),
+            Kind::Truth(test) => test.walk(visit),
+            Kind::Branch(arms) => arms.iter().for_each(|(test, value)| {
+                test.walk(visit);
+                value.walk(visit);
+            }),
+            Kind::Require(test, otherwise) => {
+                test.walk(visit);
+                otherwise.walk(visit);
+            }
+            Kind::Block(statements, value) | Kind::Sequence(statements, value) => {
+                each(statements);
+                value.walk(visit);
+            }
+            Kind::Loop(it) => {
+                match &it.header {
+                    Header::Forever => {}
+                    Header::While(test) => test.walk(visit),
+                    Header::For(items, _, bindings) => {
+                        each(one(items));
+                        each(bindings);
+                    }
+                }
+                it.body.walk(visit);
+            }
+            Kind::Closure(it) => it.code.walk(visit),
+            Kind::Number(_)
+            | Kind::Unknown(_)
+            | Kind::Constant(_)
+            | Kind::Let(_, None)
+            | Kind::Continue(_)
+            | Kind::Panic(_)
+            | Kind::Assertion(_)
+            | Kind::Snapshot(..) => {}
+        }
+    }
+
+    /// The place that this expression itself works on.
+    pub fn place(&self) -> Option<&Place> {
+        match &self.kind {
+            Kind::Use(it)
+            | Kind::Borrow(it, _)
+            | Kind::RawBorrow(it)
+            | Kind::Lend(it, _)
+            | Kind::Assign(it, _)
+            | Kind::Update(it, ..) => Some(it),
+            _ => None,
+        }
+    }
+}
+
+impl Test {
+    pub fn walk<'e>(&'e self, visit: &mut dyn FnMut(&'e Expr)) {
+        match self {
+            Self::Either(_) => {}
+            Self::Value(it) | Self::Do(it) => it.walk(visit),
+            Self::Compare(_, operands) => operands.iter().for_each(|it| it.walk(visit)),
+            Self::Not(it) => it.walk(visit),
+            Self::All(all) | Self::Any(all) => all.iter().for_each(|it| it.walk(visit)),
+        }
+    }
+}
+
+impl Place {
+    pub fn whole(local: LocalId, ty: TypeId) -> Self {
+        Self { setup: Vec::new(), local, steps: Vec::new(), ty }
+    }
+
+    pub fn step(mut self, kind: StepKind, ty: TypeId, span: Span) -> Self {
+        self.steps.push(Step { kind, ty, span });
+        Self { ty, ..self }
+    }
+
+    pub fn part(self, projection: Projection, ty: TypeId, span: Span) -> Self {
+        self.step(StepKind::Part(projection), ty, span)
+    }
+}
