@@ -19,6 +19,7 @@ pub(crate) mod analyse;
 pub(crate) mod attribute;
 pub(crate) mod gather;
 pub(crate) mod graph;
+mod lexemes;
 pub(crate) mod lower;
 mod program;
 pub(crate) mod report;
@@ -31,11 +32,12 @@ pub(crate) mod types;
 pub(crate) mod written;
 
 pub use crate::emit::{Verifier, expand};
-pub use gather::ModuleDeclaration;
+pub use gather::{Inclusion, ItemMacros, ModuleDeclaration, ModuleFile, Site};
 pub use program::{Crate, Evidence, FileId, ItemId, ItemReport};
 pub use report::{
     Claim, Counterexample, Diverges, Edit, Invariant, LoopReport, Note, Origin, ParametricCase,
-    ParametricReport, Purpose, Sense, SourceError, Status, Termination, Verdict,
+    ParametricReport, Purpose, Sense, SourceError, Status, Termination, Unread, UnreadKind,
+    Verdict,
 };
 pub use source::SourceFile;
 pub use types::Width;

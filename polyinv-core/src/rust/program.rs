@@ -2,7 +2,7 @@
 
 use super::analyse::{Caller, Context, Fact, Finding, Function};
 use super::attribute::Settings;
-use super::gather::{Collector, Linked, ModuleId, Resolver};
+use super::gather::{self, Collector, Linked, ModuleId, Resolver};
 use super::graph::ClaimOrigin;
 use super::report::{Claim, Edit, Invariant, LoopReport, Note, SourceError};
 use super::source::{Piece, SourceFile};
@@ -19,6 +19,8 @@ use syn::Expr;
 pub struct Crate {
     sources: Vec<(SourceFile, Settings)>,
     links: Vec<Linked>,
+    /// For each file, the one whose modules its items are in: itself, unless it is included.
+    hosts: Vec<usize>,
     is_2015: bool,
 }
 
@@ -74,6 +76,17 @@ impl Crate {
         is_root: bool,
         settings: Settings,
     ) -> FileId {
+        self.push(source.standing_alone(), parent, is_root, settings)
+    }
+
+    fn push(
+        &mut self,
+        source: SourceFile,
+        parent: Option<ModuleId>,
+        is_root: bool,
+        settings: Settings,
+    ) -> FileId {
+        self.hosts.push(self.links.len());
         self.links.push(Linked {
             outline: source.outline.clone(),
             parent,
@@ -94,7 +107,8 @@ impl Crate {
         self.add(source, None, false, Settings::default())
     }
 
-    /// Adds the contents of `parent`'s module declaration of this number.
+    /// Adds the contents of `parent`'s module declaration of this number. If a macro hides where
+    /// that module is, the file is detached.
     ///
     /// # Panics
     /// If `parent` has no such declaration.
@@ -102,12 +116,25 @@ impl Crate {
         let (it, outer) = (&self.source(parent).modules()[declaration], self.sources[parent.0].1);
         let file = self.add(
             source,
-            Some(ModuleId { file: parent.0, module: it.module }),
+            it.module.map(|module| ModuleId { file: parent.0, module }),
             false,
             it.settings.within(outer),
         );
         self.links[parent.0].children[declaration].push(file.0);
         file
+    }
+
+    /// Adds the file of `parent`'s inclusion of this number, if [`SourceFile::in_crate`] read its items.
+    pub fn add_included(&mut self, parent: FileId, inclusion: usize) -> Option<FileId> {
+        let source = self.source(parent).inclusions().get(inclusion)?.source.clone()?;
+        let file = self.push(source, None, false, self.sources[parent.0].1);
+        self.hosts[file.0] = parent.0;
+        Some(file)
+    }
+
+    /// Whether it has the file of every module, and of every `include!` among items.
+    pub fn has_all_files(&self) -> bool {
+        !gather::lacks_items(&self.links)
     }
 
     /// The source of a file.
@@ -130,12 +157,9 @@ impl Crate {
     ) -> ItemReport {
         let (source, inherited) = &self.sources[item.0.0];
         let unit = &source.outline.units[item.1];
-        let (piece, mut report) = (
-            Piece { text: &source.text, start: source.start + unit.bytes.start },
-            ItemReport::default(),
-        );
-        let text =
-            source.text().get(piece.start..source.start + unit.bytes.end).unwrap_or_default();
+        let piece = Piece { text: &source.text, start: unit.bytes.start };
+        let mut report = ItemReport::default();
+        let text = source.text().get(unit.bytes.clone()).unwrap_or_default();
         if !options.functions.is_empty()
             && !options
                 .functions
@@ -148,11 +172,11 @@ impl Crate {
             Ok(parsed) => parsed,
             Err(error) => return ItemReport { errors: vec![piece.error(&error)], ..report },
         };
-        let inside = Collector::inside(&parsed, unit.owner.clone());
+        let inside = Collector::unit(&parsed, unit.owner.clone());
         let resolver = Resolver::new(
             &self.links,
             &inside.outline,
-            Some(ModuleId { file: item.0.0, module: unit.owner.module }),
+            Some(ModuleId { file: self.hosts[item.0.0], module: unit.owner.module }),
             self.is_2015,
         );
         let context = Context {

@@ -236,6 +236,49 @@ pub struct SourceError {
     pub bytes: Range<usize>,
 }
 
+/// Code that may hold loops, modules or claims, and was not read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Unread {
+    /// The line, from 1.
+    pub line: usize,
+    /// The column, in characters from 1.
+    pub column: usize,
+    /// What is there.
+    pub kind: UnreadKind,
+    /// What is there and why it was not read, such as "a loop in a call of `select!`".
+    pub reason: String,
+}
+
+/// What was not read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "lowercase"))]
+#[non_exhaustive]
+pub enum UnreadKind {
+    /// A `while`, `for` or `loop`.
+    Loop,
+    /// A `prove`, or an assertion that `--fix` wrote.
+    Claim,
+    /// The file of a module.
+    Module,
+    /// The file of an `include!`.
+    Include,
+}
+
+impl Unread {
+    /// At a line and column. `circumstance` ends the reason, as "in a call of `select!`" does.
+    pub fn new((line, column): (usize, usize), kind: UnreadKind, circumstance: &str) -> Self {
+        let subject = match kind {
+            UnreadKind::Loop => "a loop",
+            UnreadKind::Claim => "a claim",
+            UnreadKind::Module => "a module",
+            UnreadKind::Include => "an `include!`",
+        };
+        Self { line, column, kind, reason: format!("{subject} {circumstance}") }
+    }
+}
+
 /// A change to a file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

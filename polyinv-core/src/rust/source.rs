@@ -1,10 +1,13 @@
 //! One parsed file, and positions in it.
 
-use super::gather::{Collector, ModuleDeclaration, Outline};
-use super::report::SourceError;
+use super::gather::reading::{self, Include};
+use super::gather::unread::{self, Sign};
+use super::gather::{Inclusion, ItemMacros, ModuleDeclaration, Outline};
+use super::report::{SourceError, Unread};
 use super::syntax;
 use proc_macro2::Span;
 use std::ops::Range;
+use std::path::Path;
 use std::sync::Arc;
 
 /// A file of Rust source of any edition. It is cheap to clone, and can be sent between threads.
@@ -14,7 +17,8 @@ pub struct SourceFile {
     pub(crate) outline: Arc<Outline>,
     /// Where the tokens begin, after any byte-order mark and shebang.
     pub(crate) start: usize,
-    errors: Arc<[SourceError]>,
+    /// Whether its declarations are in the outline of a file that includes it.
+    is_included: bool,
 }
 
 #[derive(Debug)]
@@ -34,26 +38,93 @@ impl SourceFile {
     /// The largest file that is read.
     pub const MAX_BYTES: usize = 8 << 20;
 
-    /// Parses a whole file. A byte-order mark and a shebang are passed over.
+    /// Parses a whole file, with its own macros only. A byte-order mark and a shebang are passed over.
     pub fn parse(text: String) -> Result<Self, SourceError> {
-        let mark = text.len() - text.strip_prefix('\u{feff}').unwrap_or(&text).len();
-        let is_shebang =
-            text[mark..].strip_prefix("#!").is_some_and(|rest| !rest.trim_start().starts_with('['));
-        let start = if is_shebang { text.find('\n').unwrap_or(text.len()) } else { mark };
-        let line_starts =
-            [mark].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        let text = Text { all: text, line_starts };
-        let (piece, code) = (Piece { text: &text, start }, &text.all[start..]);
-        if text.all.len() > Self::MAX_BYTES {
-            return Err(text.error(
-                format!("the file is larger than the limit of {} MiB", Self::MAX_BYTES >> 20),
-                mark..mark,
-            ));
+        let (text, start) = Text::new(text)?;
+        Self { text: Arc::new(text), outline: Arc::default(), start, is_included: false }.alone()
+    }
+
+    /// Stands for a module's file that exists and cannot be parsed, and so may declare anything.
+    pub fn unreadable() -> Self {
+        Self::parse("include!();".to_owned()).expect("a macro call is an item")
+    }
+
+    /// The file as it reads with its crate's macros, and with the items of the files that it
+    /// includes. `include` gives these, by their paths from this file's folder.
+    pub fn in_crate(
+        &self,
+        macros: &ItemMacros,
+        include: &dyn Fn(&Path) -> Option<Self>,
+    ) -> Result<Self, SourceError> {
+        self.read(macros, Some(include))
+    }
+
+    /// Whether [`Self::in_crate`] would change nothing.
+    pub fn is_read_with(&self, macros: &ItemMacros) -> bool {
+        !self.outline.wants_files && self.agrees_with(macros)
+    }
+
+    /// Whether two readings of one file took its macro calls to mean the same.
+    pub fn reads_like(&self, other: &Self) -> bool {
+        self.outline.consulted == other.outline.consulted
+    }
+
+    fn agrees_with(&self, macros: &ItemMacros) -> bool {
+        self.outline.consulted.iter().all(|(name, reach)| macros.reach(name) == **reach)
+    }
+
+    fn read(&self, macros: &ItemMacros, include: Option<Include>) -> Result<Self, SourceError> {
+        let outline = reading::outline(self.piece(), macros, include, self.is_included)?;
+        Ok(Self { outline: Arc::new(outline), is_included: false, ..self.clone() })
+    }
+
+    fn alone(&self) -> Result<Self, SourceError> {
+        let mut macros = ItemMacros::default();
+        loop {
+            let source = self.read(&macros, None)?;
+            macros.learn(&source);
+            if source.agrees_with(&macros) {
+                return Ok(source);
+            }
         }
-        let file: syn::File = syntax::parse(code).map_err(|error| piece.error(&error))?;
-        let Collector { outline, errors, .. } = Collector::file(&file, code);
-        let errors = errors.iter().map(|error| piece.error(error)).collect();
-        Ok(Self { text: Arc::new(text), outline: Arc::new(outline), start, errors })
+    }
+
+    /// The file with an outline of its own.
+    pub(crate) fn standing_alone(self) -> Self {
+        if self.is_included { self.alone().unwrap_or_else(|_| Self::unreadable()) } else { self }
+    }
+
+    pub(crate) fn included(&self, outline: Outline) -> Self {
+        Self { outline: Arc::new(outline), is_included: true, ..self.clone() }
+    }
+
+    pub(crate) fn piece(&self) -> Piece<'_> {
+        Piece { text: &self.text, start: self.start }
+    }
+
+    /// The loops, claims, modules and `include!`s in a text that cannot be analysed, such as that of
+    /// an included expression. `circumstance` is as for [`Unread::new`]. An `include!` comes with
+    /// its path, if that is written out.
+    pub fn scan(
+        text: String,
+        circumstance: &str,
+    ) -> Result<Vec<(Unread, Option<String>)>, SourceError> {
+        let (text, start) = Text::new(text)?;
+        let piece = Piece { text: &text, start };
+        let tokens = syntax::lex(&text.all[start..]).map_err(|error| piece.error(&error))?;
+        let (mut found, mut pending) = (Vec::new(), unread::signs(tokens));
+        while let Some((span, sign)) = pending.pop() {
+            let unread = sign.kind().map(|kind| {
+                Unread::new(text.position(piece.bytes(span).start), kind, circumstance)
+            });
+            match sign {
+                Sign::Definition(_, rules) => pending.extend(unread::signs(rules)),
+                Sign::Include(path) => found.extend(unread.map(|it| (it, path))),
+                _ => found.extend(unread.map(|it| (it, None))),
+            }
+        }
+        found.reverse();
+        Ok(found)
     }
 
     /// The text, as it was given.
@@ -73,7 +144,17 @@ impl SourceFile {
 
     /// The mistakes in `#[polyinv]` attributes on items.
     pub fn errors(&self) -> &[SourceError] {
-        &self.errors
+        &self.outline.errors
+    }
+
+    /// Its `include!`s, and those of the files whose items it includes.
+    pub fn inclusions(&self) -> &[Inclusion] {
+        &self.outline.inclusions
+    }
+
+    /// The code in it that is not read, in source order.
+    pub fn unread(&self) -> &[Unread] {
+        &self.outline.unread
     }
 
     /// Whether it has a `main` function, and so is surely the root of a crate.
@@ -83,6 +164,24 @@ impl SourceFile {
 }
 
 impl Text {
+    /// With where the tokens begin.
+    fn new(text: String) -> Result<(Self, usize), SourceError> {
+        let mark = text.len() - text.strip_prefix('\u{feff}').unwrap_or(&text).len();
+        let is_shebang =
+            text[mark..].strip_prefix("#!").is_some_and(|rest| !rest.trim_start().starts_with('['));
+        let start = if is_shebang { text.find('\n').unwrap_or(text.len()) } else { mark };
+        let line_starts =
+            [mark].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+        let text = Self { all: text, line_starts };
+        if text.all.len() > SourceFile::MAX_BYTES {
+            let limit = SourceFile::MAX_BYTES >> 20;
+            return Err(
+                text.error(format!("the file is larger than the limit of {limit} MiB"), mark..mark)
+            );
+        }
+        Ok((text, start))
+    }
+
     pub fn position(&self, byte: usize) -> (usize, usize) {
         let line = self.line_starts.partition_point(|&start| start <= byte).max(1);
         (

@@ -1,7 +1,8 @@
 //! Parsing source text of any edition, within limits that keep the recursive parser on its stack.
 
+use super::lexemes::{Lexeme, lexemes};
 use proc_macro2::{Delimiter, Group, Ident, Punct, Spacing, Span, TokenStream, TokenTree};
-use syn::parse::Parse;
+use syn::parse::{Parse, ParseStream, Parser};
 
 /// The most brackets that may be open at once.
 const MAX_NESTING: usize = 256;
@@ -9,16 +10,69 @@ const MAX_NESTING: usize = 256;
 const MAX_CHAIN: usize = 4000;
 
 pub(crate) fn parse<T: Parse>(text: &str) -> syn::Result<T> {
+    parse_with(text, T::parse)
+}
+
+pub(crate) fn parse_with<T>(
+    text: &str,
+    parser: impl Fn(ParseStream) -> syn::Result<T>,
+) -> syn::Result<T> {
+    (&parser).parse2(lex(text)?).or_else(|error| match text.parse() {
+        Ok(tokens) => parser.parse2(from_2015(tokens, false)).or(Err(error)),
+        Err(_) => Err(error),
+    })
+}
+
+/// For tokens that are within the limits.
+pub(crate) fn parse_tokens<T>(
+    tokens: TokenStream,
+    parser: impl Fn(ParseStream) -> syn::Result<T>,
+) -> syn::Result<T> {
+    (&parser)
+        .parse2(tokens.clone())
+        .or_else(|error| parser.parse2(from_2015(tokens, false)).or(Err(error)))
+}
+
+/// The tokens of a text, if they are within the limits.
+pub(crate) fn lex(text: &str) -> syn::Result<TokenStream> {
     let tokens: TokenStream = text.parse().map_err(|error: proc_macro2::LexError| {
         syn::Error::new(
             error.span(),
             "a bracket, string or comment is not closed, or a character is not Rust",
         )
     })?;
-    check_depth(&tokens)?;
-    syn::parse2(tokens).or_else(|error| match text.parse() {
-        Ok(tokens) => syn::parse2(from_2015(tokens, false)).or(Err(error)),
-        Err(_) => Err(error),
+    if !is_plainly_shallow(text) {
+        check_depth(&tokens)?;
+    }
+    Ok(tokens)
+}
+
+/// Whether a text has no token. A doc comment is one.
+pub(crate) fn is_blank(text: &str) -> bool {
+    text.trim().is_empty() || text.parse::<TokenStream>().is_ok_and(|it| it.is_empty())
+}
+
+/// A quick test that counts at least what [`check_depth`] does, which must copy every token.
+fn is_plainly_shallow(text: &str) -> bool {
+    let (mut outer, mut chain, mut follows_block) = (Vec::new(), 0, false);
+    lexemes(text).all(|(lexeme, at)| {
+        let (start, word) = (outer.last().copied().unwrap_or(0), &text.as_bytes()[at]);
+        match lexeme {
+            Lexeme::Punct(b';') => chain = start,
+            Lexeme::Word if follows_block && word != b"else" && word != b"as" => chain = start,
+            Lexeme::Open(_) => {
+                chain += 1;
+                outer.push(chain);
+            }
+            Lexeme::Close(_) => chain = outer.pop().unwrap_or(0),
+            _ => chain += 1,
+        }
+        follows_block =
+            lexeme == Lexeme::Close(b'}') || (follows_block && lexeme == Lexeme::Comment);
+        // A word that is not ASCII may hide white space.
+        outer.len() < MAX_NESTING / 2
+            && chain < MAX_CHAIN / 2
+            && (lexeme != Lexeme::Word || word.is_ascii())
     })
 }
 

@@ -1,15 +1,25 @@
 //! Walks items, and writes down where their modules and loops are.
 
 use super::census::Census;
-use super::{Definition, Module, ModuleDeclaration, Outline, Owner, Unit};
+use super::files::{Folders, Paths};
+use super::reading::Reading;
+use super::{Definition, Module, ModuleDeclaration, Outline, Owner, Unit, unread};
 use crate::rust::attribute::{self, Settings};
 use crate::rust::tokens::{self, is_conditional, spelling};
-use proc_macro2::{Ident, TokenTree};
+use proc_macro2::{Ident, Span};
 use quote::ToTokens;
 use std::collections::BTreeMap;
 use syn::spanned::Spanned;
 use syn::visit::Visit;
 use syn::{Attribute, Block, Expr, ImplItem, Item, TraitItem};
+
+/// What an item is a member of. An `impl` or a trait has the number that declaring it gave.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Among {
+    Module,
+    Impl(usize),
+    Trait(usize),
+}
 
 #[derive(Clone, Copy)]
 pub(crate) enum Code<'a> {
@@ -33,35 +43,21 @@ pub(crate) struct Collector<'a> {
     /// The module of each block that declares items, by the block's address.
     pub blocks: BTreeMap<usize, usize>,
     pub errors: Vec<syn::Error>,
-    /// The text of a whole file, whose functions become units. Without it, they become bodies.
+    /// The text that spans refer to, in a file, whose functions become units. Without it, they become bodies.
     pub(super) file: Option<&'a str>,
     pub(super) owner: Owner,
-    folders: Vec<String>,
+    pub(super) reading: Option<Reading<'a>>,
+    pub(super) folders: Folders,
+    /// Whether the current item comes from a macro that may leave it out.
+    pub(super) is_from_macro: bool,
     pub(super) is_conditional: bool,
     /// Whether the current item itself is behind `#[cfg]`.
     pub(super) is_optional: bool,
     pub(super) loops: Vec<&'a Expr>,
 }
 
-/// The values of `path = "..."` among the attributes.
-fn path_attributes(attributes: &[Attribute]) -> Vec<String> {
-    let mut paths = Vec::new();
-    for attribute in
-        attributes.iter().filter(|it| it.path().is_ident("path") || it.path().is_ident("cfg_attr"))
-    {
-        let mut follows_path = false;
-        tokens::walk(attribute.meta.to_token_stream(), |token| match token {
-            TokenTree::Ident(word) => follows_path = word == "path",
-            TokenTree::Literal(_) if follows_path => paths
-                .extend(syn::parse2::<syn::LitStr>(token.clone().into()).map(|text| text.value())),
-            _ => {}
-        });
-    }
-    paths
-}
-
 impl<'a> Collector<'a> {
-    fn new(file: Option<&'a str>, owner: Owner) -> Self {
+    pub(super) fn new(file: Option<&'a str>, owner: Owner) -> Self {
         let modules = vec![Module { is_block: file.is_none(), ..Module::default() }];
         Self {
             outline: Outline { modules, ..Outline::default() },
@@ -70,25 +66,41 @@ impl<'a> Collector<'a> {
             errors: Vec::new(),
             file,
             owner: Owner { module: 0, ..owner },
-            folders: Vec::new(),
+            reading: None,
+            folders: Folders::of_file(),
+            is_from_macro: false,
             is_conditional: false,
             is_optional: false,
             loops: Vec::new(),
         }
     }
 
-    pub fn file(file: &'a syn::File, text: &'a str) -> Self {
-        let mut collector = Self::new(Some(text), Owner::default());
-        file.items.iter().for_each(|item| collector.item(item));
+    /// The inside of an item that has the attribute, which must not accept a claim that it cannot read.
+    pub fn inside(item: &'a Item, owner: Owner) -> Self {
+        let mut collector = Self::unit(item, owner);
+        collector.errors.extend(Self::unread_claims(item));
         collector
     }
 
     /// The inside of one item. Its own name is not declared: a method would pass for a function.
-    pub fn inside(item: &'a Item, owner: Owner) -> Self {
+    pub fn unit(item: &'a Item, owner: Owner) -> Self {
         let mut collector = Self::new(None, owner);
         collector.item(item);
         collector.outline.modules[0].names.clear();
         collector
+    }
+
+    /// An error at each `prove` in a macro.
+    fn unread_claims(item: &Item) -> Vec<syn::Error> {
+        struct Calls(Vec<syn::Error>);
+        impl Visit<'_> for Calls {
+            fn visit_macro(&mut self, call: &syn::Macro) {
+                self.0.extend(unread::refusals(call));
+            }
+        }
+        let mut calls = Calls(Vec::new());
+        calls.visit_item(item);
+        calls.0
     }
 
     pub(super) fn settings(&mut self, attributes: &[Attribute]) -> Settings {
@@ -103,77 +115,110 @@ impl<'a> Collector<'a> {
     }
 
     pub(super) fn item(&mut self, item: &'a Item) {
-        let is_optional = is_conditional(tokens::item_attributes(item));
+        self.item_and(item, |_, _| {});
+    }
+
+    /// In a module, an `impl` or a trait, `more` adds members after the item's own.
+    pub(super) fn item_and(&mut self, item: &'a Item, more: impl FnOnce(&mut Self, Among)) {
+        let attributes = match item {
+            Item::Impl(it) => &it.attrs,
+            Item::Macro(it) => &it.attrs,
+            _ => tokens::item_attributes(item),
+        };
+        let is_optional = self.is_from_macro || is_conditional(attributes);
         let outer = std::mem::replace(&mut self.is_optional, is_optional);
         match item {
-            Item::Mod(it) => self.module(it),
-            Item::Impl(it) => self.impl_block(it),
-            Item::Trait(it) => self.trait_block(it),
-            Item::Macro(it) if it.ident.is_some() => self.declare_macro(it),
-            Item::Macro(it) => self.declare_unexpanded(&it.mac),
-            _ => self.declare(item),
+            Item::Mod(it) if it.content.is_none() => self.file_module(it, it.mod_token.span),
+            Item::Mod(it) => self.inline_module(it, more),
+            Item::Impl(it) => {
+                let (index, owner) = self.declare_impl(it);
+                self.leftovers(|rest| {
+                    rest.visit_generics(&it.generics);
+                    rest.visit_type(&it.self_ty);
+                });
+                self.within(owner, |this| {
+                    it.items.iter().for_each(|member| this.impl_member(index, member));
+                    more(this, Among::Impl(index));
+                });
+            }
+            Item::Trait(it) => {
+                let (index, owner) = self.declare_trait(it);
+                self.leftovers(|rest| rest.visit_generics(&it.generics));
+                self.within(owner, |this| {
+                    it.items.iter().for_each(|member| this.trait_member(index, member));
+                    more(this, Among::Trait(index));
+                });
+            }
+            Item::Macro(it) if it.ident.is_none() => self.call(&it.attrs, &it.mac, Among::Module),
+            Item::Macro(it) => {
+                self.declare_macro(it);
+                self.leftovers(|rest| rest.visit_item(item));
+            }
+            _ => {
+                self.declare(item);
+                self.leftovers(|rest| rest.visit_item(item));
+            }
         }
         self.is_optional = outer;
     }
 
-    fn module(&mut self, it: &'a syn::ItemMod) {
-        let (name, paths, settings) =
-            (spelling(&it.ident), path_attributes(&it.attrs), self.settings(&it.attrs));
-        let has_cfg = it
-            .attrs
-            .iter()
-            .any(|attribute| attribute.path().is_ident("cfg_attr") && !paths.is_empty());
-        let is_conditional = self.is_conditional || has_cfg || is_conditional(&it.attrs);
-        let Some((_, items)) = &it.content else {
-            self.define(
-                name.clone(),
-                &it.vis,
-                Definition::FileModule(self.outline.declarations.len()),
-            );
-            let (folders, module) = (self.folders.clone(), self.owner.module);
-            return self.outline.declarations.push(ModuleDeclaration {
-                name,
-                folders,
-                paths,
-                is_conditional,
-                module,
-                settings,
-            });
-        };
-        let module = self.outline.modules.len();
+    pub(super) fn impl_member(&mut self, index: usize, member: &'a ImplItem) {
+        if let ImplItem::Macro(it) = member {
+            return self.call(&it.attrs, &it.mac, Among::Impl(index));
+        }
+        self.declare_impl_member(index, member);
+        self.leftovers(|rest| rest.visit_impl_item(member));
+    }
+
+    pub(super) fn trait_member(&mut self, index: usize, member: &'a TraitItem) {
+        if let TraitItem::Macro(it) = member {
+            return self.call(&it.attrs, &it.mac, Among::Trait(index));
+        }
+        self.declare_trait_member(index, member);
+        self.leftovers(|rest| rest.visit_trait_item(member));
+    }
+
+    pub(super) fn declaration(
+        &mut self,
+        name: String,
+        attributes: &[Attribute],
+        at: Span,
+    ) -> ModuleDeclaration {
+        let paths = Paths::of(attributes);
+        ModuleDeclaration {
+            name,
+            folders: self.folders.clone(),
+            is_conditional: self.is_conditional
+                || paths.depend_on_cfg
+                || is_conditional(attributes),
+            paths,
+            module: Some(self.owner.module),
+            settings: self.settings(attributes),
+            site: self.site(at),
+        }
+    }
+
+    pub(super) fn file_module(&mut self, it: &syn::ItemMod, at: Span) {
+        let (name, index) = (spelling(&it.ident), self.outline.declarations.len());
+        self.define(name.clone(), &it.vis, Definition::FileModule(index));
+        let declaration = self.declaration(name, &it.attrs, at);
+        self.outline.declarations.push(declaration);
+    }
+
+    fn inline_module(&mut self, it: &'a syn::ItemMod, more: impl FnOnce(&mut Self, Among)) {
+        let ModuleDeclaration { name, folders, paths, is_conditional, settings, .. } =
+            self.declaration(spelling(&it.ident), &it.attrs, it.mod_token.span);
+        let (module, outer) =
+            (self.outline.modules.len(), (self.is_conditional, self.is_from_macro));
         self.outline.modules.push(Module { parent: Some(self.owner.module), ..Module::default() });
-        self.define(name.clone(), &it.vis, Definition::InlineModule(module));
-        self.folders.push(paths.into_iter().next().unwrap_or(name));
-        let outer = std::mem::replace(&mut self.is_conditional, is_conditional);
+        self.folders = folders.in_module(&name, &paths);
+        self.define(name, &it.vis, Definition::InlineModule(module));
+        (self.is_conditional, self.is_from_macro) = (is_conditional, false);
         self.within(Owner { module, settings, ..Owner::default() }, |this| {
-            items.iter().for_each(|item| this.item(item))
+            it.content.iter().flat_map(|it| &it.1).for_each(|item| this.item(item));
+            more(this, Among::Module);
         });
-        self.is_conditional = outer;
-        self.folders.pop();
-    }
-
-    fn impl_block(&mut self, it: &'a syn::ItemImpl) {
-        let (index, owner) = self.declare_impl(it);
-        self.within(owner, |this| {
-            for member in &it.items {
-                match member {
-                    ImplItem::Macro(it) => this.declare_unexpanded_members(&it.mac),
-                    _ => this.declare_impl_member(index, member),
-                }
-            }
-        });
-    }
-
-    fn trait_block(&mut self, it: &'a syn::ItemTrait) {
-        let (index, owner) = self.declare_trait(it);
-        self.within(owner, |this| {
-            for member in &it.items {
-                match member {
-                    TraitItem::Macro(it) => this.declare_unexpanded_members(&it.mac),
-                    _ => this.declare_trait_member(index, member),
-                }
-            }
-        });
+        (self.folders, (self.is_conditional, self.is_from_macro)) = (folders, outer);
     }
 
     pub(super) fn code(
@@ -188,10 +233,9 @@ impl<'a> Collector<'a> {
         if census.loops + census.our_attributes == 0 && (self.file.is_some() || census.items == 0) {
             return census;
         }
-        if self.file.is_some() {
-            self.outline
-                .units
-                .push(Unit { bytes: item.span().byte_range(), owner: self.owner.clone() });
+        if let Some(reading) = self.reading {
+            let bytes = reading.piece.bytes(item.span());
+            self.outline.units.push(Unit { bytes, owner: self.owner.clone() });
             return census;
         }
         let (owner, outer_loops) =

@@ -6,16 +6,30 @@ mod census;
 mod collect;
 mod declare;
 mod definitions;
+mod expansion;
+mod files;
+mod item_macros;
+mod leftovers;
 mod macros;
+mod pieces;
+pub(crate) mod reading;
 mod resolve;
+mod rules;
+pub(crate) mod unread;
 
 pub(crate) use collect::{Body, Code, Collector};
 pub(crate) use definitions::*;
 pub(crate) use macros::MacroEffects;
 pub(crate) use resolve::{Linked, ModuleId, Resolved, Resolver};
 
-use super::attribute::Settings;
+pub use files::{Inclusion, ModuleDeclaration, ModuleFile, Site};
+pub use item_macros::ItemMacros;
+
+use super::report::{SourceError, Unread};
+use item_macros::{Meaning, Reach};
+use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 /// The declarations of one file, or of the inside of one item.
 #[derive(Debug, Default)]
@@ -25,44 +39,31 @@ pub(crate) struct Outline {
     pub declarations: Vec<ModuleDeclaration>,
     pub members: Members,
     pub units: Vec<Unit>,
+    /// The mistakes in attributes on items.
+    pub errors: Vec<SourceError>,
+    pub unread: Vec<Unread>,
+    pub inclusions: Vec<Inclusion>,
+    pub included_bytes: usize,
+    /// It has an `include!` among items, and was read with no way to follow that.
+    pub wants_files: bool,
+    /// An `include!` among items was not followed.
+    pub lacks_items: bool,
+    /// What it says about the names of macros.
+    pub macro_meanings: Vec<(String, Meaning)>,
+    /// What the macros that it calls were taken to be.
+    pub consulted: BTreeMap<String, Arc<Reach>>,
 }
 
 /// An item with a loop or an attribute of ours in it, to be parsed again by whichever thread takes it.
 #[derive(Debug)]
 pub(crate) struct Unit {
+    /// In the file's whole text.
     pub bytes: Range<usize>,
     pub owner: Owner,
 }
 
-/// A `mod name;` whose contents are in another file.
-#[derive(Clone, Debug)]
-pub struct ModuleDeclaration {
-    pub(crate) name: String,
-    pub(crate) folders: Vec<String>,
-    pub(crate) paths: Vec<String>,
-    pub(crate) is_conditional: bool,
-    pub(crate) module: usize,
-    pub(crate) settings: Settings,
-}
-
-impl ModuleDeclaration {
-    /// The module's name.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// The folders that the inline modules around the declaration stand for, outermost first.
-    pub fn folders(&self) -> &[String] {
-        &self.folders
-    }
-
-    /// The values of its `path` attributes, those behind `cfg_attr` too.
-    pub fn paths(&self) -> &[String] {
-        &self.paths
-    }
-
-    /// Whether the declaration or its path depends on `cfg`, so that a file may be absent.
-    pub fn is_conditional(&self) -> bool {
-        self.is_conditional
-    }
+/// Whether the crate has items that were not read, which may be impls and traits: those of a file
+/// that was not found or not parsed, or of an `include!` that was not followed.
+pub(crate) fn lacks_items(files: &[Linked]) -> bool {
+    files.iter().any(|file| file.outline.lacks_items || file.children.iter().any(Vec::is_empty))
 }
