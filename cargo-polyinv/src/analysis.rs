@@ -2,6 +2,7 @@
 
 use crate::args::Args;
 use crate::console::{Console, Problem};
+use crate::memory;
 use crate::modules::{File, FilePath, Project};
 use crate::z3::Z3;
 use polyinv_core::RealSolver;
@@ -34,9 +35,10 @@ pub fn analyse(
     let analyse = |&(index, item): &(usize, _)| {
         let file: &File = &project.files[index];
         let solver = solver.as_ref().map(|solver| solver as &dyn RealSolver);
-        let result = catch_unwind(AssertUnwindSafe(|| {
-            project.crates[file.krate].analyse(item, &args.options(file.config), solver)
-        }));
+        let analyse =
+            || project.crates[file.krate].analyse(item, &args.options(file.config), solver);
+        let result =
+            memory::working_on(&file.path.shown, || catch_unwind(AssertUnwindSafe(analyse)));
         progress.inc(1);
         (index, result.ok())
     };

@@ -1,8 +1,13 @@
-//! Reads files, and follows their `mod` declarations as rustc does.
+//! Reads files, and follows their `mod` declarations and `include!`s as rustc does.
+
+mod link;
 
 use crate::config::Config;
 use crate::console::Problem;
-use polyinv_core::rust::{Crate, FileId, ModuleDeclaration, SourceFile};
+use crate::memory;
+use polyinv_core::rust::{
+    Crate, FileId, ItemMacros, ModuleDeclaration, SourceError, SourceFile, Unread, UnreadKind,
+};
 use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -43,24 +48,43 @@ pub struct File {
     pub config: Config,
 }
 
+#[derive(serde::Serialize, PartialEq)]
+pub struct UnreadAt {
+    pub file: String,
+    #[serde(flatten)]
+    pub unread: Unread,
+}
+
+impl UnreadAt {
+    pub fn is_claim(&self) -> bool {
+        self.unread.kind == UnreadKind::Claim
+    }
+}
+
 #[derive(Default)]
 pub struct Project {
     pub crates: Vec<Crate>,
     /// Each real file once, by its shown path.
     pub files: Vec<File>,
     pub problems: Vec<Problem>,
+    /// In source order.
+    pub unread: Vec<UnreadAt>,
 }
 
 type Visit = (PathBuf, Standing);
 
+/// By each visited file's real path: for each of its modules, the files that exist.
+type Tree = BTreeMap<Visit, Vec<Vec<Visit>>>;
+
+#[derive(Default)]
 struct Loader<'a> {
     base: Option<&'a Path>,
-    /// By real path; `None` for a file that could not be read.
-    sources: BTreeMap<PathBuf, Option<SourceFile>>,
-    /// The files of each visited file's modules, each with its declaration's number.
-    children: BTreeMap<(PathBuf, Standing), Vec<(usize, Visit)>>,
-    /// How often each real file is part of a crate.
-    uses: BTreeMap<PathBuf, usize>,
+    /// By real path, as last read.
+    sources: BTreeMap<PathBuf, Result<SourceFile, Problem>>,
+    /// For each time that a real file is part of a crate: how it read, and whether as edition 2015.
+    readings: BTreeMap<PathBuf, Vec<(SourceFile, bool)>>,
+    /// The real files that are included where they cannot be analysed.
+    scanned: BTreeSet<PathBuf>,
     project: Project,
 }
 
@@ -68,40 +92,85 @@ fn real(path: &Path) -> PathBuf {
     fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
 }
 
+fn folder_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(Path::new(""))
+}
+
 /// Paths are shown relative to `base`, if there is one.
 pub fn load(roots: Vec<Root>, base: Option<&Path>) -> Project {
-    let mut loader = Loader {
-        base,
-        sources: BTreeMap::new(),
-        children: BTreeMap::new(),
-        uses: BTreeMap::new(),
-        project: Project::default(),
-    };
-    loader.read_all(roots.iter().map(|root| (root.path.clone(), root.standing)).collect());
-    // A listed file that another one declares is no crate of its own.
-    let declared: BTreeSet<_> =
-        loader.children.values().flatten().map(|(_, child)| real(&child.0)).collect();
-    let (tops, others): (Vec<_>, Vec<_>) = roots
-        .iter()
-        .partition(|root| root.standing == Standing::Root || !declared.contains(&real(&root.path)));
-    for root in tops.into_iter().chain(others) {
-        if root.standing == Standing::Root || !loader.uses.contains_key(&real(&root.path)) {
+    let mut loader = Loader { base, ..Loader::default() };
+    let tree =
+        loader.explore(roots.iter().map(|root| (root.path.clone(), root.standing)).collect());
+    // A listed file that another one names is no crate of its own.
+    let mut named: BTreeSet<_> = tree.values().flatten().flatten().map(|it| real(&it.0)).collect();
+    for (path, source) in &loader.sources {
+        let inclusions = source.iter().flat_map(SourceFile::inclusions);
+        named.extend(inclusions.map(|it| real(&folder_of(path).join(&it.path))));
+    }
+    // Macros may name more, so the likeliest tops go first.
+    let mut roots: Vec<_> = roots.iter().collect();
+    roots.sort_by_cached_key(|root| {
+        let (path, is_listed) = (real(&root.path), root.standing != Standing::Root);
+        is_listed
+            .then(|| (named.contains(&path), loader.sources[&path].is_err(), !loader.is_root(root)))
+    });
+    for root in roots {
+        let path = real(&root.path);
+        if root.standing == Standing::Root
+            || !(loader.readings.contains_key(&path) || loader.scanned.contains(&path))
+        {
             loader.add_crate(root);
         }
     }
-    let Loader { mut project, uses, .. } = loader;
-    // A file in two places must hold in both, so it is analysed without either.
-    for file in project.files.iter_mut().filter(|file| uses[&file.path.real] > 1) {
-        let mut alone = Crate::new();
-        file.id = alone.add_detached(project.crates[file.krate].source(file.id).clone());
-        file.krate = project.crates.len();
-        project.crates.push(alone);
+    let Loader { mut project, readings, .. } = loader;
+    for file in &mut project.files {
+        if let readings @ [_, _, ..] = readings[&file.path.real].as_slice() {
+            let (alone, id) = memory::working_on(&file.path.shown, || detached(readings));
+            (file.krate, file.id) = (project.crates.len(), id);
+            project.crates.push(alone);
+        }
+        // Files are followed wherever it is, and its loops analysed in one place.
+        let is_file = |it: &&Unread| matches!(it.kind, UnreadKind::Module | UnreadKind::Include);
+        let files = readings[&file.path.real].iter().flat_map(|it| it.0.unread()).filter(is_file);
+        let code = project.crates[file.krate].source(file.id).unread().iter();
+        let unread = code.filter(|it| !is_file(it)).chain(files).cloned();
+        project
+            .unread
+            .extend(unread.map(|unread| UnreadAt { file: file.path.shown.clone(), unread }));
     }
     project.files.sort_by(|a, b| a.path.shown.cmp(&b.path.shown));
+    project.unread.sort_by_cached_key(|UnreadAt { file, unread }| {
+        (file.clone(), unread.line, unread.column, unread.reason.clone())
+    });
+    project.unread.dedup();
     project
 }
 
+/// A file in two places must hold in both, so it is analysed without either.
+fn detached(readings: &[(SourceFile, bool)]) -> (Crate, FileId) {
+    let mut source = readings[0].0.clone();
+    if readings.iter().any(|other| !other.0.reads_like(&source)) {
+        source = source.in_crate(&ItemMacros::default(), &|_| None).unwrap_or(source);
+    }
+    let mut alone =
+        if readings.iter().any(|it| it.1) { Crate::edition_2015() } else { Crate::new() };
+    let id = alone.add_detached(source);
+    (alone, id)
+}
+
 fn read(path: &Path, shown: &str) -> Result<SourceFile, Problem> {
+    SourceFile::parse(read_text(path, shown)?).map_err(|error| unparsed(shown, &error))
+}
+
+fn unparsed(shown: &str, error: &SourceError) -> Problem {
+    Problem::at(
+        shown,
+        (error.line, error.column),
+        format!("cannot parse the file: {}", error.message),
+    )
+}
+
+fn read_text(path: &Path, shown: &str) -> Result<String, Problem> {
     let unreadable =
         |error: std::io::Error| Problem::in_file(shown, format!("cannot read the file: {error}"));
     if !fs::metadata(path).map_err(unreadable)?.is_file() {
@@ -126,7 +195,7 @@ fn read(path: &Path, shown: &str) -> Result<SourceFile, Problem> {
             "the file is not UTF-8, which Rust requires: it looks like UTF-16",
         ));
     }
-    let text = String::from_utf8(bytes).map_err(|error| {
+    String::from_utf8(bytes).map_err(|error| {
         let valid = String::from_utf8_lossy(&error.as_bytes()[..error.utf8_error().valid_up_to()]);
         let column = valid.rsplit('\n').next().map_or(0, |line| line.chars().count());
         Problem::at(
@@ -134,19 +203,12 @@ fn read(path: &Path, shown: &str) -> Result<SourceFile, Problem> {
             (valid.matches('\n').count() + 1, column + 1),
             "the file is not UTF-8, which Rust requires",
         )
-    })?;
-    SourceFile::parse(text).map_err(|error| {
-        Problem::at(
-            shown,
-            (error.line, error.column),
-            format!("cannot parse the file: {}", error.message),
-        )
     })
 }
 
 /// The files that a declaration may stand for, and that exist.
 fn module_files((path, standing): &Visit, module: &ModuleDeclaration) -> Vec<Visit> {
-    let beside = path.parent().unwrap_or(Path::new("")).to_owned();
+    let beside = folder_of(path).to_owned();
     let below = path.with_extension("");
     let bases = match standing {
         Standing::Named => vec![below],
@@ -156,21 +218,14 @@ fn module_files((path, standing): &Visit, module: &ModuleDeclaration) -> Vec<Vis
         _ => vec![beside.clone()],
     };
     let in_base = |base: PathBuf| {
-        let folder = module.folders().iter().fold(base, |folder, inner| folder.join(inner));
-        let explicit = module.paths().iter().map(|it| {
-            (
-                if module.folders().is_empty() { &beside } else { &folder }.join(it),
-                Standing::OwnsFolder,
-            )
-        });
-        let usual = [
-            (folder.join(format!("{}.rs", module.name())), Standing::Named),
-            (folder.join(module.name()).join("mod.rs"), Standing::OwnsFolder),
-        ];
-        let usual =
-            usual.into_iter().filter(|_| module.paths().is_empty() || module.is_conditional());
-        Some(explicit.chain(usual).filter(|it| it.0.exists()).collect::<Vec<_>>())
-            .filter(|found| !found.is_empty())
+        let files = module.files(&beside, &base).into_iter().filter(|it| it.path.exists());
+        let standing =
+            |owns_folder| if owns_folder { Standing::OwnsFolder } else { Standing::Named };
+        let mut found: Vec<_> = files.map(|it| (it.path, standing(it.owns_folder))).collect();
+        // Two `cfg`s may lead to one file.
+        let mut seen = BTreeSet::new();
+        found.retain(|it| seen.insert((real(&it.0), real(folder_of(&it.0)), it.1)));
+        Some(found).filter(|found| !found.is_empty())
     };
     bases.into_iter().find_map(in_base).unwrap_or_default()
 }
@@ -199,91 +254,61 @@ impl Loader<'_> {
         tidy.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
     }
 
-    /// Parses the files in parallel, then their modules' files, and so on.
-    fn read_all(&mut self, mut wave: Vec<Visit>) {
-        while !wave.is_empty() {
-            let mut unread = BTreeMap::new();
-            for (path, _) in wave.iter().filter(|(path, _)| !self.sources.contains_key(&real(path)))
-            {
-                unread.entry(real(path)).or_insert_with(|| self.shown(path));
-            }
-            let results: Vec<_> = unread
-                .into_iter()
-                .collect::<Vec<_>>()
-                .into_par_iter()
-                .with_max_len(1)
-                .map(|(path, shown)| (read(&path, &shown), path))
-                .collect();
-            for (result, path) in results {
-                self.sources.insert(
-                    path,
-                    result.map_err(|problem| self.project.problems.push(problem)).ok(),
-                );
-            }
-            for visit in std::mem::take(&mut wave) {
-                let key = (real(&visit.0), visit.1);
-                let Some(source) =
-                    self.sources[&key.0].clone().filter(|_| !self.children.contains_key(&key))
-                else {
-                    continue;
-                };
-                let mut children = Vec::new();
-                for (index, module) in source.modules().iter().enumerate() {
-                    let files = module_files(&visit, module);
-                    let missing = Problem::in_file(
-                        &self.shown(&visit.0),
-                        format!("there is no file for module `{}`", module.name()),
-                    );
-                    if files.is_empty()
-                        && !module.is_conditional()
-                        && !self.project.problems.contains(&missing)
-                    {
-                        self.project.problems.push(missing);
-                    }
-                    children.extend(files.into_iter().map(|file| (index, file)));
-                }
-                wave.extend(children.iter().map(|child| child.1.clone()));
-                self.children.insert(key, children);
-            }
+    /// Parses, in parallel, those of the files that are new.
+    fn read_new<'p>(&mut self, paths: impl IntoIterator<Item = &'p PathBuf>) {
+        let mut new = BTreeMap::new();
+        for path in paths {
+            new.entry(real(path)).or_insert_with(|| self.shown(path));
         }
+        let new: Vec<_> = new.into_iter().filter(|it| !self.sources.contains_key(&it.0)).collect();
+        let read = |(path, shown): (PathBuf, String)| {
+            let result = memory::working_on(&shown, || read(&path, &shown));
+            (path, result)
+        };
+        self.sources.par_extend(new.into_par_iter().with_max_len(1).map(read));
     }
 
-    fn add_crate(&mut self, root: &Root) {
-        let Some(source) = self.sources[&real(&root.path)].clone() else { return };
-        let mut krate = if root.is_2015 { Crate::edition_2015() } else { Crate::new() };
-        let is_root =
-            root.standing == Standing::Root || has_root_name(&root.path) || source.has_main();
-        let top = if is_root { krate.add_root(source) } else { krate.add_detached(source) };
-        let (mut pending, mut visits) =
-            (vec![(top, (root.path.clone(), root.standing))], BTreeMap::new());
-        while let Some((id, (path, standing))) = pending.pop() {
-            let (real_path, uses) = (real(&path), self.uses.entry(real(&path)).or_default());
-            *uses += 1;
-            if *uses == 1 {
-                let path = FilePath { shown: self.shown(&path), real: real_path.clone() };
-                self.project.files.push(File {
-                    path,
-                    krate: self.project.crates.len(),
-                    id,
-                    config: root.config,
-                });
-            }
-            // Two visits show that a file is shared. More could go round a cycle for ever.
-            let count = visits.entry(real_path.clone()).or_insert(0);
-            *count += 1;
-            for (declaration, child) in self
-                .children
-                .get(&(real_path, standing))
-                .filter(|_| *count <= 2)
-                .into_iter()
-                .flatten()
-                .rev()
-            {
-                if let Some(source) = self.sources[&real(&child.0)].clone() {
-                    pending.push((krate.add_module(id, *declaration, source), child.clone()));
+    /// Reads the files, then their modules' files, and so on.
+    fn explore(&mut self, mut wave: Vec<Visit>) -> Tree {
+        let mut tree = Tree::new();
+        while !wave.is_empty() {
+            self.read_new(wave.iter().map(|it| &it.0));
+            for visit in std::mem::take(&mut wave) {
+                let key = (real(&visit.0), visit.1);
+                if let (Ok(source), false) = (&self.sources[&key.0], tree.contains_key(&key)) {
+                    let files: Vec<_> =
+                        source.modules().iter().map(|it| module_files(&visit, it)).collect();
+                    wave.extend(files.iter().flatten().cloned());
+                    tree.insert(key, files);
                 }
             }
         }
-        self.project.crates.push(krate);
+        tree
+    }
+
+    /// Reads a crate's files with its macros. That may show more files, and they more macros.
+    fn settle(&mut self, root: &Visit) -> Tree {
+        let mut macros = ItemMacros::default();
+        loop {
+            let tree = self.explore(vec![root.clone()]);
+            let children = tree.values().flatten().flatten();
+            let paths: BTreeMap<_, _> =
+                children.chain([root]).map(|it| (real(&it.0), &it.0)).collect();
+            let sources =
+                || paths.iter().filter_map(|it| Some((it, self.sources[it.0].as_ref().ok()?)));
+            sources().for_each(|(_, source)| macros.learn(source));
+            let stale: Vec<_> = sources().filter(|it| !it.1.is_read_with(&macros)).collect();
+            if stale.is_empty() {
+                return tree;
+            }
+            let read_again = |((real, path), source): ((&PathBuf, &&PathBuf), &SourceFile)| {
+                let (shown, include) =
+                    (self.shown(path), |it: &Path| read(&folder_of(path).join(it), "").ok());
+                let result = memory::working_on(&shown, || source.in_crate(&macros, &include));
+                (real.clone(), result.map_err(|error| unparsed(&shown, &error)))
+            };
+            let fresh: Vec<_> = stale.into_par_iter().with_max_len(1).map(read_again).collect();
+            self.sources.extend(fresh);
+        }
     }
 }

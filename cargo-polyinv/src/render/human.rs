@@ -1,9 +1,13 @@
 //! The report in rustc's style: each loop, with what holds of it underneath.
 
-use super::{NEVER_EXITS, each_loop, findings, informative, is_listed, never_exits, reason};
+use super::{
+    NEVER_EXITS, each_loop, findings, informative, is_listed, is_unchecked, listed_unread,
+    never_exits, reason, unread_text,
+};
 use crate::analysis::FileReport;
 use crate::args::Args;
 use crate::console::{counted, printable};
+use crate::modules::UnreadAt;
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 use polyinv_core::rust::{Claim, LoopReport, Origin, Status, Verdict};
 use std::ops::Range;
@@ -32,6 +36,18 @@ pub fn render(reports: &[FileReport], args: &Args) -> String {
         }
     }
     text
+}
+
+pub fn unread(unread: &[UnreadAt], args: &Args) -> String {
+    let show = |it: &UnreadAt| {
+        let level = if is_unchecked(it, args) { Level::ERROR } else { Level::NOTE };
+        let place = annotate_snippets::Origin::path(printable(&it.file))
+            .line(it.unread.line)
+            .char_column(it.unread.column);
+        let group = level.primary_title(printable(&unread_text(it, args))).element(place);
+        Renderer::styled().render(&[group]) + "\n\n"
+    };
+    listed_unread(unread, args).map(show).collect()
 }
 
 /// The lines that `primary` and the labelled ranges are in.

@@ -6,7 +6,10 @@ mod sarif;
 use crate::analysis::FileReport;
 use crate::args::{Args, Format};
 use crate::console::{Console, Problem, counted, printable};
-use polyinv_core::rust::{Claim, Diverges, Invariant, LoopReport, Origin, Status, Task, Verdict};
+use crate::modules::UnreadAt;
+use polyinv_core::rust::{
+    Claim, Diverges, Invariant, LoopReport, Origin, Status, Task, Unread, UnreadKind, Verdict,
+};
 use serde::Serialize;
 
 /// The version of the JSON report. Fields may be added within a version.
@@ -14,20 +17,36 @@ const SCHEMA: u32 = 1;
 
 pub fn render(
     reports: &[FileReport],
+    unread: &[UnreadAt],
     problems: &[Problem],
     args: &Args,
     console: &Console,
 ) -> String {
+    let human = || human::render(reports, args) + &human::unread(unread, args);
     match args.message_format {
-        Format::Human if args.quiet || args.task() == Task::Fix => human::render(reports, args),
-        Format::Human => format!("{}{}\n", human::render(reports, args), summary(reports, args)),
+        Format::Human if args.quiet || args.task() == Task::Fix => human(),
+        Format::Human => format!("{}{}\n", human(), summary(reports, unread, args)),
         Format::Short => {
-            console.status("Finished", &summary(reports, args));
-            short(reports, args)
+            console.status("Finished", &summary(reports, unread, args));
+            short(reports, args) + &short_unread(unread, args)
         }
-        Format::Json => json(reports, problems),
-        Format::Sarif => pretty(&sarif::log(reports, problems, args)),
+        Format::Json => json(reports, unread, problems),
+        Format::Sarif => pretty(&sarif::log(reports, unread, problems, args)),
     }
+}
+
+/// Whether this fails the run.
+fn is_unchecked(it: &UnreadAt, args: &Args) -> bool {
+    args.check && it.is_claim()
+}
+
+fn listed_unread<'a>(unread: &'a [UnreadAt], args: &'a Args) -> impl Iterator<Item = &'a UnreadAt> {
+    unread.iter().filter(|it| args.all || is_unchecked(it, args))
+}
+
+fn unread_text(it: &UnreadAt, args: &Args) -> String {
+    let verdict = if is_unchecked(it, args) { "cannot check" } else { "not read:" };
+    format!("{verdict} {}", it.unread.reason)
 }
 
 fn each_loop(reports: &[FileReport]) -> impl Iterator<Item = (&FileReport, &LoopReport)> + Clone {
@@ -128,7 +147,7 @@ fn reason(it: &LoopReport) -> Option<String> {
     }
 }
 
-fn summary(reports: &[FileReport], args: &Args) -> String {
+fn summary(reports: &[FileReport], unread: &[UnreadAt], args: &Args) -> String {
     let loops = || each_loop(reports).map(|(_, it)| it);
     let with = |status| loops().filter(|it| it.status == status).count();
     let found = loops().filter(|it| informative(it).next().is_some()).count();
@@ -147,7 +166,30 @@ fn summary(reports: &[FileReport], args: &Args) -> String {
         text +=
             &format!("; {} proved, {refuted} false, {unknown} undecided", counted(proved, "claim"));
     }
+    let kinds = [
+        (UnreadKind::Loop, "loop"),
+        (UnreadKind::Claim, "claim"),
+        (UnreadKind::Module, "module"),
+        (UnreadKind::Include, "included file"),
+    ];
+    let counts =
+        kinds.map(|(kind, noun)| (unread.iter().filter(|it| it.unread.kind == kind).count(), noun));
+    let counts: Vec<_> =
+        counts.iter().filter(|it| it.0 > 0).map(|it| counted(it.0, it.1)).collect();
+    if !counts.is_empty() {
+        text += &format!("; unread: {}", counts.join(", "));
+    }
     text
+}
+
+fn short_unread(unread: &[UnreadAt], args: &Args) -> String {
+    let line = |it: &UnreadAt| {
+        let (label, Unread { line, column, .. }) =
+            (if is_unchecked(it, args) { "error" } else { "note" }, &it.unread);
+        printable(&format!("{}:{line}:{column}: {label}: {}", it.file, unread_text(it, args)))
+            + "\n"
+    };
+    listed_unread(unread, args).map(line).collect()
 }
 
 fn short(reports: &[FileReport], args: &Args) -> String {
@@ -187,7 +229,7 @@ fn pretty(value: &impl Serialize) -> String {
     serde_json::to_string_pretty(value).expect("a report has only text keys") + "\n"
 }
 
-fn json(reports: &[FileReport], problems: &[Problem]) -> String {
+fn json(reports: &[FileReport], unread: &[UnreadAt], problems: &[Problem]) -> String {
     #[derive(Serialize)]
     struct Located<'a> {
         file: &'a str,
@@ -198,11 +240,12 @@ fn json(reports: &[FileReport], problems: &[Problem]) -> String {
     struct Document<'a> {
         schema: u32,
         loops: Vec<Located<'a>>,
+        unread: &'a [UnreadAt],
         #[serde(skip_serializing_if = "<[_]>::is_empty")]
         errors: &'a [Problem],
     }
     let loops = each_loop(reports)
         .map(|(file, report)| Located { file: &file.path.shown, report })
         .collect();
-    pretty(&Document { schema: SCHEMA, loops, errors: problems })
+    pretty(&Document { schema: SCHEMA, loops, unread, errors: problems })
 }

@@ -1,9 +1,10 @@
 //! The report as a SARIF 2.1.0 log, for code scanning.
 
-use super::{NEVER_EXITS, claim_text, each_loop, findings, never_exits};
+use super::{NEVER_EXITS, claim_text, each_loop, findings, is_unchecked, never_exits, unread_text};
 use crate::analysis::FileReport;
 use crate::args::Args;
 use crate::console::Problem;
+use crate::modules::UnreadAt;
 use polyinv_core::rust::Verdict;
 use serde_json::{Value, json};
 use std::ops::Range;
@@ -14,14 +15,18 @@ enum Rule {
     NeverExits,
     FalseClaim,
     UndecidedClaim,
+    Unread,
+    UnreadClaim,
 }
 
 /// The identifier, level and description of each [`Rule`].
-const RULES: [[&str; 3]; 4] = [
+const RULES: [[&str; 3]; 6] = [
     ["invariant", "note", "A proved fact about a loop"],
     ["never-exits", "warning", "A loop that only an overflow can end"],
     ["false-claim", "error", "A stated or asserted equation that fails on a real run"],
     ["undecided-claim", "error", "A stated or asserted equation that could not be proved"],
+    ["unread", "note", "Code that may hold loops or modules, and was not read"],
+    ["unread-claim", "error", "A stated or asserted equation in code that was not read"],
 ];
 
 fn uri(path: &str) -> String {
@@ -45,14 +50,23 @@ fn message(text: &str) -> Value {
 }
 
 fn result(rule: Rule, text: &str, file: &FileReport, bytes: &Range<usize>) -> Value {
-    let ([id, level, _], [start, end]) =
-        (RULES[rule as usize], [bytes.start, bytes.end].map(|byte| file.source.position(byte)));
+    let [start, end] = [bytes.start, bytes.end].map(|byte| file.source.position(byte));
     let region = json!({ "startLine": start.0, "startColumn": start.1, "endLine": end.0, "endColumn": end.1 });
-    let location = json!({ "physicalLocation": { "artifactLocation": { "uri": uri(&file.path.shown) }, "region": region } });
+    result_at(rule, text, &file.path.shown, region)
+}
+
+fn result_at(rule: Rule, text: &str, file: &str, region: Value) -> Value {
+    let [id, level, _] = RULES[rule as usize];
+    let location = json!({ "physicalLocation": { "artifactLocation": { "uri": uri(file) }, "region": region } });
     json!({ "ruleId": id, "ruleIndex": rule as usize, "level": level, "message": message(text), "locations": [location] })
 }
 
-pub fn log(reports: &[FileReport], problems: &[Problem], args: &Args) -> Value {
+pub fn log(
+    reports: &[FileReport],
+    unread: &[UnreadAt],
+    problems: &[Problem],
+    args: &Args,
+) -> Value {
     let mut results = Vec::new();
     for (file, it) in each_loop(reports) {
         results.extend(findings(it, args).iter().map(|(label, line)| {
@@ -73,6 +87,11 @@ pub fn log(reports: &[FileReport], problems: &[Problem], args: &Args) -> Value {
                 &claim.bytes,
             ));
         }
+    }
+    for it in unread.iter().filter(|it| !args.check || args.all || it.is_claim()) {
+        let rule = if is_unchecked(it, args) { Rule::UnreadClaim } else { Rule::Unread };
+        let region = json!({ "startLine": it.unread.line, "startColumn": it.unread.column });
+        results.push(result_at(rule, &unread_text(it, args), &it.file, region));
     }
     let rules = RULES.map(|[id, level, text]| json!({ "id": id, "shortDescription": { "text": text }, "defaultConfiguration": { "level": level } }));
     let notifications: Vec<_> = problems
