@@ -6,6 +6,7 @@ mod config;
 mod console;
 mod evidence;
 mod fix;
+mod memory;
 mod modules;
 mod packages;
 mod paths;
@@ -15,11 +16,8 @@ mod z3;
 
 use args::Args;
 use console::{Console, Failure};
-use polyinv_core::rust::{STACK_BYTES, Task, Verdict};
+use polyinv_core::rust::{Task, Verdict};
 use std::process::ExitCode;
-
-/// More threads than this would reserve more address space than a memory cap of 1 GiB allows.
-const MAX_THREADS: usize = 6;
 
 #[derive(Clone, Copy)]
 enum Exit {
@@ -31,14 +29,7 @@ enum Exit {
 fn main() -> ExitCode {
     let args = Args::from_environment();
     let console = Console::new(&args);
-    let cores = std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS);
-    let threads = args
-        .jobs
-        .map_or(if std::env::var_os("RAYON_NUM_THREADS").is_some() { 0 } else { cores }, |jobs| {
-            jobs.get().into()
-        });
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
-    let outcome = pool
+    let outcome = memory::thread_pool(args.jobs.map(|jobs| jobs.get().into()))
         .map_err(|error| Failure(format!("cannot start threads: {error}")))
         .and_then(|pool| pool.install(|| run(&args, &console)));
     let exit = outcome.unwrap_or_else(|failure| {
@@ -64,14 +55,16 @@ fn run(args: &Args, console: &Console) -> Result<Exit, Failure> {
     }
     let text = match args.task() {
         Task::Evidence | Task::Annotate(_) => evidence::render(&reports, args, &mut problems),
-        _ => render::render(&reports, &problems, args, console),
+        _ => render::render(&reports, &project.unread, &problems, args, console),
     };
     problems.iter().for_each(|problem| console.error(&problem.to_string()));
     console.report(&text)?;
     let mut claims = reports.iter().flat_map(|file| &file.loops).flat_map(|it| &it.claims);
     Ok(if !problems.is_empty() {
         Exit::CouldNotRun
-    } else if claims.any(|claim| claim.verdict != Verdict::Proved) {
+    } else if claims.any(|claim| claim.verdict != Verdict::Proved)
+        || (args.check && project.unread.iter().any(|it| it.is_claim()))
+    {
         Exit::ClaimFailed
     } else {
         Exit::Done
