@@ -94,6 +94,36 @@ fn a_huge_file_or_degree_is_refused() {
         .says("nest deeper");
 }
 
+/// As many of the parts as fit in `bytes`.
+fn repeated(bytes: usize, part: impl Fn(usize) -> String) -> String {
+    let mut length = 0;
+    let fits = |part: &String| {
+        length += part.len();
+        length <= bytes
+    };
+    (0..).map(part).take_while(fits).collect()
+}
+
+#[test]
+fn the_largest_file_fits_under_the_cap_with_any_number_of_threads() {
+    let bytes = SourceFile::MAX_BYTES - 1000;
+    let functions =
+        repeated(bytes, |it| format!("fn f{it}(a: u32, b: u32) -> u32 {{ a + b * {it} }}\n"));
+    for (items, jobs) in [
+        (format!("mod m {{ struct S; impl S {{ {functions} }} }}"), "-j6"),
+        (functions, "-j500"),
+        (format!("static T: &[u8] = &[{}];", "1,".repeat(bytes / 2)), "-j6"),
+    ] {
+        capped(&(items + SUM), &[jobs]).succeeds().says("2*sum == i^2 + i");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn running_out_of_memory_is_an_error_that_names_the_file() {
+    capped(&in_loop(&"x;".repeat(4_000_000)), &[]).exits(2).says("error: a.rs: out of memory");
+}
+
 #[test]
 fn a_polynomial_that_explodes_costs_only_its_variable() {
     let doubling: String =

@@ -7,6 +7,7 @@ mod command;
 mod docs;
 mod evidence;
 mod fix;
+mod gather;
 mod hostile;
 mod library;
 mod random;
