@@ -81,6 +81,8 @@ struct Loader<'a> {
     base: Option<&'a Path>,
     /// By real path, as last read.
     sources: BTreeMap<PathBuf, Result<SourceFile, Problem>>,
+    /// Those of all crates so far. They are a new file's likeliest, which saves reading it twice.
+    seen_macros: ItemMacros,
     /// For each time that a real file is part of a crate: how it read, and whether as edition 2015.
     readings: BTreeMap<PathBuf, Vec<(SourceFile, bool)>>,
     /// The real files that are included where they cannot be analysed.
@@ -158,8 +160,8 @@ fn detached(readings: &[(SourceFile, bool)]) -> (Crate, FileId) {
     (alone, id)
 }
 
-fn read(path: &Path, shown: &str) -> Result<SourceFile, Problem> {
-    SourceFile::parse(read_text(path, shown)?).map_err(|error| unparsed(shown, &error))
+fn read(path: &Path, shown: &str, macros: &ItemMacros) -> Result<SourceFile, Problem> {
+    SourceFile::parse_with(read_text(path, shown)?, macros).map_err(|error| unparsed(shown, &error))
 }
 
 fn unparsed(shown: &str, error: &SourceError) -> Problem {
@@ -262,10 +264,12 @@ impl Loader<'_> {
         }
         let new: Vec<_> = new.into_iter().filter(|it| !self.sources.contains_key(&it.0)).collect();
         let read = |(path, shown): (PathBuf, String)| {
-            let result = memory::working_on(&shown, || read(&path, &shown));
+            let result = memory::working_on(&shown, || read(&path, &shown, &self.seen_macros));
             (path, result)
         };
-        self.sources.par_extend(new.into_par_iter().with_max_len(1).map(read));
+        let results: Vec<_> = new.into_par_iter().with_max_len(1).map(read).collect();
+        results.iter().flat_map(|it| &it.1).for_each(|source| self.seen_macros.learn(source));
+        self.sources.extend(results);
     }
 
     /// Reads the files, then their modules' files, and so on.
@@ -302,8 +306,9 @@ impl Loader<'_> {
                 return tree;
             }
             let read_again = |((real, path), source): ((&PathBuf, &&PathBuf), &SourceFile)| {
-                let (shown, include) =
-                    (self.shown(path), |it: &Path| read(&folder_of(path).join(it), "").ok());
+                let (shown, include) = (self.shown(path), |it: &Path| {
+                    read(&folder_of(path).join(it), "", &ItemMacros::default()).ok()
+                });
                 let result = memory::working_on(&shown, || source.in_crate(&macros, &include));
                 (real.clone(), result.map_err(|error| unparsed(&shown, &error)))
             };

@@ -40,8 +40,18 @@ impl SourceFile {
 
     /// Parses a whole file, with its own macros only. A byte-order mark and a shebang are passed over.
     pub fn parse(text: String) -> Result<Self, SourceError> {
+        Self::unparsed(text)?.alone()
+    }
+
+    /// Parses a whole file with these macros, which need not have its own yet: ask
+    /// [`Self::is_read_with`] once they have.
+    pub fn parse_with(text: String, macros: &ItemMacros) -> Result<Self, SourceError> {
+        Self::unparsed(text)?.read(macros, None)
+    }
+
+    fn unparsed(text: String) -> Result<Self, SourceError> {
         let (text, start) = Text::new(text)?;
-        Self { text: Arc::new(text), outline: Arc::default(), start, is_included: false }.alone()
+        Ok(Self { text: Arc::new(text), outline: Arc::default(), start, is_included: false })
     }
 
     /// Stands for a module's file that exists and cannot be parsed, and so may declare anything.
@@ -71,6 +81,7 @@ impl SourceFile {
 
     fn agrees_with(&self, macros: &ItemMacros) -> bool {
         self.outline.consulted.iter().all(|(name, reach)| macros.reach(name) == **reach)
+            && self.outline.naming_files.iter().all(|(name, it)| macros.names_files(name) == *it)
     }
 
     fn read(&self, macros: &ItemMacros, include: Option<Include>) -> Result<Self, SourceError> {

@@ -46,7 +46,16 @@ pub(super) struct Expansion {
     pub stuck: BTreeSet<String>,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Effort {
+    Whole,
+    /// For a call with no loops or files to find: only as long as it just passes its items on.
+    WhilePassing,
+}
+
 struct Expander<'a> {
+    effort: Effort,
+    parsed: BTreeMap<&'a str, Option<Rules>>,
     reach: &'a Reach,
     /// What the spans of the input refer to.
     text: &'a str,
@@ -64,10 +73,31 @@ pub(super) fn may_be_foreign(first: &syn::Ident) -> bool {
     first != "crate" && first != "self" && first != "super"
 }
 
+/// Whether a macro's input has a word or a `!` that some item needs.
+pub(super) fn may_hold_items(input: &TokenStream) -> bool {
+    const KEYWORDS: [&str; 12] = [
+        "fn", "struct", "enum", "union", "type", "trait", "impl", "const", "static", "use", "mod",
+        "extern",
+    ];
+    input.clone().into_iter().any(|tree| match tree {
+        TokenTree::Ident(word) => KEYWORDS.iter().any(|it| word == it),
+        TokenTree::Punct(it) => it.as_char() == '!',
+        TokenTree::Group(it) => may_hold_items(&it.stream()),
+        TokenTree::Literal(_) => false,
+    })
+}
+
 impl Expansion {
-    pub fn of(call: &Macro, reach: &Reach, text: &str) -> Self {
-        let mut expander =
-            Expander { reach, text, fuel: FUEL, is_certain: true, result: Self::default() };
+    pub fn of(call: &Macro, reach: &Reach, text: &str, effort: Effort) -> Self {
+        let mut expander = Expander {
+            effort,
+            parsed: BTreeMap::new(),
+            reach,
+            text,
+            fuel: FUEL,
+            is_certain: true,
+            result: Self::default(),
+        };
         if !expander.call(call, 0) {
             expander.result.loose.push(call.tokens.clone());
         }
@@ -189,9 +219,12 @@ impl Expander<'_> {
                     .extend(matches!(meaning, Meaning::Alias(_)).then(|| name.clone()));
                 continue;
             };
-            self.fuel = self.fuel.saturating_sub(written.text.len() / 4);
-            let applied = (depth < MAX_DEPTH && self.fuel > 0)
-                .then(|| Rules::parse(&written.text)?.apply(&call.tokens, &mut self.fuel))
+            let has_made = !(self.result.made.is_empty() && self.result.loose.is_empty());
+            let goes_on = depth < MAX_DEPTH && !(has_made && self.effort == Effort::WhilePassing);
+            let rules =
+                self.parsed.entry(&written.text).or_insert_with(|| Rules::parse(&written.text));
+            let applied = goes_on
+                .then(|| rules.as_ref()?.apply(&call.tokens, &mut self.fuel))
                 .flatten()
                 .filter(|it| syntax::check_depth(&it.tokens).is_ok());
             is_followed &= applied.as_ref().is_some_and(|it| it.is_certain);

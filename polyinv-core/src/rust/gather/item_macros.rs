@@ -83,6 +83,10 @@ impl ItemMacros {
         }
     }
 
+    pub(crate) fn names_files(&self, name: &str) -> bool {
+        names_files(&self.reach(name))
+    }
+
     pub(crate) fn reach(&self, name: &str) -> Reach {
         let (mut reach, mut pending) = (Reach::new(), vec![name]);
         while let Some(name) = pending.pop() {
@@ -101,7 +105,13 @@ impl ItemMacros {
         }
         if !(CHOOSERS.contains(&name)
             || name == "include"
-            || all_written(&reach).any(|it| it.names_files || it.takes_items))
+            || names_files(&reach)
+            || reach
+                .get(name)
+                .into_iter()
+                .flatten()
+                .filter_map(Meaning::written)
+                .any(|it| it.takes_items))
         {
             reach.clear();
         }

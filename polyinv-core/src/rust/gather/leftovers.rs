@@ -3,7 +3,7 @@
 use super::collect::Collector;
 use super::expansion::{may_be_foreign, name_of};
 use super::files::{Folders, Inclusion, Paths};
-use super::item_macros::{self, Meaning};
+use super::item_macros::Meaning;
 use super::unread::{self, Sign};
 use crate::rust::attribute;
 use crate::rust::report::UnreadKind;
@@ -130,7 +130,7 @@ impl<'a> Collector<'a> {
 
     /// A call that is not expanded.
     pub(super) fn stray_call(&mut self, name: &str, span: Span) {
-        if item_macros::names_files(&self.consult(name)) {
+        if self.names_files(name) {
             self.note_unread(span, UnreadKind::Module, &format!("that `{name}!` may declare"));
         }
     }

@@ -52,6 +52,8 @@ pub(crate) struct Outline {
     pub macro_meanings: Vec<(String, Meaning)>,
     /// What the macros that it calls were taken to be.
     pub consulted: BTreeMap<String, Arc<Reach>>,
+    /// Of other macros, only whether they were taken to name files.
+    pub naming_files: BTreeMap<String, bool>,
 }
 
 /// An item with a loop or an attribute of ours in it, to be parsed again by whichever thread takes it.

@@ -1,11 +1,11 @@
 //! Reads a whole file: piece by piece, through its macro calls and the files that it includes.
 
 use super::collect::{Among, Collector};
-use super::expansion::{Expansion, name_of};
+use super::expansion::{Effort, Expansion, may_hold_items, name_of};
 use super::files::{Folders, Inclusion, Site};
 use super::item_macros::{ItemMacros, Reach};
 use super::leftovers::Unparsed;
-use super::unread;
+use super::unread::{self, Sign};
 use super::{Module, Outline, Owner, pieces};
 use crate::rust::report::{SourceError, Unread, UnreadKind};
 use crate::rust::source::{Piece, SourceFile};
@@ -183,10 +183,17 @@ impl<'a> Collector<'a> {
     }
 
     /// Looks a macro up, and remembers that the outline rests on the answer.
-    pub(super) fn consult(&mut self, name: &str) -> Arc<Reach> {
+    fn consult(&mut self, name: &str) -> Arc<Reach> {
         let Some(reading) = self.reading else { return Arc::default() };
         let entry = self.outline.consulted.entry(name.to_owned());
         entry.or_insert_with(|| Arc::new(reading.macros.reach(name))).clone()
+    }
+
+    /// Asks less than [`Self::consult`], so that the file is less often read again.
+    pub(super) fn names_files(&mut self, name: &str) -> bool {
+        let Some(reading) = self.reading else { return false };
+        let entry = self.outline.naming_files.entry(name.to_owned());
+        *entry.or_insert_with(|| reading.macros.names_files(name))
     }
 
     fn leave_unexpanded(&mut self, call: &'a Macro, among: Among) {
@@ -229,10 +236,23 @@ impl<'a> Collector<'a> {
     /// Declares what the call surely passes on, and says whether that is all that it makes.
     fn expand(&mut self, call: &Macro, name: &str, among: Among, reading: Reading) -> bool {
         let (span, text) = (call.path.span(), &reading.piece.text.all[reading.piece.start..]);
-        let mut expansion = match reading.depth < MAX_DEPTH {
-            true => Expansion::of(call, &self.consult(name), text),
-            false => Expansion::unknown(call),
-        };
+        let signs = unread::signs(call.tokens.clone());
+        let matters = self.names_files(name)
+            || signs.iter().any(|(_, sign)| match sign {
+                Sign::Call(inner) => self.names_files(inner),
+                _ => true,
+            });
+        let mut expansion =
+            if reading.depth < MAX_DEPTH && (matters || may_hold_items(&call.tokens)) {
+                Expansion::of(
+                    call,
+                    &self.consult(name),
+                    text,
+                    if matters { Effort::Whole } else { Effort::WhilePassing },
+                )
+            } else {
+                Expansion::unknown(call)
+            };
         let mut is_read = expansion.made.is_empty() && expansion.loose.is_empty();
         let mut read = Vec::new();
         for (start, (end, tokens)) in std::mem::take(&mut expansion.passed) {
@@ -249,7 +269,10 @@ impl<'a> Collector<'a> {
         }
         let (place, folders) = (format!("in a call of `{name}!`"), self.folders.clone());
         let around = Unparsed { place: &place, call: span, except: &read, folders: &folders };
-        self.note_code(&unread::signs(call.tokens.clone()), &around);
+        self.note_code(&signs, &around);
+        if !matters {
+            return is_read;
+        }
         for tokens in expansion.made {
             if among != Among::Module || !self.follow_made(tokens.clone(), span, reading) {
                 expansion.loose.push(tokens);
