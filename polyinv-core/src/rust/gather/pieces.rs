@@ -65,14 +65,45 @@ pub(super) fn later_members(item: &str) -> Option<Range<usize>> {
     Some(body.start + boundaries(&item[body.clone()]).next()?..body.end)
 }
 
-/// The text with spaces for the tail of each long list of nothing but literals, which declares
-/// nothing. Code that is analysed is parsed again from the true text.
-pub(super) fn without_table_tails(text: &str) -> Cow<'_, str> {
-    if text.len() <= PIECE_BYTES {
-        return text.into();
+/// The text without what declares nothing and is slow to parse, with all else in its place. Code
+/// that is analysed is parsed again from the true text.
+pub(super) fn thinned(text: &str) -> Cow<'_, str> {
+    let mut bytes = text.as_bytes().to_vec();
+    if text.contains("///") || text.contains("//!") {
+        demote_doc_comments(text, &mut bytes);
     }
+    if text.len() > PIECE_BYTES {
+        blank_table_tails(text, &mut bytes);
+    }
+    String::from_utf8(bytes).map_or(text.into(), Cow::Owned)
+}
+
+/// Makes them plain comments, except where a macro may match them.
+fn demote_doc_comments(text: &str, bytes: &mut [u8]) {
+    let (mut depth_in_macro, mut follows_bang) = (0, false);
+    for (lexeme, at) in lexemes(text) {
+        match lexeme {
+            Lexeme::Open(_) if follows_bang || depth_in_macro > 0 => depth_in_macro += 1,
+            Lexeme::Close(_) if depth_in_macro > 0 => depth_in_macro -= 1,
+            Lexeme::Comment if depth_in_macro == 0 => {
+                if let [b'/', b'/', mark @ (b'/' | b'!'), ..] = &mut bytes[at] {
+                    *mark = b' ';
+                }
+            }
+            _ => {}
+        }
+        follows_bang = match lexeme {
+            // The name of a `macro_rules!`, which may come before its brackets.
+            Lexeme::Word | Lexeme::Comment => follows_bang,
+            _ => lexeme == Lexeme::Punct(b'!'),
+        };
+    }
+}
+
+/// Puts spaces for the tail of each long list of nothing but literals.
+fn blank_table_tails(text: &str, bytes: &mut [u8]) {
     // For each open bracket: its commas so far, and where its tail starts.
-    let (mut open, mut last_code, mut bytes) = (Vec::new(), 0, text.as_bytes().to_vec());
+    let (mut open, mut last_code) = (Vec::new(), 0);
     for (lexeme, at) in lexemes(text) {
         match (lexeme, open.last_mut()) {
             (Lexeme::Open(b'(' | b'['), _) => open.push((0, None)),
@@ -90,7 +121,6 @@ pub(super) fn without_table_tails(text: &str) -> Cow<'_, str> {
             _ => last_code = at.start,
         }
     }
-    String::from_utf8(bytes).map_or(text.into(), Cow::Owned)
 }
 
 #[cfg(test)]
@@ -110,10 +140,16 @@ mod tests {
     }
 
     #[test]
+    fn a_macro_keeps_its_doc_comments() {
+        let macros = "m! { { /// b\n } } macro_rules! n { /// c\n } \"/// d\"";
+        assert_eq!(thinned(&format!("/// a\n{macros} //! e")), format!("//  a\n{macros} //  e"));
+    }
+
+    #[test]
     fn only_tables_of_literals_lose_their_tails() {
         let table = |last: &str| format!("[{}{last}]", "(-1, \"é\"), ".repeat(5000));
-        let thinned = without_table_tails(&table("0")).into_owned();
-        assert_eq!((thinned.len(), thinned.matches('é').count()), (table("0").len(), TABLE_HEAD));
-        assert_eq!(without_table_tails(&table("loop {}")), table("loop {}"));
+        let thin = thinned(&table("0")).into_owned();
+        assert_eq!((thin.len(), thin.matches('é').count()), (table("0").len(), TABLE_HEAD));
+        assert_eq!(thinned(&table("loop {}")), table("loop {}"));
     }
 }

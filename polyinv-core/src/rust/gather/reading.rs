@@ -128,17 +128,13 @@ impl<'a> Collector<'a> {
             if among == Among::Module && self.read_long_item(code, reading)? {
                 continue;
             }
-            let contents = syntax::parse_with(&pieces::without_table_tails(code), parser).map_err(
-                |error| {
-                    // What is missing at the end of a piece shows at the start of the next.
-                    let next =
-                        ranges.get(index + 1).filter(|_| error.span().byte_range().is_empty());
-                    let longer = next.and_then(|it| {
-                        syntax::parse_with(&text[range.start..it.end], parser).err()
-                    });
-                    piece.error(&longer.unwrap_or(error))
-                },
-            )?;
+            let contents = syntax::parse_with(&pieces::thinned(code), parser).map_err(|error| {
+                // What is missing at the end of a piece shows at the start of the next.
+                let next = ranges.get(index + 1).filter(|_| error.span().byte_range().is_empty());
+                let longer = next
+                    .and_then(|it| syntax::parse_with(&text[range.start..it.end], parser).err());
+                piece.error(&longer.unwrap_or(error))
+            })?;
             if let Contents::Module(file) = &contents {
                 self.is_conditional |= is_conditional(&file.attrs);
             }
@@ -153,7 +149,7 @@ impl<'a> Collector<'a> {
         let Some(later) = is_long.then(|| pieces::later_members(code)).flatten() else {
             return Ok(false);
         };
-        let head = format!("{}}}", pieces::without_table_tails(&code[..later.start]));
+        let head = format!("{}}}", pieces::thinned(&code[..later.start]));
         let Ok(file) = syntax::parse::<syn::File>(&head) else { return Ok(false) };
         let [item @ (Item::Mod(_) | Item::Impl(_) | Item::Trait(_))] = file.items.as_slice() else {
             return Ok(false);
