@@ -8,6 +8,7 @@ mod docs;
 mod evidence;
 mod fix;
 mod fix_compiled;
+mod gather;
 mod hostile;
 mod library;
 mod random;

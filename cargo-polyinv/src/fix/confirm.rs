@@ -29,14 +29,13 @@ struct Doubt {
 
 pub struct Checker<'a> {
     pub plan: &'a Plan<'a>,
-    /// Its sources become the drafts.
-    pub project: &'a mut Project,
+    pub project: &'a Project,
     pub args: Args,
     pub console: &'a Console,
 }
 
 impl Checker<'_> {
-    pub fn confirm(&mut self, changes: &Changes) -> Findings {
+    pub fn confirm(&self, changes: &Changes) -> Findings {
         let mut findings = Findings::default();
         let files = changes.iter().map(|it| it.file()).collect();
         let (proved, doubts) = self.check(&files, changes, &mut findings.malformed);
@@ -69,20 +68,21 @@ impl Checker<'_> {
 
     /// The new assertions that are proved, each with its function, and the other claims that are not.
     fn check(
-        &mut self,
+        &self,
         files: &BTreeSet<usize>,
         changes: &Changes,
         malformed: &mut BTreeMap<usize, String>,
     ) -> (BTreeMap<Change, String>, Vec<Doubt>) {
         let mut drafts = BTreeMap::new();
         for &file in files {
-            match self.load(file, changes) {
+            match self.draft(file, changes) {
                 Ok(draft) => drop(drafts.insert(file, draft)),
                 Err(reason) => drop(malformed.insert(file, reason)),
             }
         }
         let (mut proved, mut doubts) = (BTreeMap::new(), Vec::new());
-        for ((&file, draft), report) in drafts.iter().zip(self.analyse(&drafts)) {
+        for (file, report) in self.analyse(&drafts) {
+            let draft = &drafts[&file];
             for (it, claim) in
                 report.loops.iter().flat_map(|it| it.claims.iter().map(move |claim| (it, claim)))
             {
@@ -101,25 +101,25 @@ impl Checker<'_> {
         (proved, doubts)
     }
 
-    fn load(&mut self, file: usize, changes: &Changes) -> Result<Draft, String> {
+    fn draft(&self, file: usize, changes: &Changes) -> Result<Draft, String> {
         let draft = self.plan.draft(file, changes).ok_or("internal error: two edits overlap")?;
-        let source = SourceFile::parse(draft.text.clone())
+        SourceFile::parse(draft.text.clone())
             .map_err(|error| format!("the result would not parse ({error})"))?;
-        let it = &self.project.files[file];
-        self.project.crates[it.krate].replace_source(it.id, source);
         Ok(draft)
     }
 
-    /// Analyses only these files, in order.
-    fn analyse(&mut self, files: &BTreeMap<usize, Draft>) -> Vec<FileReport> {
-        let all = std::mem::take(&mut self.project.files).into_iter().enumerate();
-        let (chosen, mut others): (Vec<_>, Vec<_>) = all.partition(|it| files.contains_key(&it.0));
-        self.project.files = chosen.into_iter().map(|it| it.1).collect();
+    /// Analyses only these files, in the project that they would make.
+    fn analyse(&self, drafts: &BTreeMap<usize, Draft>) -> Vec<(usize, FileReport)> {
+        if drafts.is_empty() {
+            return Vec::new();
+        }
+        let path = |file: usize| self.project.files[file].path.real.as_path();
+        let numbers: BTreeMap<_, _> = drafts.keys().map(|&file| (path(file), file)).collect();
+        let texts = drafts.iter().map(|(&file, draft)| (path(file), draft.text.as_str()));
+        let mut project = self.project.with_drafts(texts.collect());
+        project.files.retain(|it| numbers.contains_key(it.path.real.as_path()));
         // The first analysis has reported the problems.
-        let reports = analysis::analyse(self.project, &self.args, self.console, &mut Vec::new());
-        others.extend(files.keys().copied().zip(self.project.files.drain(..)));
-        others.sort_by_key(|it| it.0);
-        self.project.files = others.into_iter().map(|it| it.1).collect();
-        reports
+        let reports = analysis::analyse(&project, &self.args, self.console, &mut Vec::new());
+        reports.into_iter().map(|it| (numbers[it.path.real.as_path()], it)).collect()
     }
 }

@@ -36,7 +36,7 @@ struct Session<'a> {
 /// Returns the earlier assertions that `--check` still fails for. `reports` are those of the
 /// project's files.
 pub fn apply(
-    project: &mut Project,
+    project: &Project,
     reports: &[FileReport],
     args: &Args,
     console: &Console,
@@ -59,8 +59,8 @@ impl<'a> Session<'a> {
     }
 
     /// Takes out changes until both judges accept the same ones.
-    fn sift(&mut self, mut checker: Checker, args: &Args) -> io::Result<Vec<Problem>> {
-        let mut failing = self.confirm(&mut checker);
+    fn sift(&mut self, checker: Checker, args: &Args) -> io::Result<Vec<Problem>> {
+        let mut failing = self.confirm(&checker);
         let mut compilers = self.compilers(args)?;
         loop {
             let count = self.changes.len();
@@ -71,7 +71,7 @@ impl<'a> Session<'a> {
                 break;
             }
             let count = self.changes.len();
-            failing = self.confirm(&mut checker);
+            failing = self.confirm(&checker);
             if self.changes.len() == count {
                 break;
             }
@@ -92,7 +92,7 @@ impl<'a> Session<'a> {
         Ok(failing)
     }
 
-    fn confirm(&mut self, checker: &mut Checker) -> Vec<Problem> {
+    fn confirm(&mut self, checker: &Checker) -> Vec<Problem> {
         loop {
             let findings = checker.confirm(&self.changes);
             if findings.malformed.is_empty() && findings.rejected.is_empty() {

@@ -21,6 +21,7 @@ mod execute;
 pub(crate) mod gather;
 pub(crate) mod graph;
 mod ir;
+mod lexemes;
 mod program;
 mod readable;
 pub(crate) mod report;
@@ -35,11 +36,12 @@ pub(crate) mod types;
 pub(crate) mod written;
 
 pub use crate::emit::{Verifier, expand};
-pub use gather::ModuleDeclaration;
+pub use gather::{Inclusion, ItemMacros, ModuleDeclaration, ModuleFile, Site};
 pub use program::{Crate, Evidence, FileId, ItemId, ItemReport};
 pub use report::{
     Claim, Counterexample, Diverges, Edit, Invariant, LoopReport, Note, Origin, ParametricCase,
-    ParametricReport, Purpose, Sense, SourceError, Status, Termination, Verdict,
+    ParametricReport, Purpose, Sense, SourceError, Status, Termination, Unread, UnreadKind,
+    Verdict,
 };
 pub use source::SourceFile;
 pub use types::Width;

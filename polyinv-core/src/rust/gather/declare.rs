@@ -237,7 +237,7 @@ impl<'a> Collector<'a> {
         Owner { module: self.owner.module, name, container: Some(Arc::new(container)), settings }
     }
 
-    pub(super) fn declare_impl(&mut self, it: &'a syn::ItemImpl) -> ((), Owner) {
+    pub(super) fn declare_impl(&mut self, it: &'a syn::ItemImpl) -> Owner {
         let ty = TypeRef::new(&it.self_ty);
         let name =
             if let TypeRef::Path(path, _) = &ty { path.segments.last().cloned() } else { None };
@@ -264,17 +264,17 @@ impl<'a> Collector<'a> {
                 .or_default()
                 .push((owner.module, container));
         }
-        ((), owner)
+        owner
     }
 
-    pub(super) fn declare_trait(&mut self, it: &'a syn::ItemTrait) -> ((), Owner) {
+    pub(super) fn declare_trait(&mut self, it: &'a syn::ItemTrait) -> Owner {
         let mut generics = Generics::new(&it.generics);
         generics.add_bounds(&TypeRef::named("Self"), &it.supertraits);
         let owner =
             self.owner_of(Some(spelling(&it.ident)), &it.attrs, ContainerKind::Trait, generics);
         let definition = owner.container.clone().map_or(Definition::OtherType, Definition::Trait);
         self.define(spelling(&it.ident), &it.vis, definition);
-        ((), owner)
+        owner
     }
 
     fn member(
@@ -292,7 +292,7 @@ impl<'a> Collector<'a> {
         self.outline.members.named.entry(spelling(name)).or_default().push(member);
     }
 
-    pub(super) fn declare_impl_member(&mut self, (): (), member: &'a ImplItem) {
+    pub(super) fn declare_impl_member(&mut self, member: &'a ImplItem) {
         let (name, vis, attributes, definition) = match member {
             ImplItem::Fn(it) => (
                 &it.sig.ident,
@@ -312,7 +312,7 @@ impl<'a> Collector<'a> {
     }
 
     /// A default may be overridden, so only the types of a trait's members are kept.
-    pub(super) fn declare_trait_member(&mut self, (): (), member: &'a TraitItem) {
+    pub(super) fn declare_trait_member(&mut self, member: &'a TraitItem) {
         let (name, attributes, definition) = match member {
             TraitItem::Fn(it) => {
                 let mut definition = self.function(member, &it.attrs, &it.sig, it.default.as_ref());

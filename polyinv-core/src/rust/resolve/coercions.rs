@@ -203,7 +203,9 @@ impl<'s> Walker<'s, '_> {
 
     /// Among shared references to arrays and slices, one to a slice.
     fn common_slice(&mut self, branches: &[TypeId]) -> Option<TypeId> {
-        let mut target = |&ty: &TypeId| if let Type::Shared(it) = self.head(ty) { Some(self.head(it)) } else { None };
+        let mut target = |&ty: &TypeId| {
+            if let Type::Shared(it) = self.head(ty) { Some(self.head(it)) } else { None }
+        };
         let targets: Vec<_> = branches.iter().map(&mut target).collect::<Option<_>>()?;
         targets.iter().all(|it| matches!(it, Type::Array(_) | Type::Slice(_))).then_some(())?;
         Some(branches[targets.iter().position(|it| matches!(it, Type::Slice(_)))?])

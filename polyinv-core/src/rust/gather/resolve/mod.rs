@@ -6,12 +6,14 @@ use super::macros::is_standard_macro;
 use super::{Data, Definition, ItemPath, Module, Namespace, Outline, Visibility};
 use crate::rust::types::Int;
 use members::Reach;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
 const MAX_DEPTH: usize = 24;
+/// The most modules that one lookup visits. Globs that import each other can make that exponential.
+const MAX_VISITS: usize = 4000;
 /// The file number of the item under analysis.
 const INSIDE: usize = usize::MAX;
 
@@ -55,9 +57,18 @@ pub(crate) struct Resolver<'a> {
     /// The module that the item under analysis is in, if that is known.
     around: Option<ModuleId>,
     imports_start_at_root: bool,
-    /// `None` also marks a lookup in progress, which ends cycles of imports.
-    cache: RefCell<BTreeMap<(ModuleId, Namespace, String), Option<Resolved<'a>>>>,
+    cache: RefCell<BTreeMap<(ModuleId, Namespace, String), Lookup<'a>>>,
+    /// How often a lookup was cut short. What is found meanwhile may not hold elsewhere.
+    cuts: Cell<usize>,
+    /// The modules that the outermost lookup has visited.
+    visits: Cell<usize>,
     reaches: RefCell<BTreeMap<String, Rc<Reach<'a>>>>,
+}
+
+enum Lookup<'a> {
+    /// Meeting this ends a cycle of imports.
+    InProgress,
+    Done(Option<Resolved<'a>>),
 }
 
 impl ModuleId {
@@ -103,6 +114,8 @@ impl<'a> Resolver<'a> {
             around,
             imports_start_at_root,
             cache: RefCell::default(),
+            cuts: Cell::new(0),
+            visits: Cell::new(0),
             reaches: RefCell::default(),
         }
     }
@@ -263,17 +276,34 @@ impl<'a> Resolver<'a> {
             return None;
         }
         let key = (id, namespace, name.to_owned());
-        if let Some(known) = self.cache.borrow().get(&key) {
-            return known.clone();
+        match self.cache.borrow().get(&key) {
+            Some(Lookup::Done(known)) => return known.clone(),
+            Some(Lookup::InProgress) => return self.cut(None),
+            None => {}
         }
-        self.cache.borrow_mut().insert(key.clone(), None);
-        let found = self.visible_member(id, id, name, namespace, depth, &mut Vec::new());
-        // A nested lookup may have met one in progress, so only the outermost is sure to be whole.
-        match depth {
-            0 => self.cache.borrow_mut().insert(key, found.clone()),
-            _ => self.cache.borrow_mut().remove(&key),
-        };
+        self.cache.borrow_mut().insert(key.clone(), Lookup::InProgress);
+        let (is_outermost, cuts) = (depth == 0, self.cuts.get());
+        if is_outermost {
+            self.visits.set(0);
+        }
+        let mut found = self.visible_member(id, id, name, namespace, depth, &mut Vec::new());
+        if self.visits.get() > MAX_VISITS {
+            found = Some(Resolved::Doubtful);
+        }
+        if is_outermost || self.cuts.get() == cuts {
+            self.cache.borrow_mut().insert(key, Lookup::Done(found.clone()));
+        } else {
+            self.cache.borrow_mut().remove(&key);
+        }
+        if is_outermost {
+            self.visits.set(0);
+        }
         found
+    }
+
+    fn cut(&self, answer: Option<Resolved<'a>>) -> Option<Resolved<'a>> {
+        self.cuts.set(self.cuts.get() + 1);
+        answer
     }
 
     /// What `name` means in module `id`, to a glob import in `user`.
@@ -286,8 +316,9 @@ impl<'a> Resolver<'a> {
         depth: usize,
         seen: &mut Vec<ModuleId>,
     ) -> Option<Resolved<'a>> {
-        if depth > MAX_DEPTH {
-            return Some(Resolved::Doubtful);
+        self.visits.set(self.visits.get() + 1);
+        if depth > MAX_DEPTH || self.visits.get() > MAX_VISITS {
+            return self.cut(Some(Resolved::Doubtful));
         }
         if seen.contains(&id) {
             return None;
@@ -391,7 +422,11 @@ impl<'a> Resolver<'a> {
         let first = path.segments.first()?;
         let is_anchored = ["crate", "self", "super"].contains(&first.as_str())
             || self.module(from).names.contains_key(first);
-        is_anchored.then(|| self.import(path, from, Namespace::Type, depth + 1))?
+        if is_anchored {
+            self.import(path, from, Namespace::Type, depth + 1)
+        } else {
+            self.cut(None)
+        }
     }
 
     fn definition(
