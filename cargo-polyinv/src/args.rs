@@ -163,6 +163,9 @@ pub enum Emit {
     Smtlib,
     Model,
     Certificate,
+    // For polyinv's own tests.
+    #[value(hide = true)]
+    Probes,
 }
 
 impl Args {
@@ -188,6 +191,7 @@ impl Args {
             Some(Emit::Creusot) => Task::Annotate(Verifier::Creusot),
             Some(Emit::Prusti) => Task::Annotate(Verifier::Prusti),
             Some(Emit::Smtlib | Emit::Model | Emit::Certificate) => Task::Evidence,
+            Some(Emit::Probes) => Task::Probe,
             None if self.fix => Task::Fix,
             None if self.check => Task::Check,
             None => Task::Report,

@@ -15,6 +15,10 @@ pub fn render(reports: &[FileReport], args: &Args, problems: &mut Vec<Problem>) 
                 format!("// {name}:{}:{}, in {}\n{text}\n", it.line, it.column, it.function)
             }));
         }
+        for edit in &file.edits {
+            let probe = (file.path.real.to_string_lossy(), edit.bytes.start, &edit.text);
+            pieces.extend(json_line(&probe));
+        }
         for evidence in &file.evidence {
             let text = match args.emit {
                 Some(Emit::Smtlib) => Ok(format!(

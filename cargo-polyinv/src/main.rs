@@ -55,7 +55,9 @@ fn run(args: &Args, console: &Console) -> Result<Exit, Failure> {
         _ => Vec::new(),
     };
     let text = match args.task() {
-        Task::Evidence | Task::Annotate(_) => evidence::render(&reports, args, &mut problems),
+        Task::Evidence | Task::Annotate(_) | Task::Probe => {
+            evidence::render(&reports, args, &mut problems)
+        }
         _ => render::render(&reports, &project.unread, &problems, args, console),
     };
     problems.iter().chain(&failing).for_each(|problem| console.error(&problem.to_string()));

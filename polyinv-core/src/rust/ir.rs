@@ -45,6 +45,8 @@ pub(crate) struct Body {
     /// Each with its name in a counterexample.
     pub parameters: Vec<(LocalId, String)>,
     pub const_parameters: Vec<LocalId>,
+    /// The parameters that are references with no name for their lifetime.
+    pub elided: Vec<LocalId>,
     /// Takes the parameters apart.
     pub setup: Vec<Expr>,
     /// The variables that have a name after that.
@@ -541,6 +543,19 @@ impl Expr {
         }
     }
 
+    /// The tests of this expression itself.
+    pub fn tests(&self) -> impl Iterator<Item = &Test> {
+        let (own, arms) = match &self.kind {
+            Kind::Truth(test) | Kind::Require(test, _) => (Some(&**test), &[][..]),
+            Kind::Loop(it) => {
+                (if let Header::While(test) = &it.header { Some(test) } else { None }, &[][..])
+            }
+            Kind::Branch(arms) => (None, &arms[..]),
+            _ => (None, &[][..]),
+        };
+        own.into_iter().chain(arms.iter().map(|it| &it.0))
+    }
+
     /// The place that this expression itself works on.
     pub fn place(&self) -> Option<&Place> {
         match &self.kind {
@@ -556,6 +571,15 @@ impl Expr {
 }
 
 impl Test {
+    pub fn comparisons(&self, visit: &mut dyn FnMut(&[Expr])) {
+        match self {
+            Self::Compare(_, operands) => visit(&operands[..]),
+            Self::Not(it) => it.comparisons(visit),
+            Self::All(all) | Self::Any(all) => all.iter().for_each(|it| it.comparisons(visit)),
+            Self::Either(_) | Self::Value(_) | Self::Do(_) => {}
+        }
+    }
+
     pub fn walk<'e>(&'e self, visit: &mut dyn FnMut(&'e Expr)) {
         match self {
             Self::Either(_) => {}

@@ -22,6 +22,7 @@ pub(crate) mod gather;
 pub(crate) mod graph;
 mod ir;
 mod lexemes;
+mod probes;
 mod program;
 mod readable;
 pub(crate) mod report;
@@ -93,4 +94,7 @@ pub enum Task {
     Annotate(Verifier),
     /// The models, with their proofs.
     Evidence,
+    /// Edits that test polyinv's types against the compiler's. It is no part of the stable interface.
+    #[doc(hidden)]
+    Probe,
 }

@@ -4,7 +4,7 @@ use super::analyse::{Caller, Context, Fact, Finding, Function};
 use super::attribute::Settings;
 use super::gather::{self, Collector, Linked, ModuleId, Resolver};
 use super::graph::ClaimOrigin;
-use super::report::{Claim, Edit, Invariant, LoopReport, Note, SourceError};
+use super::report::{Claim, Edit, Invariant, LoopReport, Note, Purpose, SourceError};
 use super::source::{Piece, SourceFile};
 use super::{Options, Task, syntax, tokens};
 use crate::emit;
@@ -209,6 +209,7 @@ impl Crate {
                         emit::Surroundings::new(body, &resolver, &inside.blocks, self.is_2015);
                     report.edits.extend(emit::fix(body, &function, piece, &around));
                 }
+                Task::Probe => report.edits.extend(probes(&function, piece)),
                 Task::Evidence => report.evidence.extend(evidence(&body.name, function)),
                 _ => {}
             }
@@ -230,6 +231,15 @@ fn evidence(name: &str, function: Function) -> impl Iterator<Item = Evidence> {
             .for_each(|location| location.name = format!("{name}: {}", location.name));
         Evidence { function: name.to_owned(), model, proof }
     })
+}
+
+fn probes(function: &Function, piece: Piece) -> Vec<Edit> {
+    let edit = |it: &Finding| {
+        let at = piece.bytes(tokens::loop_body(it.expr)?.brace_token.span.open()).end;
+        let text = function.probes.get(&tokens::address(it.expr))?.clone();
+        Some(Edit { bytes: at..at, text, purpose: Purpose::Probe })
+    };
+    function.loops.iter().filter_map(edit).collect()
 }
 
 fn is_selected(name: &str, wanted: &[String]) -> bool {

@@ -301,6 +301,9 @@ pub enum Purpose {
     RemoveStale(String),
     /// It adds or removes a saved value for assertions.
     Snapshot,
+    /// It is for [`Task::Probe`](super::Task::Probe).
+    #[doc(hidden)]
+    Probe,
 }
 
 impl fmt::Display for SourceError {

@@ -55,6 +55,8 @@ pub(crate) struct Function<'a> {
     pub loops: Vec<Finding<'a>>,
     pub proofs: Vec<(Model, Proof)>,
     pub errors: Vec<syn::Error>,
+    /// For [`Task::Probe`], by the address of their loop.
+    pub probes: BTreeMap<usize, String>,
 }
 
 /// The results for one loop.
@@ -143,6 +145,7 @@ impl Context<'_> {
             loops: Vec::new(),
             proofs: Vec::new(),
             errors: Vec::new(),
+            probes: BTreeMap::new(),
         };
         for &expr in &body.loops {
             let mut stated = Vec::new();
@@ -173,6 +176,10 @@ impl Context<'_> {
         };
         let arena = Arena::default();
         let graph = resolve::resolve(&input, &arena).and_then(|resolved| {
+            if self.options.task == Task::Probe {
+                function.probes = super::probes::probes(&resolved.program);
+                return None;
+            }
             let mut graph = execute::execute(&resolved.program)?;
             // Only assertions and annotations read the variables.
             if self.caller == Caller::Macro

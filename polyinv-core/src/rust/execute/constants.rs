@@ -25,6 +25,10 @@ pub(super) struct Constants<'p> {
 impl<'p> Executor<'p> {
     pub fn constant(&mut self, constant: &Constant, ty: TypeId, span: Span) -> Value<'p> {
         let value = constant.value.and_then(|body| self.evaluate_constant(body, span));
+        // Each use makes a value of its own, which is dropped somewhere.
+        if !self.types().drops_quietly(ty) {
+            self.numbers.unknown_code(span);
+        }
         if let Some(number) = value.as_ref().and_then(|value| self.fixed_number(value)) {
             return Value::number(number, ty);
         }

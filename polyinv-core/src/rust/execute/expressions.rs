@@ -293,6 +293,6 @@ impl<'p> Executor<'p> {
     pub fn is_parameter(&self, variable: usize) -> bool {
         let slots = [&self.parameters, &self.store]
             .map(|store| position(store, variable).map(|at| &store[at]));
-        matches!(slots, [Some(first), Some(now)] if first.since == now.since)
+        matches!(slots, [Some(first), Some(now)] if first.since == now.since && first.value.is_same(&now.value))
     }
 }

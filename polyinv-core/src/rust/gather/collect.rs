@@ -79,6 +79,7 @@ impl<'a> Collector<'a> {
     pub fn inside(item: &'a Item, owner: Owner) -> Self {
         let mut collector = Self::unit(item, owner);
         collector.errors.extend(Self::unread_claims(item));
+        collector.note_lints(&item.to_token_stream().to_string());
         collector
     }
 
@@ -160,6 +161,10 @@ impl<'a> Collector<'a> {
             }
         }
         self.is_optional = outer;
+    }
+
+    pub(super) fn note_lints(&mut self, text: &str) {
+        self.outline.members.lets_literals_wrap |= text.contains("overflowing_literals");
     }
 
     pub(super) fn impl_member(&mut self, member: &'a ImplItem) {

@@ -77,6 +77,7 @@ pub(crate) fn outline(
     surroundings.iter().for_each(|glob| collector.item(glob));
     collector.reading = Some(Reading { piece, macros, include, inclusion: None, depth: 0 });
     collector.read(Among::Module, piece.start..piece.text.all.len())?;
+    collector.note_lints(&piece.text.all);
     tidy(&mut collector.outline.unread);
     collector.outline.macro_meanings.sort();
     collector.outline.macro_meanings.dedup();

@@ -77,16 +77,30 @@ pub(super) fn loops<'a>(body: &'a Body, types: &'a Types) -> BTreeMap<usize, AtL
 
 impl<'a> Flow<'a> {
     fn hold(&mut self, path: Path, is_whole: bool, is_loan: bool) {
-        if !matches!(self.body.locals[path.local].role, Role::Temporary) {
-            self.now.add(Hold { path, is_whole, is_loan, time: self.time, except: Vec::new() });
+        let (body, local) = (self.body, &self.body.locals[path.local]);
+        // Only the result can keep a borrow for a lifetime that has no name.
+        let is_fleeting = self.types.is_static(local.ty)
+            || (body.elided.contains(&path.local) && self.types.is_static(body.code.ty));
+        if !matches!(local.role, Role::Temporary) {
+            let (may_outlive, time) = (!is_fleeting, self.time);
+            self.now.add(Hold { path, is_whole, is_loan, may_outlive, time, except: Vec::new() });
         }
     }
 
     /// Evaluates a place, of which the code surely uses this much.
     fn visit(&mut self, place: &'a Place, is_sure: bool) -> (Path, Extent) {
+        // While an index is computed, an earlier one may have borrowed the variable.
+        let mut has_loop = false;
+        place
+            .setup
+            .iter()
+            .for_each(|it| it.walk(&mut |it| has_loop |= matches!(it.kind, Kind::Loop(_))));
+        if has_loop {
+            self.hold(Path::whole(place.local), false, true);
+        }
         place.setup.iter().for_each(|it| self.expr(it));
         let (path, extent) = Path::of(place);
-        if is_sure && extent != Extent::Perhaps {
+        if is_sure && extent != Extent::Perhaps && !self.now.is_dead {
             self.now.prove(&path, extent);
             for open in self
                 .open
@@ -169,7 +183,12 @@ impl<'a> Flow<'a> {
             }
             Kind::Repeat(operands) => operands.iter().for_each(|it| self.expr(it)),
             Kind::Convert(_, inner) | Kind::Unsafe(inner) => self.expr(inner),
-            Kind::Call(callee, arguments) => self.call(callee, arguments, expr.ty),
+            Kind::Call(callee, arguments) => {
+                self.call(callee, arguments, expr.ty);
+                if *self.types.get(expr.ty) == Type::Never {
+                    self.now = Holds::dead();
+                }
+            }
             Kind::Closure(closure) => self.closure(closure),
             Kind::Number(_)
             | Kind::Unknown(_)
@@ -213,7 +232,7 @@ impl<'a> Flow<'a> {
         self.time += 1;
         let (start, outer) = (self.time, std::mem::replace(&mut self.oldest_holder, LocalId::MAX));
         work(self);
-        let is_new = |it: &Hold| it.is_loan && it.time >= start;
+        let is_new = |it: &Hold| it.is_loan && it.time >= start && !it.may_outlive;
         if self.now.all.iter().any(is_new)
             && self.first_inner(code).is_some_and(|first| self.oldest_holder >= first)
         {
@@ -396,6 +415,7 @@ impl<'a> Flow<'a> {
         for hold in &self.now.all {
             let is_known = |it: &Hold| {
                 (&it.path, it.is_whole, it.is_loan) == (&hold.path, hold.is_whole, hold.is_loan)
+                    && (it.may_outlive || !hold.may_outlive)
                     && it.except.iter().all(|it| hold.except.contains(it))
             };
             // A variable of the body's own is made anew in each round.

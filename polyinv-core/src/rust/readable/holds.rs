@@ -28,6 +28,8 @@ pub(super) struct Hold {
     /// It is all of the place or none, so a use of any part shows that it is over.
     pub is_whole: bool,
     pub is_loan: bool,
+    /// It may be for a lifetime of the caller's, so it need not end with the variables that hold it.
+    pub may_outlive: bool,
     /// The statement that made it, by its number.
     pub time: usize,
     /// Parts that have been used since.
@@ -88,6 +90,7 @@ impl Holds {
         match self.all.iter_mut().find(is_alike) {
             Some(known) => {
                 known.except.retain(|it| hold.except.contains(it));
+                known.may_outlive |= hold.may_outlive;
                 known.time = known.time.min(hold.time);
             }
             None => self.all.push(hold),

@@ -52,6 +52,15 @@ fn parameter_name(input: &syn::FnArg) -> String {
     }
 }
 
+fn is_elided(input: &syn::FnArg) -> bool {
+    match input {
+        syn::FnArg::Receiver(it) => matches!(it.kind, syn::ReceiverKind::Reference(_, None, _)),
+        syn::FnArg::Typed(it) => {
+            matches!(&*it.ty, syn::Type::Reference(it) if it.lifetime.is_none())
+        }
+    }
+}
+
 impl<'s, 'a> Walker<'s, 'a> {
     /// Asks for a body, and gives the numbers of the bounded types that its parameters are.
     pub fn request(
@@ -200,6 +209,7 @@ impl<'s, 'a> Walker<'s, 'a> {
             locals,
             parameters: Vec::new(),
             const_parameters,
+            elided: Vec::new(),
             setup: Vec::new(),
             visible: Vec::new(),
             code,
@@ -254,7 +264,9 @@ impl<'s, 'a> Walker<'s, 'a> {
             this.coerce(value, result)
         });
         let locals = std::mem::take(&mut self.now.scope.locals);
-        Body { locals, parameters, const_parameters, setup, visible, code, is_unsafe }
+        let elided = signature.inputs.iter().zip(&parameters).filter(|it| is_elided(it.0));
+        let elided = elided.map(|it| it.1.0).collect();
+        Body { locals, parameters, const_parameters, elided, setup, visible, code, is_unsafe }
     }
 
     pub fn true_lengths(&mut self, bodies: &[Option<Body>]) -> Option<Vec<TypeId>> {
@@ -278,14 +290,20 @@ impl<'s, 'a> Walker<'s, 'a> {
             types.all(it.ty, &|ty| matches!(ty, Type::SomeInt | Type::IntOrRef(_)).then_some(false))
         };
         let is_known = |it: &Expr| *types.get(it.ty) != Type::Unknown;
+        // Between integers, the resolver has made the two types one.
+        let are_seen = |all: &[Expr]| {
+            all.iter().all(|it| types.is_integer(it.ty)) || all.iter().all(is_settled)
+        };
         bodies[0].iter().for_each(|body| {
             body.code.walk(&mut |it| {
+                it.tests().for_each(|test| test.comparisons(&mut |it| sees_all &= are_seen(it)));
                 sees_all &= is_known(it)
                     && match &it.kind {
-                        Kind::Call(
-                            Callee::Operator(_) | Callee::Negate | Callee::Not | Callee::Format(_),
-                            _,
-                        ) => true,
+                        Kind::Call(Callee::Negate | Callee::Not | Callee::Format(_), _) => true,
+                        Kind::Call(Callee::Operator(_), operands) => are_seen(operands),
+                        Kind::Update(place, _, value) => {
+                            types.is_integer(place.ty) || is_settled(value)
+                        }
                         Kind::Call(_, arguments) => arguments.iter().all(is_settled),
                         Kind::Convert(Conversion::Same | Conversion::Cast, _) => true,
                         Kind::Convert(_, inner) => is_settled(inner),

@@ -41,7 +41,12 @@ impl<'s, 'a> Walker<'s, 'a> {
     ) -> Option<Expr> {
         let (path, name) = (ItemPath::new(&it.path), spelling(&it.path.segments.last()?.ident));
         let is_generic = !path.is_global && self.now.site.generic(&path.segments[0]).is_some();
-        let is_path = it.qself.is_none() && !is_generic;
+        // A block's constant may have the name of a type parameter.
+        let is_inner = || {
+            path.single().is_some()
+                && self.input.names.is_declared_between(&name, self.now.site.module, self.home())
+        };
+        let is_path = it.qself.is_none() && (!is_generic || is_inner());
         let unknown = |this: &mut Self| Some(this.opaque(it, NOT_FOLLOWED, span));
         if let Some(variant) = self.prelude_variant(&path).filter(|_| is_path) {
             let ty = (name == "None").then(|| self.maybe_type(it, variant, expected)).flatten();

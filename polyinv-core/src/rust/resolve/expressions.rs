@@ -178,7 +178,11 @@ impl<'s> Walker<'s, '_> {
                     (_, Some(ty)) if matches!(self.typing.types().get(ty), Type::Int(_)) => ty,
                     _ => self.type_at(literal, role::LITERAL, |this| this.add(Type::SomeInt)),
                 };
-                (decimal(it.base10_digits()), ty)
+                // Without its width, it is not known what a literal wraps to.
+                let may_wrap = self.input.names.lets_literals_wrap()
+                    && it.base10_parse::<i8>().is_err()
+                    && self.typing.infer.int(ty).is_none();
+                (decimal(it.base10_digits()).filter(|_| !may_wrap), ty)
             }
             Lit::Float(it) => (decimal(it.base10_digits()), TypeId::FLOAT),
             Lit::Byte(it) => (Some(i64::from(it.value()).into()), TypeId::U8),

@@ -55,6 +55,9 @@ impl<'s, 'a> Walker<'s, 'a> {
             _ if name == "into_vec" => self.keep_elements(values[0].ty, instance.result),
             _ => {}
         }
+        if let Some(code) = self.exchange(row.effect, &values, span) {
+            return Some(code);
+        }
         let callee = if is_standard { Callee::Standard(row, name) } else { Callee::Unknown };
         Some(Expr::new(Kind::Call(callee, values), instance.result, span))
     }
@@ -125,7 +128,9 @@ impl<'s, 'a> Walker<'s, 'a> {
             steps.len() == 1 && !self.typing.may_dereference(&outer) && outer.target().is_none();
         let is_known = self.is_clone(own)
             || (is_list && !matches!(outer, Type::Shared(_)))
-            || (is_owned && matches!(outer, Type::Declared(..) | Type::Tuple(_)));
+            || (is_owned && matches!(outer, Type::Tuple(_)))
+            // Without `Clone`, its own `ToOwned` may give another type.
+            || (is_owned && name == "clone" && matches!(outer, Type::Declared(..)));
         if !is_known {
             return Err(place);
         }

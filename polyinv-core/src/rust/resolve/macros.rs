@@ -271,7 +271,14 @@ impl<'s> Walker<'s, '_> {
                 });
             }
         }
-        Expr::new(Kind::Call(Callee::Format(destination), values), ty, span)
+        let text = Expr::new(Kind::Call(Callee::Format(destination), values), ty, span);
+        // A width or a precision that is computed may be too large.
+        let has_count = |text: &syn::LitStr| ["$", ".*"].iter().any(|it| text.value().contains(it));
+        if arguments.first().and_then(template).is_some_and(|it| it.is_none_or(has_count)) {
+            let panic = never(Kind::Panic(PanicKind::Assert), span);
+            return sequence(vec![require(Test::Either(Choice::Unknown), panic)], text);
+        }
+        text
     }
 
     /// Before edition 2021, the message may be any one value.

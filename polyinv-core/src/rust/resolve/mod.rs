@@ -12,6 +12,7 @@ mod coercions;
 mod constants;
 mod control;
 mod derived;
+mod exchanges;
 mod expressions;
 mod library;
 mod macros;

@@ -3,7 +3,7 @@
 use super::Adaptor::*;
 use super::Amount::Size;
 use super::Effect::{self, Adapt, Opaque};
-use super::Risk::{Calls, Nothing};
+use super::Risk::{Calls, Nothing, Panics};
 use super::{Owner, Risk, Row, Shape, Sizes, Success, row};
 
 const fn method(names: &'static str, signature: &'static str, effect: Effect, risk: Risk) -> Row {
@@ -42,7 +42,7 @@ pub(super) const ROWS: &[Row] = &[
     method("nth", "&mut self, usize -> Option<T>", Opaque, Calls),
     method("count", "self -> usize", Opaque, Calls),
     method("last min max", "self -> Option<T>", Opaque, Calls),
-    method("sum product", "self -> U", Opaque, Calls),
+    method("sum product", "self -> U", Opaque, Panics),
     method("fold", "self, U, Fn(U, T) -> U -> U", Opaque, Calls),
     method("for_each", "self, Fn(T) -> ()", Opaque, Calls),
     method("any all", "&mut self, Fn(T) -> bool -> bool", Opaque, Calls),

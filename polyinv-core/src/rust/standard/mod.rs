@@ -8,6 +8,8 @@ mod collections;
 mod general;
 mod iterators;
 mod numbers;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use general::{CLONE, CLONE_ELEMENTS, INTO_ITER};
 
@@ -34,6 +36,7 @@ pub(crate) struct Row {
     /// | `Fn(X) -> Y` | An argument that can be called so |
     /// | `Index`, `Output` | A `usize` and `T`, or a range and `[T]` |
     /// | `Span` | A range of `usize` |
+    /// | `Never` | `!` |
     pub signature: &'static str,
     pub effect: Effect,
     pub risk: Risk,
@@ -47,16 +50,25 @@ pub(crate) enum Owner {
     Free,
     Any,
     Integer,
+    Signed,
+    Unsigned,
+    /// `u8`.
+    Byte,
     Float,
     Bool,
     Char,
     Str,
     Slice,
+    /// `[u8]`.
+    Bytes,
     Array,
+    BoxedSlice,
+    OptionOfReference,
     Library(Library),
     /// Whatever implements `Iterator`.
     Iterator,
-    /// Whatever a bound or its name shows to be a number, but no primitive.
+    /// Whatever a bound or its name shows to be a number, but no primitive. A type parameter has the
+    /// function only with one of the bounds in [`Row::of_trait`].
     Ring,
 }
 

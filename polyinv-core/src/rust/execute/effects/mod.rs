@@ -45,6 +45,8 @@ impl<'p> Executor<'p> {
         };
         let runs_code = matches!(row.risk, Risk::Calls | Risk::Panics)
             && !(types.is_plain(ty) && arguments.iter().all(is_plain));
+        // Whatever it gives is dropped somewhere.
+        let runs_code = runs_code || !types.drops_quietly(ty);
         let known = self.effect(row.effect, Call { node, name, arguments, ty, span });
         match (row.risk, &known) {
             _ if runs_code => drop(self.unknown_call(&[], TypeId::UNIT, span)),

@@ -138,8 +138,13 @@ impl<'p> Executor<'p> {
         call: Call<'_, 'p>,
     ) -> Value<'p> {
         let lost = cause(call.span, "may change it");
-        for argument in call.arguments {
-            if let Data::Iteration(iteration) = &argument.data {
+        // Only the library's own lists are sure to drop an iterator whose items they take.
+        let makes_list = self.types().has_length(ty);
+        for (at, argument) in call.arguments.iter().enumerate() {
+            if let Data::Iteration(iteration) = &argument.data
+                && sizes.mentions(at)
+                && (at > 0 || makes_list)
+            {
                 self.use_up(iteration);
             }
         }

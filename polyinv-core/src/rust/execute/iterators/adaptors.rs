@@ -53,6 +53,7 @@ impl<'p> Executor<'p> {
                     step: Polynomial::integer(1),
                     limit: None,
                     is_falling: false,
+                    is_open: false,
                 };
                 it.item = Item::Pair(Box::new([Item::Counter(index), it.item]));
             }

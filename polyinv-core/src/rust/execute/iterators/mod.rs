@@ -8,7 +8,8 @@ use super::numbers::cause;
 use super::store::State;
 use super::values::{Place, Value};
 use crate::algebra::Polynomial;
-use crate::rust::ir::{Part, Projection};
+use crate::rust::graph::Condition;
+use crate::rust::ir::{PanicKind, Part, Projection};
 use crate::rust::types::{Type, TypeId};
 
 #[derive(Clone)]
@@ -19,6 +20,8 @@ pub(super) struct Counter {
     /// The first value that it does not reach, in the direction of its step.
     limit: Option<Polynomial>,
     is_falling: bool,
+    /// Whether it is that of `start..`, which makes the value after an item before it gives the item.
+    is_open: bool,
 }
 
 #[derive(Clone)]
@@ -126,6 +129,16 @@ impl<'p> Executor<'p> {
         let span = self.loops.last().map_or_else(proc_macro2::Span::call_site, |open| open.keyword);
         if iteration.calls || !self.types().drops_quietly(ty) {
             self.unknown_call(&[], TypeId::UNIT, span);
+        }
+        let open = iteration.item.counters().into_iter().find(|it| it.is_open);
+        if let Some(next) = open.map(|it| it.value.offset(1)) {
+            let condition = match iteration.item {
+                Item::Counter(_) if iteration.ends_at_limit && self.types().is_integer(ty) => {
+                    Condition::Fits(next, ty)
+                }
+                _ => Condition::Unknown,
+            };
+            self.numbers.check(PanicKind::Overflow, condition, span);
         }
         let margins: Vec<_> = iteration.item.counters().iter().filter_map(|it| it.room()).collect();
         match (margins.as_slice(), &iteration.count) {

@@ -58,7 +58,13 @@ impl<'p> Executor<'p> {
                 .filter(|count| self.numbers.is_nonnegative(count));
             let (is_finite, counter) = (
                 limit.is_some(),
-                Counter { value: first, step: Polynomial::integer(1), limit, is_falling: false },
+                Counter {
+                    value: first,
+                    step: Polynomial::integer(1),
+                    is_open: limit.is_none(),
+                    limit,
+                    is_falling: false,
+                },
             );
             return Iteration {
                 ends_at_limit: true,
@@ -77,11 +83,14 @@ impl<'p> Executor<'p> {
                 Type::Library(HashMap | HashSet | BTreeMap | BTreeSet | Option, _)
             );
             self.escape(&value, lost);
-            return if is_finite {
-                Iteration::finite(Item::Unknown, None)
-            } else {
-                Iteration::unknown()
-            };
+            if is_finite {
+                return Iteration::finite(Item::Unknown, None);
+            }
+            // Its `into_iter`, or its own version of an adaptor, runs now.
+            if !outer.is(Iterator) {
+                self.numbers.unknown_code(span);
+            }
+            return Iteration::unknown();
         }
         // A heap gives its elements in no order that an index could name.
         let is_followed = !matches!(outer, Type::Unique(_)) && !collection.is(Library::BinaryHeap);

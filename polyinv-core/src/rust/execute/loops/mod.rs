@@ -221,8 +221,9 @@ impl<'p> Executor<'p> {
         {
             let Some(value) = self.current(place) else { continue };
             if let Some(number) = value.as_number().filter(|it| it.degree() > 1) {
+                let bounds = place.path.last().map_or(value.ty, |it| self.bounds_of_part(it));
                 let symbol =
-                    self.numbers.symbol(value.ty, birth, Meaning::Named(number.clone()), None);
+                    self.numbers.symbol(bounds, birth, Meaning::Named(number.clone()), None);
                 self.set(place, Value::symbol(symbol, value.ty));
             }
         }

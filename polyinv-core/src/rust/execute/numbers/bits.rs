@@ -63,7 +63,7 @@ impl Numbers {
     pub fn equate_low_bits(&mut self, number: &Polynomial, width: Width) {
         let Some(size) = width.bits().map(power_of_two).map(Polynomial::constant) else { return };
         let int = Int { is_signed: false, width };
-        if let Some([_, remainder]) = self.recall_division(number, &size, Rounding::Euclid)
+        if let Some([_, remainder]) = self.recall_division(number, &size, Rounding::Euclid, TypeId::UNBOUNDED)
             && let Some(cast) = self.recall(
                 |it| matches!(it, Meaning::Wrapped(value, to) if (value, *to) == (number, int)),
             )

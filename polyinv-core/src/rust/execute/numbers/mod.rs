@@ -19,7 +19,7 @@ use crate::rust::graph::{
     StepId, Symbol, SymbolId,
 };
 use crate::rust::ir::PanicKind;
-use crate::rust::types::{Type, TypeId, Types};
+use crate::rust::types::{Library, Type, TypeId, Types};
 use proc_macro2::Span;
 
 /// How far back along a path facts are looked for.
@@ -248,16 +248,29 @@ impl Numbers {
         }
     }
 
+    /// In another ring, the same polynomial may have wrapped to another value.
+    fn is_one_ring(&self, a: TypeId, b: TypeId) -> bool {
+        match (self.types.core(a), self.types.core(b)) {
+            (Type::Library(Library::Wrapping, a), Type::Library(Library::Wrapping, b)) => {
+                self.domain(a[0]) == self.domain(b[0])
+            }
+            (a, b) => a == b,
+        }
+    }
+
     pub fn recall_division(
         &self,
         dividend: &Polynomial,
         divisor: &Polynomial,
         rounding: Rounding,
+        ty: TypeId,
     ) -> Option<[SymbolId; 2]> {
         let division = |meaning: &Meaning| {
             let Meaning::Divided(index) = meaning else { return None };
             Some(&self.divisions[*index]).filter(|it| {
                 (&it.dividend, &it.divisor, it.rounding) == (dividend, divisor, rounding)
+                    && (rounding != Rounding::Unknown
+                        || self.is_one_ring(ty, self.symbols[it.quotient].ty))
             })
         };
         let known = self.recall(|meaning| division(meaning).is_some())?;
@@ -273,7 +286,7 @@ impl Numbers {
         ty: TypeId,
         span: Span,
     ) -> [SymbolId; 2] {
-        if let Some(known) = self.recall_division(&dividend, &divisor, rounding) {
+        if let Some(known) = self.recall_division(&dividend, &divisor, rounding, ty) {
             return known;
         }
         let (meaning, lost) =

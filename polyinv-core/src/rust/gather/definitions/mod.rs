@@ -34,6 +34,8 @@ pub(crate) struct Members {
     pub hidden_in_traits: BTreeSet<String>,
     /// Whether it has `#[macro_use] extern crate log`.
     pub imports_logging: bool,
+    /// Whether the lint against literals that are out of range may be turned off.
+    pub lets_literals_wrap: bool,
 }
 
 #[derive(Debug)]

@@ -63,6 +63,10 @@ impl<'a> Resolver<'a> {
         self.all().any(|it| it.imports_logging)
     }
 
+    pub fn lets_literals_wrap(&self) -> bool {
+        self.all().any(|it| it.lets_literals_wrap)
+    }
+
     /// The crate's own macros of this name.
     pub fn macros(&self, name: &str) -> Vec<&'a MacroEffects> {
         self.all().filter_map(|it| it.macros.get(name)).collect()

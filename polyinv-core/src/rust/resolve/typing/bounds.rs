@@ -44,7 +44,7 @@ impl Bounds<'_> {
         names.iter().any(|name| self.library.contains(*name))
     }
 
-    fn is_family(&self) -> bool {
+    pub fn is_family(&self) -> bool {
         self.has(&[
             "Num",
             "NumAssign",

@@ -1,11 +1,13 @@
 //! What a member's name means. It is certain only if no other candidate can come first.
 
+use super::owners::Fit;
+use super::rivals::is_common;
 use super::{Site, Typing};
 use crate::rust::gather::{
     Container, ContainerKind, Definition, Field, Member, ModuleId, Signature, TypeRef, Visibility,
 };
-use crate::rust::standard::{self, Owner, Row};
-use crate::rust::types::{Type, TypeId};
+use crate::rust::standard::{self, Owner, Risk, Row};
+use crate::rust::types::{Library, Type, TypeId};
 
 const MAX_DEREFS: usize = 8;
 
@@ -117,7 +119,11 @@ impl<'a> Typing<'_, 'a> {
                 | (Passing::Shared, 2, Type::Shared(_))
                 | (Passing::Unique, 2, Type::Unique(_))
         );
+        let is_boxed =
+            steps[..steps.len() - 1].iter().any(|&it| self.types().get(it).is(Library::Box));
         let is_certain = match (candidate, standing) {
+            // A box has `as_ref` and the like, whatever is in it.
+            _ if is_boxed && is_common(name) => false,
             // On `{integer}`, the compiler finds only the methods of traits.
             (_, Standing::Inherent) if is_first && own != Type::SomeInt => true,
             // A trait may be implemented for the references and boxes on the way.
@@ -204,17 +210,9 @@ impl<'a> Typing<'_, 'a> {
         from: ModuleId,
     ) -> Option<(Candidate<'a>, Standing)> {
         let head = self.head(ty);
-        let owner = match head {
-            Type::Int(_) | Type::SomeInt => Some(Owner::Integer),
-            Type::Float => Some(Owner::Float),
-            Type::Bool => Some(Owner::Bool),
-            Type::Char => Some(Owner::Char),
-            Type::Str => Some(Owner::Str),
-            Type::Slice(_) => Some(Owner::Slice),
-            Type::Array(_) => Some(Owner::Array),
-            Type::Library(kind, _) => Some(Owner::Library(kind)),
+        match head {
             Type::Declared(index, _) => match self.inherent(ty, index, name, from) {
-                Ok(None) if !self.names.is_hidden(name) => None,
+                Ok(None) if !self.names.is_hidden(name) => {}
                 found => return found.ok()?,
             },
             // What it points to may have a method of its own that takes this reference.
@@ -223,23 +221,29 @@ impl<'a> Typing<'_, 'a> {
             {
                 return None;
             }
-            _ => None,
-        };
-        let in_table = |owner: Owner| {
+            _ => {}
+        }
+        let in_table = |owner: Owner, fit: Fit| {
             let (row, name) = standard::find(owner, name)?;
-            let is_inherent = row.of_trait.is_none() && owner != Owner::Ring;
-            Some((
-                Candidate::Standard(row, name),
-                if is_inherent { Standing::Inherent } else { Standing::OfTrait },
-            ))
+            let standing = match (row.of_trait, fit, row.risk) {
+                (Some(_), ..) => Standing::OfTrait,
+                // What runs its arguments' code has bounds, without which the type lacks the method.
+                (_, Fit::Perhaps, _) | (.., Risk::Calls) => Standing::Doubtful,
+                _ => Standing::Inherent,
+            };
+            Some((Candidate::Standard(row, name), standing))
         };
-        owner
-            .and_then(in_table)
+        let owners = self.owners(&head);
+        owners
+            .into_iter()
+            .find_map(|(owner, fit)| in_table(owner, fit))
             .or_else(|| self.of_own_trait(&head, name))
-            .or_else(|| in_table(Owner::Iterator).filter(|_| self.next_item(ty).is_some()))
             .or_else(|| {
-                in_table(Owner::Ring)
-                    .filter(|_| head.target().is_none() && self.types().ring(ty).is_some())
+                in_table(Owner::Iterator, Fit::Surely).filter(|_| self.next_item(ty).is_some())
+            })
+            .or_else(|| {
+                let (row, name) = self.ring_row(ty, name)?;
+                Some((Candidate::Standard(row, name), Standing::OfTrait))
             })
     }
 

@@ -4,6 +4,7 @@ mod assumed;
 mod bounds;
 mod infer;
 mod members;
+mod owners;
 mod rivals;
 mod rows;
 mod written;

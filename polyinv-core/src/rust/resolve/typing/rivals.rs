@@ -38,6 +38,10 @@ fn lists(list: &str, name: &str) -> bool {
     list.contains(name) && list.split_whitespace().any(|word| word == name)
 }
 
+pub(super) fn is_common(name: &str) -> bool {
+    lists(COMMON, name)
+}
+
 impl<'a> Typing<'_, 'a> {
     /// The type that an `impl` is for, with its parameters unknown.
     pub(super) fn subject(&mut self, module: ModuleId, container: &Container) -> TypeId {
@@ -157,7 +161,7 @@ impl<'a> Typing<'_, 'a> {
     /// Whether a standard trait, or one whose `impl` lists it, may give the type a member of this name.
     pub(super) fn has_library_rival(&mut self, ty: &Type, name: &str) -> bool {
         let mut provided = PROVIDED.iter().filter(|it| lists(it.1, name));
-        lists(COMMON, name)
+        is_common(name)
             || match *ty {
                 Type::Declared(index, _) => {
                     let is_listed = |(module, it): (ModuleId, &crate::rust::gather::Member),

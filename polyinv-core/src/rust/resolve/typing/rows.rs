@@ -119,6 +119,7 @@ impl Reader<'_, '_, '_> {
             "Output" => return *self.own[3].get_or_insert_with(|| self.typing.infer.unknown()),
             "bool" => return TypeId::BOOL,
             "char" => return TypeId::CHAR,
+            "Never" => return TypeId::NEVER,
             "str" => return TypeId::STR,
             "Signed" | "Unsigned" => {
                 return self.derive(Derived::Signed(name == "Signed"), Type::SomeInt);
