@@ -26,6 +26,9 @@ pub const PRELUDE: &str = "
         fn plus(&self, more: $T) -> $T { self.left + more }
         fn churn(&mut self) { for _ in 0..2 { self.left += 1; } }
     }
+    struct Box<V>(V, V);
+    impl Box<$T> { fn new(value: $T) -> Self { Box(value, 1) } }
+    impl<V> std::ops::Deref for Box<V> { type Target = V; fn deref(&self) -> &V { &self.1 } }
     struct Ticket($T);
     impl Clone for Ticket { fn clone(&self) -> Self { Ticket(self.0 + 1) } }
     #[derive(Clone)]
@@ -309,6 +312,7 @@ pub const STATEMENTS: &[&str] = &[
     "$a += \"éabc\".strip_prefix(['é', 'b', 'c'])?.len() as $T;",
     "{ let mut ring = std::num::Wrapping($x); ring += std::num::Wrapping(100); $x = ring.0; }",
     "{ trait Unit: Clone + std::ops::Add<Output = Self> { fn zero() -> Self; fn one() -> Self; } impl Unit for $T { fn zero() -> Self { 0 } fn one() -> Self { 1 } } fn count<V: Unit>(by: V, n: u32) -> V { let (mut sum, mut i) = (V::zero(), 0); for _ in 0..n { sum = sum + by.clone() + V::one(); i += 1; } sum } fn bigger<V: Unit>(value: V) -> V { value.clone() + V::one() } $x = bigger($x); $y += count(1, n); }",
+    "{ let held: Box<$T> = Box::new($x); $y += *held; }",
     "{ let kept = || Some(list.len()); $a += kept()? as $T; }",
 ];
 

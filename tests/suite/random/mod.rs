@@ -4,9 +4,12 @@
 //! `POLYINV_FUNCTIONS` and `POLYINV_SEED` choose how many functions, and the first one's seed.
 
 mod grammar;
+mod misreadings;
+mod verdicts;
 
 use crate::support::{Random, Scratch, setting};
 use grammar::*;
+use misreadings::{DISGUISES, MISREADINGS};
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 const BATCH: u64 = 50;
@@ -17,6 +20,11 @@ struct Generator {
     /// The few places that this function mostly uses, so that its statements meet.
     places: Vec<&'static str>,
     names: usize,
+    has_misreadings: bool,
+}
+
+fn has_misreadings(seed: u64) -> bool {
+    seed / BATCH % 3 == 2
 }
 
 #[derive(Clone, Copy)]
@@ -39,6 +47,7 @@ impl Generator {
             _ if at.depth > 3 => STEADY,
             0 if at.depth < 2 => return self.a_loop(at),
             1 if at.is_in_loop => IN_LOOP,
+            2..7 if self.has_misreadings => MISREADINGS,
             0..9 => STATEMENTS,
             _ => STEADY,
         };
@@ -139,11 +148,13 @@ pub fn module(seed: u64) -> String {
     places.extend((random.below(2) == 0).then(|| random.pick(PARTS)));
     let arguments = random.pick(&["", "(degree = 1)", "(degree = 2)", "(degree = 2)"]);
     let setting = random.pick(SETTINGS);
-    let mut generator = Generator { ty: random.pick(TYPES), random, places, names: 0 };
-    let [prelude, function, call] = [PRELUDE, setting, CALL]
+    let (ty, has_misreadings) = (random.pick(TYPES), has_misreadings(seed));
+    let mut generator = Generator { ty, random, places, names: 0, has_misreadings };
+    let disguises = if has_misreadings { DISGUISES } else { "" };
+    let [prelude, disguises, function, call] = [PRELUDE, disguises, setting, CALL]
         .map(|template| generator.fill(template, Position { depth: 0, is_in_loop: false }));
     format!(
-        "#[cfg_attr(with_macro, polyinv_macro::polyinv{arguments})]\nmod seed_{seed} {{{prelude}{function}{call}}}\n"
+        "#[cfg_attr(with_macro, polyinv_macro::polyinv{arguments})]\nmod seed_{seed} {{{prelude}{disguises}{function}{call}}}\n"
     )
 }
 
@@ -163,7 +174,8 @@ fn try_batch(seeds: std::ops::Range<u64>) -> usize {
         Scratch::with(&[("plain.rs", &source), ("fixed.rs", &source), ("alone.rs", &alone)]);
     let expected = scratch.output_of("plain.rs", &[]);
     scratch.fix("fixed.rs");
-    let with_macro = if (seeds.start / BATCH).is_multiple_of(2) { "plain.rs" } else { "alone.rs" };
+    let sees_module = seeds.clone().any(has_misreadings) || (seeds.start / BATCH).is_multiple_of(2);
+    let with_macro = if sees_module { "plain.rs" } else { "alone.rs" };
     for (way, output) in [
         ("--fix", scratch.output_of("fixed.rs", &[])),
         ("the macro", scratch.output_of(with_macro, &["--cfg", "with_macro"])),
