@@ -47,6 +47,7 @@ probes! {
     integer[T: Integer] -> ();
     integer_or_reference[T: IntegerOrReference] -> ();
     copy[T: Copy] -> ();
+    iterator[T: Iterator + ?Sized] -> ();
 }
 
 pub const fn item<T: Iterator + ?Sized>(_: Of<T>) -> Of<T::Item> {

@@ -14,7 +14,6 @@ fn header<'t>(text: &'t str, key: &str) -> Option<&'t str> {
     text.lines().find_map(|line| line.strip_prefix("// ")?.strip_prefix(key)?.strip_prefix(": "))
 }
 
-/// With no manifest, no compiler takes out an assertion that polyinv should not have written.
 fn keeps_its_output(scratch: &Scratch, text: &str, edition: &[&str]) {
     let before = scratch.output_of("main.rs", edition);
     if !text.contains("crate::") && !text.contains("#![") {
@@ -23,6 +22,12 @@ fn keeps_its_output(scratch: &Scratch, text: &str, edition: &[&str]) {
         scratch
             .write("in.rs", format!("#[polyinv_macro::polyinv]\nmod all {{\n{inner}}}\n{outer}"));
         assert_eq!(scratch.output_of("in.rs", edition), before);
+    }
+    // Only lints are left to the compiler. With no manifest, it takes out no assertion.
+    if text.contains("#[expect(") {
+        let manifest =
+            "[package]\nname = 'a'\nedition = '2024'\n[[bin]]\nname = 'a'\npath = 'main.rs'";
+        scratch.write("Cargo.toml", manifest);
     }
     scratch.fix("main.rs");
     assert_eq!(scratch.output_of("main.rs", edition), before);

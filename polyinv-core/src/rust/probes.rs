@@ -14,27 +14,37 @@ const MAX_TUPLE: usize = 4;
 
 /// By the address of each loop, the statement for the start of its body.
 pub(super) fn probes(program: &Program) -> BTreeMap<usize, String> {
-    let mut found = BTreeMap::new();
-    if let Some(Some(body)) = program.bodies.first() {
-        body.code.walk(&mut |expr| {
-            if let Kind::Loop(it) = &expr.kind {
-                found.insert(it.id, statement(program, body, it));
+    let Some(Some(body)) = program.bodies.first() else { return BTreeMap::new() };
+    let (mut loops, mut first_own) = (Vec::new(), BTreeMap::new());
+    body.code.walk(&mut |expr| match &expr.kind {
+        Kind::Loop(it) => loops.push(it),
+        Kind::Closure(closure) => closure.code.walk(&mut |inner| {
+            if let Kind::Loop(it) = &inner.kind {
+                first_own.insert(it.id, closure.first_local);
             }
-        });
-    }
-    found
+        }),
+        _ => {}
+    });
+    let probe = |it: &Loop| statement(program, body, it, first_own.get(&it.id).map_or(0, |it| *it));
+    loops.into_iter().map(|it| (it.id, probe(it))).collect()
 }
 
-fn statement(program: &Program, body: &Body, it: &Loop) -> String {
+/// Naming a variable from before `first_own` could add to what a closure captures.
+fn statement(program: &Program, body: &Body, it: &Loop, first_own: LocalId) -> String {
     let is_hidden = |local: &LocalId| it.behind_items.iter().flatten().any(|it| it == local);
     let outer = it.visible.iter().filter(|local| !it.rebound.contains(local));
     let name = |&local: &LocalId| Some((local, body.locals[local].variable()?.ident.to_string()));
-    let names: BTreeMap<_, _> =
-        outer.chain(&it.bound).filter(|it| !is_hidden(it)).filter_map(name).collect();
+    let names: BTreeMap<_, _> = outer
+        .chain(&it.bound)
+        .filter(|&it| *it >= first_own && !is_hidden(it))
+        .filter_map(name)
+        .collect();
     let mut places: BTreeMap<_, _> =
         names.iter().map(|(&local, name)| (name.clone(), body.locals[local].ty)).collect();
     it.body.walk(&mut |expr| {
-        if let Some((place, name)) = expr.place().and_then(|it| Some((it, names.get(&it.local)?))) {
+        let is_typed = |it: &&Place| body.locals[it.local].variable().is_some_and(|it| it.is_typed_early);
+        let named = expr.place().filter(is_typed).and_then(|it| Some((it, names.get(&it.local)?)));
+        if let Some((place, name)) = named {
             places.extend(fields(program, place, name));
         }
     });
@@ -85,7 +95,7 @@ fn describe(types: &Types, ty: TypeId, of: String, depth: usize, checks: &mut BT
         Type::SomeInt => return require("integer"),
         Type::IntOrRef(_) => return require("integer_or_reference"),
         Type::Library(Library::Iterator, parts) if depth < MAX_DEPTH => {
-            require("item");
+            require("iterator");
             let item = format!("polyinv_probe::item({of})");
             return describe(types, parts[0], item, depth + 1, checks);
         }

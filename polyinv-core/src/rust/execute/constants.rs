@@ -109,7 +109,7 @@ impl<'p> Executor<'p> {
             std::mem::take(&mut self.numbers.hoists),
             std::mem::take(&mut self.targets),
         );
-        self.numbers.step(Step::Start);
+        let start = self.numbers.step(Step::Start);
         let value =
             self.in_frame(Frame { inline_depth: frame.inline_depth.max(1), ..frame }, |this| {
                 for &local in &this.frame.body.const_parameters {
@@ -118,6 +118,12 @@ impl<'p> Executor<'p> {
                 }
                 this.expr(code)
             });
+        // It is no part of a run, so it cannot stall or end the loop around.
+        for step in &mut self.numbers.steps[start..] {
+            if let Step::Doubt(previous, _) | Step::Check(previous, _) = *step {
+                *step = Step::Birth(previous);
+            }
+        }
         let is_reached = !self.switch(state).path.is_dead;
         (self.closure, (self.loops, self.numbers.hoists, self.targets)) = (closure, around);
         self.log.reads.truncate(logged.0);

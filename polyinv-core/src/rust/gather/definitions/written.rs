@@ -64,6 +64,8 @@ pub(crate) struct Generics {
     /// Each with the type that it is about.
     pub bounds: Vec<(TypeRef, Bound)>,
     pub has_lifetimes: bool,
+    /// Some parameter may be compiled out, so it is not known which one an argument is for.
+    pub has_conditional: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -253,6 +255,14 @@ impl Generics {
         for parameter in &generics.params {
             match parameter {
                 syn::GenericParam::Lifetime(_) => all.has_lifetimes = true,
+                syn::GenericParam::Type(syn::TypeParam { attrs, ident, .. })
+                | syn::GenericParam::Const(syn::ConstParam { attrs, ident, .. })
+                    if crate::rust::tokens::is_conditional(attrs) =>
+                {
+                    all.has_conditional = true;
+                    let name = spelling(ident);
+                    all.parameters.push(Parameter { name, constant: None, is_sized: false });
+                }
                 syn::GenericParam::Type(it) => {
                     let name = spelling(&it.ident);
                     all.add_bounds(&TypeRef::named(&name), &it.bounds);

@@ -230,6 +230,15 @@ impl Typing<'_, '_> {
     ) -> Instance {
         self.add_arguments(&mut site, &signature.generics, given);
         let own = &signature.generics.parameters;
+        // A closure does the same whether or not it is coerced.
+        let is_called = |written: &TypeRef| {
+            let name = written.single().filter(|name| own.iter().any(|it| it.name == *name));
+            let mut bounds = signature.generics.bounds.iter();
+            name.is_some()
+                && bounds.any(|(of, it)| {
+                    of.single() == name && matches!(it.path.single(), Some("Fn" | "FnMut" | "FnOnce"))
+                })
+        };
         let mut is_open = given.is_empty();
         let mut parameters = Vec::new();
         for written in &signature.parameters {
@@ -243,6 +252,7 @@ impl Typing<'_, '_> {
             is_open &= !own.iter().any(|it| written.mentions(&it.name));
             parameters.push(match written {
                 TypeRef::Anonymous(_) => Wanted::Anything,
+                _ if is_called(written) => Wanted::Anything,
                 _ if is_exact => Wanted::Exact(self.convert(written, &site)),
                 _ => Wanted::Type(self.convert(&written.without_anonymous(), &site)),
             });

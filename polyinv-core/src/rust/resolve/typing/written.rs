@@ -132,6 +132,7 @@ impl<'a> Typing<'_, 'a> {
     }
 
     pub fn add_arguments(&mut self, site: &mut Site, generics: &Generics, arguments: &[TypeId]) {
+        let arguments = if generics.has_conditional { &[] } else { arguments };
         for (at, it) in generics.parameters.iter().enumerate() {
             let open = |this: &mut Self| {
                 if it.is_sized { this.infer.sized() } else { this.infer.unknown() }
