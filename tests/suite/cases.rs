@@ -189,6 +189,18 @@ fn forty_variables_and_twenty_branches_keep_their_linear_invariants() {
 }
 
 #[test]
+fn a_long_chain_of_branches_keeps_its_linear_invariant() {
+    for tested in ["x ==", "x % 1000 <", "a =="] {
+        let arm = |k| format!("if {tested} {k} {{ a += {k}; b += 2 * {k}; }}");
+        let chain = (1..=100).map(arm).collect::<Vec<_>>().join(" else ");
+        let source =
+            format!("fn f(v: &[u64]) {{ let (mut a, mut b) = (1, 2); for &x in v {{ {chain} }} }}");
+        let found = &loops_of(&source, &[])[0];
+        assert!(follows("b == 2*a", texts(&found["invariants"]).into_iter()), "{tested}");
+    }
+}
+
+#[test]
 fn an_unreachable_loop_is_called_that() {
     let source = "fn a() { let mut i = 0; return; while i < 3 { i += 1; } }
         fn b(n: u32) { let (mut i, mut j) = (0, 0); while i < n { i += 1; j += 1; } if i != j { while j < 9 { j += 1; } } }";

@@ -42,7 +42,8 @@ fn statement(program: &Program, body: &Body, it: &Loop, first_own: LocalId) -> S
     let mut places: BTreeMap<_, _> =
         names.iter().map(|(&local, name)| (name.clone(), body.locals[local].ty)).collect();
     it.body.walk(&mut |expr| {
-        let is_typed = |it: &&Place| body.locals[it.local].variable().is_some_and(|it| it.is_typed_early);
+        let is_typed =
+            |it: &&Place| body.locals[it.local].variable().is_some_and(|it| it.is_typed_early);
         let named = expr.place().filter(is_typed).and_then(|it| Some((it, names.get(&it.local)?)));
         if let Some((place, name)) = named {
             places.extend(fields(program, place, name));

@@ -39,6 +39,20 @@ pub(crate) fn cast_type(ty: &syn::Type) -> Option<Int> {
     if let syn::Type::Path(it) = ty { integer(&segments(&it.path)) } else { None }
 }
 
+fn last_text(call: &syn::Macro) -> Option<String> {
+    let all = call.tokens.clone().into_iter();
+    let last @ TokenTree::Literal(_) =
+        all.filter(|it| !matches!(it, TokenTree::Punct(_))).last()?
+    else {
+        return None;
+    };
+    Some(syn::parse2::<syn::LitStr>(last.into()).ok()?.value())
+}
+
+pub(crate) fn has_our_message(call: &syn::Macro) -> bool {
+    last_text(call).is_some_and(|it| it.starts_with(MESSAGE_PREFIX))
+}
+
 /// The equation in the message, if the statement is an assertion of ours.
 pub(crate) fn written_message(statement: &Stmt) -> Option<String> {
     let (Stmt::Macro(syn::StmtMacro { mac, .. })
@@ -47,13 +61,7 @@ pub(crate) fn written_message(statement: &Stmt) -> Option<String> {
         return None;
     };
     is_debug_assert(&mac.path).then_some(())?;
-    let last = mac
-        .tokens
-        .clone()
-        .into_iter()
-        .filter(|token| !matches!(token, TokenTree::Punct(_)))
-        .last()?;
-    let message = syn::parse2::<syn::LitStr>(last.into()).ok()?.value();
+    let message = last_text(mac)?;
     // Skipping the statement is safe only if it has no effects.
     let condition = mac
         .parse_body_with(Punctuated::<Expr, Token![,]>::parse_terminated)

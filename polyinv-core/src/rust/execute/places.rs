@@ -237,6 +237,15 @@ impl<'p> Executor<'p> {
     /// Notes that the code reads this place.
     pub fn touch(&mut self, spot: &Spot) {
         spot.spelled.iter().for_each(|place| self.touch_place(place));
+        // An expression also depends on what it reads through a borrow or in a closure.
+        let own_variables = self.program.bodies[0].as_ref().map_or(0, |it| it.locals.len());
+        if let At::Store(place) = &spot.at
+            && (spot.spelled.is_none() || self.frame.inline_depth > 0)
+            && place.variable < own_variables
+            && position(&self.store, place.variable).is_some_and(|at| !self.store[at].is_temporary)
+        {
+            self.log.reads.push(place.clone());
+        }
     }
 
     pub fn touch_place(&mut self, spelled: &Place) {

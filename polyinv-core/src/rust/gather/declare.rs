@@ -11,6 +11,7 @@ use crate::rust::tokens::{self, is_conditional, spelling};
 use proc_macro2::{Ident, TokenStream};
 use quote::ToTokens;
 use std::sync::Arc;
+use syn::punctuated::Punctuated;
 use syn::{Attribute, Block, Expr, ImplItem, Item, TraitItem, UseTree};
 
 /// The most expressions in a function that is inlined.
@@ -80,7 +81,14 @@ fn data(
     is_struct: bool,
     variants: Vec<Variant>,
 ) -> Arc<Data> {
-    let (derives, may_derive) = (words(attributes, "derive"), words(attributes, "cfg_attr"));
+    let lists = attributes.iter().filter(|it| it.path().is_ident("derive"));
+    let parse = Punctuated::<syn::Path, syn::Token![,]>::parse_terminated;
+    let paths = lists.filter_map(|it| it.parse_args_with(parse).ok()).flatten();
+    let is_standard =
+        |it: &ItemPath| it.single().is_some() || matches!(it.segments[0].as_str(), "core" | "std");
+    let derives = paths.map(|it| ItemPath::new(&it)).filter(is_standard);
+    let derives = derives.filter_map(|mut it| it.segments.pop()).collect();
+    let may_derive = [words(attributes, "derive"), words(attributes, "cfg_attr")].concat();
     Arc::new(Data { generics: Generics::new(generics), is_struct, variants, derives, may_derive })
 }
 
@@ -217,11 +225,10 @@ impl<'a> Collector<'a> {
         if last != "self" || path.segments.is_empty() {
             path.segments.push(spelling(last));
         }
-        self.define(
-            name.or(path.segments.last().cloned()).unwrap_or_default(),
-            vis,
-            Definition::Import(path),
-        );
+        let name = name.or(path.segments.last().cloned()).unwrap_or_default();
+        // `{self}` imports from the namespace of types alone.
+        path.segments.extend((last == "self").then(|| "self".to_owned()));
+        self.define(name, vis, Definition::Import(path));
     }
 
     fn owner_of(
@@ -335,7 +342,10 @@ impl<'a> Collector<'a> {
     /// A `macro_rules!`.
     pub(super) fn declare_macro(&mut self, it: &syn::ItemMacro) {
         let name = it.ident.as_ref().map(spelling).unwrap_or_default();
-        self.outline.members.macros.entry(name).or_default().add_rules(it.mac.tokens.clone());
+        let members = &mut self.outline.members;
+        let effects = members.macros.entry(name).or_default();
+        effects.add_rules(it.mac.tokens.clone());
+        members.handed.extend(effects.hands.iter().cloned());
         macros::hide_members(it.mac.tokens.clone(), &mut self.outline.members);
     }
 

@@ -8,6 +8,7 @@ use super::unread::{self, Sign};
 use crate::rust::attribute;
 use crate::rust::report::UnreadKind;
 use crate::rust::tokens::{self, spelling};
+use crate::rust::written;
 use proc_macro2::{Span, TokenStream};
 use std::ops::Range;
 use syn::spanned::Spanned;
@@ -19,6 +20,8 @@ pub(super) struct Leftovers<'c, 'a> {
     collector: &'c mut Collector<'a>,
     /// Whether a loop here is in a function's body or a constant's value.
     is_analysed: bool,
+    /// Whether a loop is around, with no closure or item in between.
+    is_in_loop: bool,
     /// The inline modules around, of those inside the item.
     modules: Vec<(String, Vec<Attribute>)>,
     /// The addresses of the attributes of the latest loop whose claims the analysis reads.
@@ -42,6 +45,7 @@ impl<'a> Collector<'a> {
             work(&mut Leftovers {
                 collector: self,
                 is_analysed: false,
+                is_in_loop: false,
                 modules: Vec::new(),
                 claiming: Vec::new(),
             });
@@ -156,9 +160,10 @@ impl<'a> Collector<'a> {
 
 impl Leftovers<'_, '_> {
     fn with(&mut self, is_analysed: bool, work: impl FnOnce(&mut Self)) {
-        let outer = std::mem::replace(&mut self.is_analysed, is_analysed);
+        let outer = (self.is_analysed, self.is_in_loop);
+        (self.is_analysed, self.is_in_loop) = (is_analysed, false);
         work(self);
-        self.is_analysed = outer;
+        (self.is_analysed, self.is_in_loop) = outer;
     }
 
     fn unparsed(&mut self, tokens: &TokenStream, place: impl FnOnce() -> String) {
@@ -237,7 +242,28 @@ impl<'ast> Visit<'ast> for Leftovers<'_, '_> {
             self.claiming =
                 tokens::attributes(expr).iter().filter(is_read).map(tokens::address).collect();
         }
-        visit::visit_expr(self, expr);
+        let outer = self.is_in_loop;
+        match expr {
+            Expr::ForLoop(it) => {
+                it.attrs.iter().for_each(|it| self.visit_attribute(it));
+                self.visit_expr(&it.expr);
+                self.visit_pat(&it.pat);
+                self.is_in_loop = true;
+                self.visit_block(&it.body);
+            }
+            _ => {
+                self.is_in_loop = tokens::is_loop(expr)
+                    || (outer && !matches!(expr, Expr::Closure(_) | Expr::Async(_)));
+                visit::visit_expr(self, expr);
+            }
+        }
+        self.is_in_loop = outer;
+    }
+
+    fn visit_stmt(&mut self, statement: &'ast syn::Stmt) {
+        if !self.is_in_loop || written::written_message(statement).is_none() {
+            visit::visit_stmt(self, statement);
+        }
     }
 
     /// Without `cfg_attr`, a misplaced attribute of ours is an error of the analysis.
@@ -263,6 +289,10 @@ impl<'ast> Visit<'ast> for Leftovers<'_, '_> {
         if name == "include" {
             let path = unread::included_path(call.tokens.clone());
             return self.collector.stray_include(path.as_deref(), span);
+        }
+        if name.contains("assert") && written::has_our_message(call) {
+            let place = "that is in no loop's own body, or not as `--fix` wrote it";
+            self.collector.note_unread(span, UnreadKind::Claim, place);
         }
         self.collector.stray_call(&name, span);
         self.unparsed(&call.tokens, || format!("in a call of `{name}!`"));

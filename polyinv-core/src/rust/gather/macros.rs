@@ -2,16 +2,18 @@
 
 use super::{Members, Namespace};
 use crate::rust::tokens::{self, spelling};
-use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use std::collections::BTreeSet;
 
 /// What the rules of a `macro_rules!` could do besides assigning.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct MacroEffects {
-    /// It may declare variables.
+    /// It may declare variables, or a macro that reaches them.
     pub declares: bool,
     pub jumps: bool,
     pub invokes: BTreeSet<String>,
+    /// The words that its rules hand to other macros.
+    pub hands: BTreeSet<String>,
     /// Some rule takes more than a list of expressions, and so can take them apart.
     pub sees_syntax: bool,
     /// It may make a raw pointer.
@@ -42,6 +44,7 @@ pub(crate) struct Declared {
     pub has_handed_type: bool,
     /// Any item is.
     pub has_handed_name: bool,
+    is_after_dollar: bool,
 }
 
 fn is(token: &TokenTree, marks: &str) -> bool {
@@ -98,7 +101,10 @@ impl Declared {
 
     fn import(&mut self, token: &TokenTree) {
         self.has_any_name |= is(token, "*");
-        self.has_handed_name |= is(token, "$");
+        let follows_dollar = std::mem::replace(&mut self.is_after_dollar, is(token, "$"));
+        if follows_dollar && !matches!(token, TokenTree::Ident(it) if it == "crate") {
+            (self.has_handed_name, self.has_handed_type) = (true, true);
+        }
         if let TokenTree::Ident(word) = token {
             let all = [Namespace::Type, Namespace::Value, Namespace::Macro];
             self.names.extend(all.map(|it| (it, spelling(word))));
@@ -175,28 +181,53 @@ impl MacroEffects {
                 self.sees_syntax |= !takes_only_expressions(group.stream(), true);
             } else {
                 self.items.add(group.stream());
+                add_handed(group.stream(), &mut self.hands);
             }
         }
         self.members.extend(Survey::of(rules.clone()).members);
         self.declares_handed |= self.items.has_handed_name;
         self.points |= makes_pointer(rules.clone());
-        let mut previous = None;
-        tokens::walk(rules, |token| match (token, previous.take()) {
-            (TokenTree::Ident(word), _) => {
-                let word = spelling(word);
-                self.declares |= matches!(word.as_str(), "let" | "stmt");
-                self.declares_handed |= matches!(word.as_str(), "item" | "stmt" | "tt");
-                self.is_unsafe |= word == "unsafe";
-                self.jumps |= word == "continue" || word == "break";
-                previous = Some(word);
-            }
-            (TokenTree::Punct(punct), Some(word))
-                if punct.as_char() == '!' && punct.spacing() == Spacing::Alone =>
+        self.invokes.extend(invoked(rules.clone()));
+        for word in tokens::idents(rules).iter().map(spelling) {
+            self.declares |= matches!(word.as_str(), "let" | "stmt" | "macro_rules");
+            self.declares_handed |= matches!(word.as_str(), "item" | "stmt" | "tt");
+            self.is_unsafe |= word == "unsafe";
+            self.jumps |= word == "continue" || word == "break";
+        }
+    }
+}
+
+/// The words before a `!` that is no part of `!=`.
+pub(crate) fn invoked(input: TokenStream) -> Vec<String> {
+    let (mut found, mut word, mut called) = (Vec::new(), None, None);
+    tokens::walk(input, |token| {
+        found.extend(called.take().filter(|_| !is(token, "=")));
+        called = word.take().filter(|_| is(token, "!"));
+        if let TokenTree::Ident(it) = token {
+            word = Some(spelling(it));
+        }
+    });
+    found.into_iter().chain(called).collect()
+}
+
+fn add_handed(input: TokenStream, hands: &mut BTreeSet<String>) {
+    let all: Vec<_> = input.into_iter().collect();
+    for (at, token) in all.iter().enumerate() {
+        let TokenTree::Group(group) = token else { continue };
+        match &all[..at] {
+            [.., TokenTree::Ident(name), bang]
+                if is(bang, "!") && !is_standard_macro(&spelling(name)) =>
             {
-                self.invokes.insert(word);
+                let mut is_variable = false;
+                tokens::walk(group.stream(), |it| {
+                    if let (TokenTree::Ident(word), false) = (it, is_variable) {
+                        hands.insert(spelling(word));
+                    }
+                    is_variable = is(it, "$");
+                });
             }
-            _ => {}
-        });
+            _ => add_handed(group.stream(), hands),
+        }
     }
 }
 

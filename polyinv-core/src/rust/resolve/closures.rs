@@ -24,8 +24,7 @@ impl<'s> Walker<'s, '_> {
     pub fn closure(&mut self, it: &'s syn::ExprClosure, wanted: Option<&[TypeId]>) -> Expr {
         let (first_local, is_async) = (self.now.scope.locals.len(), it.asyncness.is_some());
         let wanted = wanted.filter(|all| all.len() == it.inputs.len() + 1 && !is_async);
-        self.now.is_lost |=
-            it.inputs.iter().any(|it| crate::rust::tokens::starts_with_attribute(it));
+        self.now.is_lost |= it.inputs.iter().any(crate::rust::tokens::starts_with_attribute);
         let (mut parameters, mut setup, mut types) = (Vec::new(), Vec::new(), Vec::new());
         let code = self.scoped(|this| {
             for (at, input) in it.inputs.iter().enumerate() {

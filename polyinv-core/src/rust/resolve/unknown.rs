@@ -6,11 +6,11 @@ use super::control::{TargetKind, never, when};
 use super::macros::captured_words;
 use super::operators::{Binary, classify};
 use super::places::lend;
-use crate::rust::gather::{ItemPath, Namespace, Resolved, makes_pointer};
+use crate::rust::gather::{ItemPath, Namespace, Resolved, invoked, makes_pointer};
 use crate::rust::ir::{Callee, Choice, Expr, Kind, Mutability, Place, Reach, StepKind, Test};
 use crate::rust::tokens::{self, spelling};
 use crate::rust::types::{Type, TypeId};
-use proc_macro2::{Spacing, Span, TokenStream, TokenTree};
+use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use std::collections::BTreeSet;
 
@@ -207,13 +207,8 @@ impl<'s> Walker<'s, '_> {
         mut powers: Powers,
         span: Span,
     ) -> Vec<Expr> {
-        let ((handed, captured), mut has_macro, mut follows_word) =
-            (words(input.clone()), false, false);
-        tokens::walk(input.clone(), |token| {
-            has_macro |= follows_word
-                && matches!(token, TokenTree::Punct(it) if it.as_char() == '!' && it.spacing() == Spacing::Alone);
-            follows_word = matches!(token, TokenTree::Ident(_));
-        });
+        let (handed, captured) = words(input.clone());
+        let has_macro = !invoked(input.clone()).is_empty();
         powers.jumps |= has_macro || handed.contains("break") || handed.contains("continue");
         powers.declares |= handed.contains("let") || (has_macro && changed.is_none());
         powers.points |= makes_pointer(input.clone());
@@ -241,10 +236,7 @@ impl<'s> Walker<'s, '_> {
         if powers.declares && powers.is_statement {
             for word in tokens::idents(input).iter().filter(|it| *it != "self") {
                 let name = self.name(word);
-                // A name in capitals that is no variable yet is left to the block's items.
-                if self.now.scope.latest(&name.text).is_some()
-                    || !name.text.starts_with(char::is_uppercase)
-                {
+                if self.now.scope.latest(&name.text).is_some() || !self.is_never_bound(&name.text) {
                     self.now.scope.doubt(name);
                 }
             }
@@ -252,6 +244,16 @@ impl<'s> Walker<'s, '_> {
             self.now.scope.macro_names.extend(handed);
         }
         steps
+    }
+
+    /// A `let` cannot hide a constant or a constructor.
+    fn is_never_bound(&self, name: &str) -> bool {
+        use crate::rust::gather::Definition::{Constant, Constructor};
+        let path = ItemPath::named(name);
+        match self.input.names.resolve(&path, self.home(), Namespace::Value) {
+            Resolved::Item(_, Constant(_) | Constructor(_)) | Resolved::Variant(..) => true,
+            _ => matches!(name, "Self" | "Some" | "None" | "Ok" | "Err"),
+        }
     }
 
     fn possible_jumps(

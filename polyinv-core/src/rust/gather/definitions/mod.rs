@@ -2,7 +2,7 @@
 
 mod written;
 
-pub(crate) use super::macros::{is_standard_macro, makes_pointer};
+pub(crate) use super::macros::{invoked, is_standard_macro, makes_pointer};
 pub(crate) use written::{Bound, Generics, ItemPath, TypeRef, literal_index};
 
 use super::census::UsesOfSelf;
@@ -120,9 +120,9 @@ pub(crate) struct Data {
     pub is_struct: bool,
     /// A struct has one.
     pub variants: Vec<Variant>,
-    /// The last segments of its `derive`s.
+    /// The last segments of its `derive`s, but for those with a path into another crate.
     pub derives: Vec<String>,
-    /// The same, for those behind `cfg_attr`.
+    /// The words in all of them, and in `cfg_attr`.
     pub may_derive: Vec<String>,
 }
 

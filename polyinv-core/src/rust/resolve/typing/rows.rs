@@ -236,7 +236,8 @@ impl Typing<'_, '_> {
             let mut bounds = signature.generics.bounds.iter();
             name.is_some()
                 && bounds.any(|(of, it)| {
-                    of.single() == name && matches!(it.path.single(), Some("Fn" | "FnMut" | "FnOnce"))
+                    of.single() == name
+                        && matches!(it.path.single(), Some("Fn" | "FnMut" | "FnOnce"))
                 })
         };
         let mut is_open = given.is_empty();
