@@ -5,6 +5,7 @@ use crate::rust::gather::macros::is_standard_macro;
 use crate::rust::gather::{Definition, ItemPath, Module, Namespace, Visibility};
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 const MAX_DEPTH: usize = 24;
 /// The most modules that one lookup visits. Globs that import each other can make that exponential.
@@ -12,6 +13,9 @@ const MAX_VISITS: usize = 4000;
 
 /// A module with all that is in it; `None` for the whole crate.
 type Region = Option<ModuleId>;
+
+/// By its module and its number there.
+type Glob = (ModuleId, usize);
 
 /// One thing that the name may mean.
 #[derive(Clone)]
@@ -36,6 +40,9 @@ pub(super) struct Lookups<'a> {
     cuts: Cell<usize>,
     /// The modules that the outermost lookup has visited.
     visits: Cell<usize>,
+    sources: RefCell<BTreeMap<Glob, Rc<[Resolved<'a>]>>>,
+    /// The globs whose sources are being looked for.
+    open_sources: RefCell<Vec<Glob>>,
 }
 
 enum Lookup<'a> {
@@ -92,7 +99,7 @@ impl<'a> Resolver<'a> {
         namespace: Namespace,
         depth: usize,
     ) -> Vec<Binding<'a>> {
-        let (module, Lookups { cache, cuts, visits }) = (self.module(id), &self.lookups);
+        let (module, Lookups { cache, cuts, visits, .. }) = (self.module(id), &self.lookups);
         if module.globs.is_empty()
             && module.unexpanded.is_empty()
             && !module.names.contains_key(name)
@@ -140,9 +147,11 @@ impl<'a> Resolver<'a> {
         }
         let (mut brought, is_optional) =
             (Vec::<Binding>::new(), module.optional.contains(Module::ANY_GLOB));
-        for (visibility, path) in &module.globs {
-            let found = self.globbed(id, path, name, namespace, depth);
-            for it in self.passed_on(found, id, *visibility, is_optional || !own.is_empty()) {
+        for (index, (visibility, _)) in module.globs.iter().enumerate() {
+            let sources = self.glob_sources(id, index);
+            let found = sources.iter().flat_map(|it| self.globbed(it, name, namespace, depth));
+            let is_optional = is_optional || sources.len() > 1 || !own.is_empty();
+            for it in self.passed_on(found.collect(), id, *visibility, is_optional) {
                 let is_alike = |known: &Binding| {
                     known.meaning.is_same(&it.meaning)
                         && (known.is_present, known.visible) == (it.is_present, it.visible)
@@ -197,22 +206,21 @@ impl<'a> Resolver<'a> {
 
     fn globbed(
         &self,
-        id: ModuleId,
-        path: &ItemPath,
+        source: &Resolved<'a>,
         name: &str,
         namespace: Namespace,
         depth: usize,
     ) -> Vec<Binding<'a>> {
-        let meaning = match self.glob_source(path, id, depth) {
-            Some(Resolved::Module(source)) => return self.bindings(source, name, namespace, depth),
-            Some(Resolved::Standard(prefix)) if is_known_member(&prefix, name) => {
+        let meaning = match source {
+            Resolved::Module(source) => return self.bindings(*source, name, namespace, depth),
+            Resolved::Standard(prefix) if is_known_member(prefix, name) => {
                 Some(Resolved::Standard(format!("{prefix}::{name}")))
             }
-            Some(Resolved::Item(source, Definition::Data(data))) => {
-                variant(source, data, name).filter(|_| namespace != Namespace::Macro)
+            Resolved::Item(source, Definition::Data(data)) => {
+                variant(*source, data, name).filter(|_| namespace != Namespace::Macro)
             }
             // It may be one of the crate's modules, of which nothing is assumed.
-            Some(Resolved::Doubtful) if self.is_declared_anywhere(name) => Some(Resolved::Doubtful),
+            Resolved::Doubtful if self.is_declared_anywhere(name) => Some(Resolved::Doubtful),
             _ => Some(Resolved::Possible),
         };
         meaning.map(Binding::public).into_iter().collect()
@@ -226,17 +234,45 @@ impl<'a> Resolver<'a> {
         modules.any(|it| it.names.get(name).is_some_and(|all| all.iter().any(is_own)))
     }
 
-    /// A glob's own path is looked up without globs of another name going on for ever.
-    fn glob_source(&self, path: &ItemPath, from: ModuleId, depth: usize) -> Option<Resolved<'a>> {
-        let first = path.segments.first()?;
-        let is_anchored = ["crate", "self", "super", "std", "core", "alloc"]
-            .contains(&first.as_str())
-            || self.module(from).names.contains_key(first);
-        if depth > 8 && !is_anchored {
-            return self.lookups.cut(None);
+    /// What a glob may import from. That is found once, by a lookup of its own, in which only those other
+    /// globs count whose paths need no glob to start with.
+    fn glob_sources(&self, from: ModuleId, index: usize) -> Rc<[Resolved<'a>]> {
+        let Lookups { cache, cuts, visits, sources, open_sources } = &self.lookups;
+        let (module, key) = (self.module(from), (from, index));
+        let path = &module.globs[index].1;
+        let first = path.segments.first().map_or("", String::as_str);
+        let is_anchored = matches!(first, "crate" | "self" | "super" | "std" | "core" | "alloc")
+            || path.is_global
+            || self.imports_start_at_root
+            || module.names.contains_key(first);
+        let is_left_out = {
+            let open = open_sources.borrow();
+            open.contains(&key) || open.len() > MAX_DEPTH || !(is_anchored || open.is_empty())
+        };
+        if is_left_out {
+            return Rc::new([Resolved::Possible]);
         }
+        if let Some(known) = sources.borrow().get(&key) {
+            return known.clone();
+        }
+        open_sources.borrow_mut().push(key);
+        let outer = (cache.take(), cuts.take(), visits.take());
         let is_global = path.is_global || self.imports_start_at_root;
-        self.segments(&path.segments, is_global, from, Namespace::Type, depth)
+        let mut found = self.alternatives(&path.segments, is_global, from, Namespace::Type, 0);
+        // A glob that was left out may have brought the module.
+        let is_unfound = matches!(found[..], [] | [Resolved::Foreign(_) | Resolved::Undeclared(_)]);
+        if is_unfound
+            && self.member(from, first, Namespace::Type, 0).is_some_and(|it| !it.is_present)
+            && self.is_declared_anywhere(first)
+        {
+            found = vec![Resolved::Doubtful];
+        }
+        found.extend(found.is_empty().then_some(Resolved::Doubtful));
+        cache.replace(outer.0);
+        cuts.set(outer.1);
+        visits.set(outer.2);
+        open_sources.borrow_mut().pop();
+        sources.borrow_mut().entry(key).or_insert(found.into()).clone()
     }
 
     fn defined(

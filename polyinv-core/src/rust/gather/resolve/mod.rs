@@ -165,7 +165,19 @@ impl<'a> Resolver<'a> {
         namespace: Namespace,
         depth: usize,
     ) -> Option<Resolved<'a>> {
-        let (first, rest) = segments.split_first()?;
+        only(self.alternatives(segments, is_global, from, namespace, depth))
+    }
+
+    /// What the path means in one build or another.
+    fn alternatives(
+        &self,
+        segments: &[String],
+        is_global: bool,
+        from: ModuleId,
+        namespace: Namespace,
+        depth: usize,
+    ) -> Vec<Resolved<'a>> {
+        let Some((first, rest)) = segments.split_first() else { return Vec::new() };
         let space = if rest.is_empty() { namespace } else { Namespace::Type };
         let outside = || match first.as_str() {
             "std" | "core" | "alloc" => Resolved::Standard(String::new()),
@@ -187,7 +199,7 @@ impl<'a> Resolver<'a> {
         let Some(Found { meaning, is_present }) =
             declared.filter(|it| !matches!(it.meaning, Resolved::Possible))
         else {
-            return follow(outside());
+            return Vec::from_iter(follow(outside()));
         };
         // Where the item is compiled out, the name is the prelude's or a crate's.
         let has_rival = match &meaning {
@@ -198,11 +210,7 @@ impl<'a> Resolver<'a> {
             Resolved::Module(_) => self.starts_at_crate(is_global),
             _ => is_built_in(first),
         };
-        if has_rival {
-            only([follow(meaning), follow(outside())].into_iter().flatten())
-        } else {
-            follow(meaning)
-        }
+        [meaning].into_iter().chain(has_rival.then(outside)).filter_map(follow).collect()
     }
 
     /// In edition 2015, an import names another crate only through an item at the root.
