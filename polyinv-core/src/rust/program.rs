@@ -267,12 +267,12 @@ fn describe(
         .map_or(keyword.clone(), |body| piece.bytes(body.brace_token.span.join()));
     let header =
         keyword.start..keyword.start + piece.text.all[keyword.start..body.start].trim_end().len();
-    let lowered = function
+    let executed = function
         .graph
         .as_ref()
         .zip(finding.index)
         .map(|(graph, index)| (graph, &graph.loops[index]));
-    let views = lowered.map_or(&[][..], |(_, it)| &it.views);
+    let views = executed.map_or(&[][..], |(_, it)| &it.views);
     let invariant = |fact: &Fact| Invariant {
         equation: fact.equation(views),
         degree: fact.polynomial().degree(),
@@ -327,12 +327,12 @@ fn describe(
         invariants: finding.facts.iter().map(invariant).collect(),
         notes,
         at_exit: finding.at_exit.iter().map(invariant).collect(),
-        may_break: lowered.is_some_and(|(_, it)| it.may_break),
+        may_break: executed.is_some_and(|(_, it)| it.may_break),
         unreachable: finding.is_unreachable,
         termination: finding.termination.clone(),
         parametric: finding.parametric.clone(),
         conserved: finding.conserved.clone(),
-        annotation: lowered.and_then(|(graph, it)| {
+        annotation: executed.and_then(|(graph, it)| {
             if let Task::Annotate(verifier) = task {
                 emit::annotate(verifier, graph, it, finding)
             } else {

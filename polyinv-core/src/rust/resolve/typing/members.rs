@@ -260,11 +260,12 @@ impl<'a> Typing<'_, 'a> {
             matches!(it.container.kind, ContainerKind::Inherent(_))
                 && self.may_be_for(*module, &it.container, index)
         });
-        let (module, member) = match all[..] {
-            [] => return Ok(None),
-            [only] if self.declared_subject(only.0, &only.1.container) == Ok(index) => only,
-            _ => return Err(()),
-        };
+        if all.is_empty() {
+            return Ok(None);
+        }
+        let is_alone = all.len() == 1;
+        all.retain(|it| self.declared_subject(it.0, &it.1.container) == Ok(index));
+        let [(module, member)] = all[..] else { return Err(()) };
         let (subject, (home, data)) = (self.subject(module, &member.container), self.data(index));
         // The type's own bounds hold of every value of it.
         let is_stated = |it: &(TypeRef, crate::rust::gather::Bound)| {
@@ -287,7 +288,8 @@ impl<'a> Typing<'_, 'a> {
             && member.container.generics.bounds.iter().all(is_stated)
             && self.is_general(module, &member.container);
         let standing = if is_sure { Standing::Inherent } else { Standing::Doubtful };
-        if self.may_match(subject, ty, 6) {
+        // Beside a member that every instance has, another of its name would not compile.
+        if (is_alone || is_sure) && self.may_match(subject, ty, 6) {
             Ok(Some((Candidate::Declared(module, member), standing)))
         } else {
             Err(())
