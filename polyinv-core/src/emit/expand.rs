@@ -12,10 +12,13 @@ use crate::rust::analyse::{Caller, Context, Function};
 use crate::rust::attribute::{self, Settings, Stated};
 use crate::rust::gather::{Body, Code, Collector, Owner, Resolver};
 use crate::rust::graph::ClaimOrigin;
-use crate::rust::{Options, syntax};
+use crate::rust::{Options, Verdict, syntax};
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 use syn::{Error, Expr, Item};
+
+const ON_TRUST: &str = "this is proved only if the names of types here are the standard library's, \
+    and the attribute cannot make sure of that; write their full paths";
 
 /// Expands the attribute `#[polyinv(arguments)]` on `item`. On an error, the result is the error and
 /// the item, unchanged but for the removal of inner `#[polyinv]` attributes.
@@ -34,14 +37,24 @@ pub fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
             Err(unchecked(&marks, Vec::new(), &format!("polyinv cannot parse this item ({error})")))
         }
     };
-    let (loops, errors) = outcome.map_or_else(|errors| (Vec::new(), errors), |it| (it, Vec::new()));
+    let (loops, mut errors) =
+        outcome.map_or_else(|errors| (Vec::new(), errors), |it| (it, Vec::new()));
     let landmarks = match &parsed {
         Ok(parsed) if !loops.is_empty() => Landmarks::of(parsed, &tree),
         _ => Landmarks::default(),
     };
     let mut splicer = Splicer::new(&tree, &grouping, landmarks);
     marks.ours.iter().for_each(|&id| splicer.remove_attribute(id));
-    let asserted: usize = loops.into_iter().flat_map(|it| it.splice(&mut splicer)).sum();
+    let mut asserted = 0;
+    for planned in loops {
+        let is_demand = planned.loops.is_empty();
+        match planned.splice(&mut splicer) {
+            Ok(count) => asserted += count,
+            Err(OutOfReach) => {
+                errors.extend(is_demand.then(|| Error::new(Span::call_site(), ON_TRUST)))
+            }
+        }
+    }
     let lints = (asserted > 0 && marks.expects_silenced_lint)
         .then(|| quote!(#[allow(unfulfilled_lint_expectations)]));
     errors.into_iter().flatten().map(compile_error).chain(lints).chain([splicer.finish()]).collect()
@@ -53,7 +66,7 @@ fn compile_error(error: Error) -> TokenStream {
     error.into_compile_error().into_iter().skip_while(|token| is_mark(token, ":")).collect()
 }
 
-/// A function that has something to assert.
+/// A function that has something to assert or, with no loops, a demand on its types.
 struct Planned<'a> {
     code: Code<'a>,
     precautions: Option<Precautions>,
@@ -131,6 +144,7 @@ fn plan<'a>(
         options: &options,
         solver: None,
         caller: Caller::Macro,
+        is_wary: false,
     };
     let (mut planned, mut errors) = (Vec::new(), inside.errors.clone());
     let (mut assertions, mut checked) = (Assertions::default(), Vec::new());
@@ -149,11 +163,44 @@ fn plan<'a>(
             }
         }
         planned.extend(Planned::new(body, &function, &mut assertions));
+        if let Some(at) = proof_on_trust(&context, body, settings, &function) {
+            match (body.code, witnesses::demands(&function.assumed, at)) {
+                (code @ Code::Function(..), Some(demands)) => planned.push(Planned {
+                    code,
+                    precautions: Some(Precautions { on_entry: demands, after_lets: Vec::new() }),
+                    loops: Vec::new(),
+                }),
+                _ => errors.push(Error::new(at, ON_TRUST)),
+            }
+        }
     }
     if errors.is_empty() {
         errors = unchecked(marks, checked, "it is not on a loop that polyinv can read");
     }
     if errors.is_empty() { Ok(planned) } else { Err(errors) }
+}
+
+/// A claim that is proved only if names such as `Vec` are the library's.
+fn proof_on_trust<'a>(
+    context: &Context,
+    body: &'a Body<'a>,
+    settings: Settings,
+    function: &Function,
+) -> Option<Span> {
+    let proved = |function: &Function| -> Vec<(usize, usize)> {
+        let each = function.loops.iter().enumerate().flat_map(|(at, finding)| {
+            finding.claims.iter().filter_map(move |it| match (it.source, it.claim.verdict) {
+                (ClaimOrigin::Stated(index), Verdict::Proved) => Some((at, index)),
+                _ => None,
+            })
+        });
+        each.collect()
+    };
+    let trusting =
+        Some(proved(function)).filter(|it| !it.is_empty() && !function.assumed.is_empty())?;
+    let wary = proved(&Context { is_wary: true, ..*context }.analyse(body, settings));
+    let (at, index) = trusting.into_iter().find(|it| !wary.contains(it))?;
+    Some(function.loops[at].stated[index].tokens.first().map_or_else(Span::call_site, |it| it.1))
 }
 
 /// The errors of the attributes that the analysis has not seen: they are removed, so they must not

@@ -4,8 +4,8 @@
 
 use crate::rust::resolve::{Evidence, Witness};
 use crate::rust::types::Library;
-use proc_macro2::TokenStream;
-use quote::quote;
+use proc_macro2::{Span, TokenStream};
+use quote::{quote, quote_spanned};
 
 /// The statements that make the comparisons.
 pub(super) struct Precautions {
@@ -17,6 +17,25 @@ pub(super) struct Precautions {
 /// What is true once some type has turned out to be another. No closure captures a static.
 pub(super) fn is_mistaken() -> TokenStream {
     quote!(__POLYINV_MISTAKEN.load(::core::sync::atomic::Ordering::Relaxed))
+}
+
+/// For a proof, a statement that compiles only if these names are the library's. It reaches the library's types
+/// through methods of primitives, since a crate need not have the name `std` or `alloc`.
+pub(super) fn demands(assumed: &[Library], claim: Span) -> Option<TokenStream> {
+    let at = Span::call_site().located_at(claim);
+    let each = assumed.iter().map(|library| {
+        Some(match library {
+            Library::Vec => quote_spanned!(at=> let _: fn(&[u8]) -> Vec<u8> = <[u8]>::to_vec;),
+            Library::String => {
+                quote_spanned!(at=> let _: fn(&str, usize) -> String = <str>::repeat;)
+            }
+            Library::Box => quote_spanned!(at=> let _: fn(Box<[u8]>) -> _ = <[u8]>::into_vec;),
+            Library::Option => quote_spanned!(at=> let _: Option<u8> = 0u8.checked_neg();),
+            _ => return None,
+        })
+    });
+    let each: Vec<_> = each.collect::<Option<_>>()?;
+    Some(quote!(let () = { #(#each)* };))
 }
 
 /// `None` if some witness cannot be written.

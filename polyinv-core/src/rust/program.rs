@@ -185,6 +185,7 @@ impl Crate {
             options,
             solver,
             caller: Caller::Command,
+            is_wary: false,
         };
         report.errors.extend(
             inside

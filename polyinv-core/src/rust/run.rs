@@ -321,7 +321,14 @@ impl<'a> Runner<'a> {
             self.inputs.push((format!("{name}[{}]", index.value), drawn.clone()));
             drawn
         });
-        Some(Sample { value: value.clone(), is_real: index.is_real })
+        let value = value.clone();
+        Some(Sample { is_real: index.is_real && self.is_surely_of(&value, symbol), value })
+    }
+
+    /// Whether a drawn value is one that the symbol can have, whatever an unknown width is.
+    fn is_surely_of(&self, value: &Rational, symbol: SymbolId) -> bool {
+        let ty = self.graph.symbols[symbol].ty;
+        !self.graph.types.is_integer(ty) || self.fits(value, ty).1
     }
 
     /// `None` for a value that the graph does not determine.
@@ -333,7 +340,8 @@ impl<'a> Runner<'a> {
         if let Some(name) = self.input_name(symbol) {
             let value = self.draw(symbol);
             self.inputs.extend((graph.symbols[symbol].site == 0).then(|| (name, value.clone())));
-            return Some(Sample { value, is_real: is_primitive });
+            let is_real = is_primitive && self.is_surely_of(&value, symbol);
+            return Some(Sample { value, is_real });
         }
         let whole = |sample: &Sample| sample.value.is_integer().then(|| sample.value.numerator());
         match &graph.symbols[symbol].meaning {

@@ -14,6 +14,7 @@ use super::graph::{Cause, ClaimOrigin, Graph, Loop};
 use super::report::{Origin, ParametricReport, Status, Termination, Verdict};
 use super::resolve::{self, Arena, Input, Witness};
 use super::tokens::{self, address};
+use super::types::Library;
 use super::{MAX_BUDGET, Options, Task};
 use super::{execute, readable};
 use crate::budget::Budget;
@@ -45,6 +46,8 @@ pub(crate) struct Context<'a> {
     pub options: &'a Options,
     pub solver: Option<&'a dyn RealSolver>,
     pub caller: Caller,
+    /// Whether a name such as `Vec` is unknown where unseen code may have declared it.
+    pub is_wary: bool,
 }
 
 pub(crate) struct Function<'a> {
@@ -52,6 +55,8 @@ pub(crate) struct Function<'a> {
     pub graph: Option<Graph>,
     /// What the attribute's assertions must check first; `None` if that cannot be done.
     pub witnesses: Option<Vec<Witness>>,
+    /// The types whose names the attribute took for the library's.
+    pub assumed: Vec<Library>,
     pub loops: Vec<Finding<'a>>,
     pub proofs: Vec<(Model, Proof)>,
     pub errors: Vec<syn::Error>,
@@ -142,6 +147,7 @@ impl Context<'_> {
         let mut function = Function {
             graph: None,
             witnesses: None,
+            assumed: Vec::new(),
             loops: Vec::new(),
             proofs: Vec::new(),
             errors: Vec::new(),
@@ -173,6 +179,7 @@ impl Context<'_> {
             blocks: self.blocks,
             stated: &stated,
             is_in_attribute: self.caller == Caller::Macro,
+            is_wary: self.is_wary,
         };
         let arena = Arena::default();
         let graph = resolve::resolve(&input, &arena).and_then(|resolved| {
@@ -181,13 +188,14 @@ impl Context<'_> {
                 return None;
             }
             let mut graph = execute::execute(&resolved.program)?;
+            readable::drop_lent_entries(&resolved.program, &mut graph);
             // Only assertions and annotations read the variables.
             if self.caller == Caller::Macro
                 || matches!(self.options.task, Task::Fix | Task::Annotate(_))
             {
                 readable::annotate(&resolved.program, &mut graph);
             }
-            function.witnesses = resolved.witnesses;
+            (function.witnesses, function.assumed) = (resolved.witnesses, resolved.assumed);
             Some(graph)
         });
         for finding in &mut function.loops {

@@ -92,10 +92,11 @@ impl<'p> Executor<'p> {
         head: &Head<'p>,
         views: &[View],
     ) -> Option<(Polynomial, TypeId)> {
-        if let Some(view) = views
-            .iter()
-            .find(|view| term.is_as_reported && compact(&view.name) == compact(&term.name))
-        {
+        let is_inner =
+            matches!(&term.value, Some(Expr { kind: Kind::Constant(it), .. }) if !it.is_outer);
+        if let Some(view) = views.iter().find(|view| {
+            term.is_as_reported && !is_inner && compact(&view.name) == compact(&term.name)
+        }) {
             return Some((Polynomial::variable(view.symbol), view.ty));
         }
         if term.name == "iterations()" {

@@ -30,7 +30,7 @@ pub(super) struct Operands<'p> {
 
 impl<'p> Executor<'p> {
     pub fn expr(&mut self, expr: &'p Expr) -> Value<'p> {
-        let (marks, ty) = ((self.log.reads.len(), self.log.writes.len()), self.ty(expr.ty));
+        let (marks, ty) = (self.marks(), self.ty(expr.ty));
         if self.numbers.steps.len() > MAX_STEPS {
             return Value::empty(ty);
         }

@@ -23,6 +23,14 @@ pub(super) struct Expression {
     is_nameable: bool,
 }
 
+/// How far the executor had come before an expression.
+#[derive(Clone, Copy)]
+pub(super) struct Marks {
+    reads: usize,
+    writes: usize,
+    shortcuts: usize,
+}
+
 /// A number at some place.
 #[derive(Clone)]
 struct Leaf {
@@ -60,10 +68,16 @@ fn fixed(name: String, symbol: SymbolId, ty: TypeId, kind: ViewKind) -> View {
 }
 
 impl<'p> Executor<'p> {
+    pub fn marks(&self) -> Marks {
+        let (reads, writes) = (self.log.reads.len(), self.log.writes.len());
+        Marks { reads, writes, shortcuts: self.numbers.shortcuts.get() }
+    }
+
     /// Remembers an expression as a name for its value, in the loops where that does not change.
-    pub fn name_expression(&mut self, expr: &Expr, value: &Value, (reads, writes): (usize, usize)) {
+    pub fn name_expression(&mut self, expr: &Expr, value: &Value, before: Marks) {
         let is_plain = self.frame.inline_depth == 0
-            && self.log.writes.len() == writes
+            && self.log.writes.len() == before.writes
+            && self.numbers.shortcuts.get() == before.shortcuts
             && self.types().is_numeric(value.ty);
         let Some((symbol, source)) = value.base().zip(expr.source).filter(|_| is_plain) else {
             return;
@@ -78,15 +92,19 @@ impl<'p> Executor<'p> {
         ) {
             return;
         }
-        let (site, reads) = (self.numbers.symbols[symbol].site, &self.log.reads[reads..]);
-        let is_constant = site == 0
-            && reads.is_empty()
-            && matches!(expr.kind, Kind::Constant(_) | Kind::Call(..));
+        let (site, reads) = (self.numbers.symbols[symbol].site, &self.log.reads[before.reads..]);
+        // What is named for the whole function must not rest on a block's items, or on a test.
+        let is_constant = match &expr.kind {
+            Kind::Constant(it) if !it.is_outer => return,
+            Kind::Constant(_) => true,
+            Kind::Call(..) => reads.is_empty() && self.numbers.path.known == 0,
+            _ => false,
+        } && site == 0;
         let is_nameable = matches!(&expr.kind, Kind::Constant(it) if it.is_nameable);
         let lists = self
             .loops
             .iter_mut()
-            .filter(|open| site <= open.birth && !is_constant)
+            .filter(|open| site <= open.birth)
             .map(|open| &mut open.expressions);
         for list in lists.chain(is_constant.then_some(&mut self.constants.named)) {
             if list.iter().all(|known| known.symbol != symbol)
@@ -333,7 +351,7 @@ impl<'p> Executor<'p> {
         for it in open
             .expressions
             .iter()
-            .chain(&self.constants.named)
+            .chain(self.constants.named.iter().filter(|_| head.source.behind_items.is_none()))
             .filter(|it| it.reads.iter().all(is_stable))
         {
             let text = (self.program.spell)(it.source).unwrap_or_default();

@@ -170,6 +170,8 @@ pub(crate) struct Constant {
     pub value: Option<BodyId>,
     /// Whether its text means the same everywhere in the function.
     pub is_nameable: bool,
+    /// Whether no block of the function has a say in what its text means.
+    pub is_outer: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -398,6 +400,8 @@ pub(crate) struct Loop {
     /// Those whose names the body's items may hide; `None` if no block in or around it has items.
     pub behind_items: Option<Vec<LocalId>>,
     pub claims: Vec<Claim>,
+    /// Whether it runs at compile time, in a function that does not.
+    pub is_constant: bool,
 }
 
 #[derive(Clone)]

@@ -15,6 +15,8 @@ pub(super) struct AtLoop<'a> {
     pub source: &'a Loop,
     /// Before its iterator is made.
     pub before: Holds,
+    /// After that, on the way in.
+    pub entering: Holds,
     pub head: Holds,
     pub body: Holds,
     /// What it surely reads before assigning the variable.
@@ -382,6 +384,7 @@ impl<'a> Flow<'a> {
         if let Header::For(items, ..) = &it.header {
             self.expr(items);
         }
+        let entering = self.now.clone();
         // What comes back was made within the loop, so the statement around it may end it.
         let back = self.backs.get(&it.id).cloned().unwrap_or_else(Holds::dead);
         if !self.now.is_dead {
@@ -434,6 +437,7 @@ impl<'a> Flow<'a> {
                 AtLoop {
                     source: it,
                     before,
+                    entering,
                     head,
                     body,
                     reads: open.reads,

@@ -3,8 +3,11 @@
 //! It is as strict as the borrow checker, so it looks at the function's own code alone: nothing is
 //! inlined, no path is left out for being impossible, and in doubt a whole variable is taken.
 
+mod entries;
 mod flow;
 mod holds;
+
+pub(crate) use entries::drop_lent_entries;
 
 use super::graph::{Graph, Reading, Spelling, View, ViewKind};
 use super::ir::{Body, LocalId, Part, Program, Projection};
@@ -26,7 +29,7 @@ pub(crate) fn annotate(program: &Program, graph: &mut Graph) {
     let Some(Some(body)) = program.bodies.first() else { return };
     let all = flow::loops(body, &program.types);
     for it in &mut graph.loops {
-        let Some(at) = all.get(&it.id) else { continue };
+        let Some(at) = all.get(&it.id).filter(|at| !at.source.is_constant) else { continue };
         let reader = Reader { program, body, types: &graph.types, at };
         it.views.iter_mut().for_each(|view| reader.read(view));
     }

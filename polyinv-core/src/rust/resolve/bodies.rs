@@ -285,10 +285,12 @@ impl<'s, 'a> Walker<'s, 'a> {
 
     /// Whether no integer of unknown width goes to code that could give it one.
     pub fn sees_all_integers(&self, bodies: &[Option<Body>]) -> bool {
-        let (types, mut sees_all) = (self.typing.types(), true);
-        let is_settled = |it: &Expr| {
-            types.all(it.ty, &|ty| matches!(ty, Type::SomeInt | Type::IntOrRef(_)).then_some(false))
+        let types = self.typing.types();
+        let has_widths = |id| {
+            types.all(id, &|ty| matches!(ty, Type::SomeInt | Type::IntOrRef(_)).then_some(false))
         };
+        let mut sees_all = self.typing.unseen.iter().all(|&it| has_widths(it));
+        let is_settled = |it: &Expr| has_widths(it.ty);
         let is_known = |it: &Expr| *types.get(it.ty) != Type::Unknown;
         // Between integers, the resolver has made the two types one.
         let are_seen = |all: &[Expr]| {

@@ -141,8 +141,8 @@ impl<'s, 'a> Walker<'s, 'a> {
             return self.spelled_constant(it, ty, value, span);
         }
         let identity = Some(self.identity(module, format!("#{}", address(definition))));
-        let constant =
-            Constant { identity, is_unique: true, value, is_nameable: self.is_nameable(it) };
+        let (is_nameable, is_outer) = (self.is_nameable(it), self.scope_of(it) == self.home());
+        let constant = Constant { identity, is_unique: true, value, is_nameable, is_outer };
         Expr::new(Kind::Constant(constant), ty, span)
     }
 
@@ -199,7 +199,8 @@ impl<'s, 'a> Walker<'s, 'a> {
                 && owners.all(|it| spelling(&it.ident).starts_with(char::is_lowercase)));
         let is_nameable = is_shared && is_plain && self.is_nameable(it);
         let identity = is_shared.then(|| self.identity(self.scope_of(it), text));
-        let constant = Constant { identity, is_unique, value, is_nameable };
+        let is_outer = self.scope_of(it) == self.home();
+        let constant = Constant { identity, is_unique, value, is_nameable, is_outer };
         Expr::new(Kind::Constant(constant), ty, span)
     }
 
@@ -219,7 +220,13 @@ impl<'s, 'a> Walker<'s, 'a> {
         let identity = Some(self.identity(self.home(), format!("#{int}::{name}")));
         let is_nameable = self.requests.current == 0 && self.now.site.module == self.home();
         Some(Expr::new(
-            Kind::Constant(Constant { identity, is_unique: true, value: None, is_nameable }),
+            Kind::Constant(Constant {
+                identity,
+                is_unique: true,
+                value: None,
+                is_nameable,
+                is_outer: true,
+            }),
             ty,
             span,
         ))

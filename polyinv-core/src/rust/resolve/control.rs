@@ -113,8 +113,8 @@ impl<'s> Walker<'s, '_> {
     pub fn control(&mut self, expr: &'s syn::Expr, expected: Option<TypeId>) -> Expr {
         use syn::Expr as E;
         match expr {
-            E::Block(syn::ExprBlock { label: None, block, .. })
-            | E::Const(syn::ExprConst { block, .. }) => self.block(block, expected),
+            E::Block(syn::ExprBlock { label: None, block, .. }) => self.block(block, expected),
+            E::Const(it) => self.at_compile_time(|this| this.block(&it.block, expected)),
             E::Block(it) => {
                 let ty = self.open_type(expr, role::JUMP);
                 self.with_target(TargetKind::Block, it.label.as_ref(), ty, |this| {
@@ -351,6 +351,7 @@ impl<'s> Walker<'s, '_> {
             rebound,
             behind_items,
             claims,
+            is_constant: self.now.is_constant,
         };
         Expr::new(Kind::Loop(Box::new(it)), ty, focus(expr))
     }

@@ -179,8 +179,8 @@ impl<'s> Walker<'s, '_> {
                     _ => self.type_at(literal, role::LITERAL, |this| this.add(Type::SomeInt)),
                 };
                 // Without its width, it is not known what a literal wraps to.
-                let may_wrap = self.input.names.lets_literals_wrap()
-                    && it.base10_parse::<i8>().is_err()
+                let may_wrap = it.base10_parse::<i8>().is_err()
+                    && (it.base10_parse::<i32>().is_err() || self.input.names.lets_literals_wrap())
                     && self.typing.infer.int(ty).is_none();
                 (decimal(it.base10_digits()).filter(|_| !may_wrap), ty)
             }
@@ -322,8 +322,8 @@ impl<'s> Walker<'s, '_> {
     ) -> Expr {
         let wanted =
             self.expected_element(expected).map(|ty| Some(ty).filter(|&it| it != TypeId::OPAQUE));
-        let (element, count) =
-            (self.component(&it.expr, wanted), self.coerced(&it.len, TypeId::USIZE));
+        let element = self.component(&it.expr, wanted);
+        let count = self.at_compile_time(|this| this.coerced(&it.len, TypeId::USIZE));
         let length = self.type_at(node, role::LENGTH, |this| {
             this.add(literal_index(&it.len).map_or(Type::Unknown, Type::Length))
         });

@@ -31,7 +31,7 @@ use super::attribute::Stated;
 use super::gather::{self, ModuleId, Resolver};
 use super::ir::{Awkward, Program};
 use super::tokens::{self, address, bare};
-use super::types::{Type, TypeId};
+use super::types::{Library, Type, TypeId};
 use bodies::Requests;
 use control::Target;
 use quote::ToTokens;
@@ -39,7 +39,7 @@ use scope::Scope;
 use std::any::Any;
 use std::collections::BTreeMap;
 use std::rc::Rc;
-use typing::{Instance, Site, Typing};
+use typing::{Assumed, Instance, Site, Typing};
 
 /// The longest expression that serves as a name.
 const MAX_NAME: usize = 60;
@@ -52,12 +52,16 @@ pub(crate) struct Input<'s, 'a> {
     pub stated: &'s BTreeMap<usize, Vec<Stated>>,
     /// Whether the tokens come from the compiler, and so may come from macro expansions.
     pub is_in_attribute: bool,
+    /// Whether a name such as `Vec` is unknown where unseen code may have declared it.
+    pub is_wary: bool,
 }
 
 pub(crate) struct Resolved<'s> {
     pub program: Program<'s>,
     /// What must be checked before an assertion is believed; `None` if that cannot be done.
     pub witnesses: Option<Vec<Witness>>,
+    /// The types whose names it took for the library's.
+    pub assumed: Vec<Library>,
 }
 
 /// A node of the syntax, and one of its roles.
@@ -84,6 +88,8 @@ struct Reading {
     labels: usize,
     depth: usize,
     is_unsafe: bool,
+    /// Whether it is in a `const` block or an array's length.
+    is_constant: bool,
     /// Something could not be put into the small language, so nothing of the body can be trusted.
     is_lost: bool,
 }
@@ -108,7 +114,7 @@ pub(crate) fn resolve<'s>(input: &'s Input<'s, '_>, arena: &'s Arena) -> Option<
     let mut walker = Walker {
         input,
         arena: arena::Cursor::new(arena),
-        typing: Typing::new(input.names, input.is_in_attribute),
+        typing: Typing::new(input.names, Assumed::new(input, here)),
         requests: Requests::default(),
         awkward_fields: BTreeMap::new(),
         sources: Vec::new(),
@@ -120,6 +126,7 @@ pub(crate) fn resolve<'s>(input: &'s Input<'s, '_>, arena: &'s Arena) -> Option<
     let witnesses = walker.typing.assumed.witnesses(walker.typing.types(), &walker.evidence);
     let (true_lengths, has_default_integers) =
         (walker.true_lengths(&bodies), walker.sees_all_integers(&bodies));
+    let assumed = walker.typing.assumed.libraries();
     let Walker { typing, awkward_fields, sources, .. } = walker;
     let spell = Box::new(move |source: usize| {
         let text = tokens::tidy_text(bare(sources[source]).to_token_stream());
@@ -136,6 +143,7 @@ pub(crate) fn resolve<'s>(input: &'s Input<'s, '_>, arena: &'s Arena) -> Option<
             spell,
         },
         witnesses,
+        assumed,
     })
 }
 
@@ -148,6 +156,7 @@ impl Reading {
             labels: 0,
             depth: 0,
             is_unsafe: false,
+            is_constant: false,
             is_lost: false,
         }
     }
@@ -206,6 +215,13 @@ impl<'s> Walker<'s, '_> {
     ) -> Option<&'s T> {
         let make = || Some(self.arena.keep(Box::new(make()?)));
         (*self.memory.syntax.entry(address(origin)).or_insert_with(make))?.downcast_ref()
+    }
+
+    fn at_compile_time<R>(&mut self, work: impl FnOnce(&mut Self) -> R) -> R {
+        let outer = std::mem::replace(&mut self.now.is_constant, true);
+        let result = work(self);
+        self.now.is_constant = outer;
+        result
     }
 
     /// Reads code that may be compiled out, and so teaches nothing about the types around it.

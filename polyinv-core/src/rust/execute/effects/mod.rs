@@ -37,7 +37,7 @@ impl<'p> Executor<'p> {
     ) -> Value<'p> {
         let (span, types) = (node.span, self.types());
         let is_plain = |it: &Value| match &it.data {
-            Data::Iteration(it) => it.is_finite && !it.calls,
+            Data::Iteration(it) => it.is_finite && !it.calls && !it.item.is_open(),
             _ => {
                 types.is_plain(it.ty)
                     && !types.get(it.ty).is(crate::rust::types::Library::RangeFrom)

@@ -46,6 +46,7 @@ impl<'p> Executor<'p> {
     ) -> Option<Iteration<'p>> {
         let (receiver, argument) = (arguments.first()?, arguments.get(1));
         let mut it = Iteration { drains: None, ..self.iteration(receiver.clone(), span) };
+        let was_open = it.item.is_open();
         match adaptor {
             Adaptor::Enumerate => {
                 let index = Counter {
@@ -91,6 +92,8 @@ impl<'p> Executor<'p> {
                 }
             }
         }
+        // Without its counter, it is not known when an open range overflows.
+        it.calls |= was_open && !it.item.is_open();
         Some(it)
     }
 

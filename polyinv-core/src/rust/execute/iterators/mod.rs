@@ -74,6 +74,15 @@ impl Item<'_> {
         }
     }
 
+    /// Whether making it may overflow.
+    pub fn is_open(&self) -> bool {
+        match self {
+            Self::Counter(counter) => counter.is_open,
+            Self::Pair(pair) => pair.iter().any(Self::is_open),
+            _ => false,
+        }
+    }
+
     /// The same kind of item, with nothing known of its value.
     fn blur(&mut self, keeps_counters: bool) {
         match self {

@@ -256,7 +256,11 @@ impl<'p> Executor<'p> {
             self.numbers.edges.push(Edge { end: birth, target: node, assignments });
             self.numbers.edges.len() - 1
         });
-        self.numbers.hoists.push(Hoist { birth, symbols: Vec::new() });
+        self.numbers.hoists.push(Hoist {
+            birth,
+            known: self.numbers.path.known,
+            symbols: Vec::new(),
+        });
         self.loops.push(OpenLoop {
             watch: Watch { depth: self.store.len(), clock: self.log.clock, ..Watch::default() },
             keyword,

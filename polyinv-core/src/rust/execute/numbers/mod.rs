@@ -21,6 +21,7 @@ use crate::rust::graph::{
 use crate::rust::ir::PanicKind;
 use crate::rust::types::{Library, Type, TypeId, Types};
 use proc_macro2::Span;
+use std::cell::Cell;
 
 /// How far back along a path facts are looked for.
 const HORIZON: usize = 200;
@@ -53,6 +54,8 @@ pub(super) struct Path {
 pub(super) struct Hoist {
     /// The step before its head.
     pub birth: StepId,
+    /// The last entry of knowledge at its head.
+    pub known: usize,
     pub symbols: Vec<SymbolId>,
 }
 
@@ -66,6 +69,8 @@ pub(super) struct Numbers {
     /// A tree: each entry names the one before it.
     pub knowledge: Vec<(usize, Known)>,
     pub hoists: Vec<Hoist>,
+    /// How often a result held only on this path, though its operands are the same on every path.
+    pub shortcuts: Cell<usize>,
     /// The call that notes and checks point at, for code that is in another file.
     pub call: Option<Span>,
     /// For each ghost of the divisibility analysis, the number that it is a power of.
@@ -83,6 +88,7 @@ impl Numbers {
             path: Path::default(),
             knowledge: vec![(0, Known::Nothing)],
             hoists: Vec::new(),
+            shortcuts: Cell::new(0),
             call: None,
             ghosts: Vec::new(),
         }

@@ -106,7 +106,10 @@ impl Numbers {
     ) -> bool {
         let shape = (!self.ghosts.is_empty() && divisor.degree() == 0)
             .then(|| divides(divisor, &self.shape(dividend, self.path.known)));
-        shape.flatten().map(|shape| self.learn(Known::Shape(quotient, shape))).is_some()
+        let Some(shape) = shape.flatten() else { return false };
+        self.learn(Known::Shape(quotient, shape));
+        self.take_shortcut();
+        true
     }
 
     /// A merged value is a multiple of whatever divides it on every path.

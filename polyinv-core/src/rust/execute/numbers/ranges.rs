@@ -74,11 +74,29 @@ impl Numbers {
     /// Whether a test of `margin >= 0` cannot fail, even at the far end of a wide type.
     pub fn always_holds(&self, margin: &Polynomial) -> bool {
         let is_wide = margin.constant_term().bits() > 31;
-        self.lower_bound(margin, self.path.known, is_wide).is_some_and(|least| !least.is_negative())
+        self.is_at_least(margin, &Rational::ZERO, is_wide)
     }
 
     pub fn is_nonnegative(&self, polynomial: &Polynomial) -> bool {
-        self.is_nonnegative_at(polynomial, self.path.known)
+        self.is_at_least(polynomial, &Rational::ZERO, false)
+    }
+
+    fn is_at_least(&self, polynomial: &Polynomial, bound: &Rational, is_wide: bool) -> bool {
+        let holds =
+            |known| self.lower_bound(polynomial, known, is_wide).is_some_and(|it| it >= *bound);
+        if !holds(self.path.known) {
+            return false;
+        }
+        let Some(site) = self.newest_site(polynomial) else { return true };
+        let unchanged_in = self.hoists.iter().find(|it| site <= it.birth);
+        if unchanged_in.is_some_and(|it| it.known != self.path.known && !holds(it.known)) {
+            self.take_shortcut();
+        }
+        true
+    }
+
+    pub(super) fn take_shortcut(&self) {
+        self.shortcuts.set(self.shortcuts.get() + 1);
     }
 
     pub fn is_nonnegative_at(&self, polynomial: &Polynomial, known: usize) -> bool {
@@ -93,8 +111,7 @@ impl Numbers {
         [low, high]: &[Rational; 2],
     ) -> bool {
         let is_above = |number: &Polynomial, bound: &Rational| {
-            let is_wide = !bound.is_zero();
-            self.lower_bound(number, self.path.known, is_wide).is_some_and(|least| least >= *bound)
+            self.is_at_least(number, bound, !bound.is_zero())
         };
         let by_type = source.map(Int::possible);
         (by_type.as_ref().is_some_and(|range| range[0] >= *low) || is_above(number, low))

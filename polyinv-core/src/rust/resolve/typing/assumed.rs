@@ -1,7 +1,8 @@
 //! The attribute cannot see what `Vec` means around its item. It takes such a name for the standard
 //! library's, and its assertions first make sure of that by the name of some type.
 
-use crate::rust::gather::TypeRef;
+use crate::rust::gather::{ModuleId, Resolver, TypeRef};
+use crate::rust::resolve::Input;
 use crate::rust::types::{Library, Type, TypeId, Types};
 use proc_macro2::Ident;
 use std::collections::{BTreeMap, BTreeSet};
@@ -22,6 +23,9 @@ pub(crate) enum Evidence {
 
 pub(in crate::rust::resolve) struct Assumed {
     is_wanted: bool,
+    is_wary: bool,
+    /// The module of the function, which is all that its witnesses speak of.
+    home: ModuleId,
     /// Whether the types that are being read are in the function's own signature.
     pub is_in_signature: bool,
     types: BTreeMap<TypeId, (Library, Option<String>)>,
@@ -61,13 +65,33 @@ fn spelled(written: &TypeRef, is_in_signature: bool) -> Option<String> {
 }
 
 impl Assumed {
-    pub fn new(is_wanted: bool) -> Self {
+    pub fn new(input: &Input, home: ModuleId) -> Self {
         Self {
-            is_wanted,
+            is_wanted: input.is_in_attribute,
+            is_wary: input.is_wary,
+            home,
             is_in_signature: false,
             types: BTreeMap::new(),
             relied_on: BTreeSet::new(),
         }
+    }
+
+    /// Whether a name that unseen code may have declared is taken for the library's here.
+    pub fn allows(&self, names: &Resolver, name: &str, module: ModuleId) -> bool {
+        let is_as_at_home = || {
+            names.is_within(module, self.home)
+                && names.is_within(self.home, module)
+                && !names.is_declared_between(name, module, self.home)
+        };
+        !self.is_wary && (!self.is_wanted || is_as_at_home())
+    }
+
+    pub fn libraries(&self) -> Vec<Library> {
+        let mut all = Vec::new();
+        for library in self.relied_on.iter().map(|it| self.types[it].0) {
+            all.extend((!all.contains(&library)).then_some(library));
+        }
+        all
     }
 
     pub fn note(&mut self, ty: TypeId, library: Library, written: &TypeRef) {

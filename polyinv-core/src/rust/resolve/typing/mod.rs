@@ -16,6 +16,7 @@ pub(super) use rows::{Instance, Wanted};
 
 use crate::rust::gather::{Data, ModuleId, Resolver};
 use crate::rust::types::{Library, Type, TypeId, Types};
+pub(super) use assumed::Assumed;
 use bounds::Bounds;
 use infer::Inference;
 use std::collections::BTreeMap;
@@ -29,7 +30,9 @@ pub(super) struct Typing<'s, 'a> {
     /// Whether a declared type may implement a trait of this name.
     implemented: BTreeMap<(usize, &'static str), bool>,
     overloaded: BTreeMap<&'static str, bool>,
-    pub assumed: assumed::Assumed,
+    pub assumed: Assumed,
+    /// The types that are written, and whose names are not known.
+    pub unseen: Vec<TypeId>,
     /// How many declared types are having their qualities worked out.
     nesting: usize,
 }
@@ -53,7 +56,7 @@ impl Site {
 }
 
 impl<'s, 'a> Typing<'s, 'a> {
-    pub fn new(names: &'s Resolver<'a>, checks_names: bool) -> Self {
+    pub fn new(names: &'s Resolver<'a>, assumed: Assumed) -> Self {
         Self {
             names,
             infer: Inference::default(),
@@ -61,7 +64,8 @@ impl<'s, 'a> Typing<'s, 'a> {
             bounds: BTreeMap::new(),
             implemented: BTreeMap::new(),
             overloaded: BTreeMap::new(),
-            assumed: assumed::Assumed::new(checks_names),
+            assumed,
+            unseen: Vec::new(),
             nesting: 0,
         }
     }

@@ -77,6 +77,20 @@ impl<'a> Typing<'_, 'a> {
         depth: usize,
         fuel: &mut usize,
     ) -> TypeId {
+        let ty = self.convert_head(written, site, depth, fuel);
+        if *self.types().get(ty) == Type::Unknown {
+            self.unseen.push(ty);
+        }
+        ty
+    }
+
+    fn convert_head(
+        &mut self,
+        written: &TypeRef,
+        site: &Site,
+        depth: usize,
+        fuel: &mut usize,
+    ) -> TypeId {
         if depth == 0 || *fuel == 0 {
             return self.infer.unknown();
         }
@@ -156,7 +170,8 @@ impl<'a> Typing<'_, 'a> {
             let is_open = matches!(resolved, Resolved::Undeclared(_))
                 && self.names.is_open(&path.segments[0], site.module, Namespace::Type);
             // Many crates have a `Result` of their own.
-            if is_open && kind == Library::Result {
+            let is_allowed = || self.assumed.allows(self.names, &path.segments[0], site.module);
+            if is_open && (kind == Library::Result || !is_allowed()) {
                 return self.infer.unknown();
             }
             let parts = self.padded(arguments, count);
