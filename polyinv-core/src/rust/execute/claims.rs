@@ -92,8 +92,7 @@ impl<'p> Executor<'p> {
         head: &Head<'p>,
         views: &[View],
     ) -> Option<(Polynomial, TypeId)> {
-        let is_inner =
-            matches!(&term.value, Some(Expr { kind: Kind::Constant(it), .. }) if !it.is_outer);
+        let is_inner = matches!(&term.value, Some(Expr { kind: Kind::Constant(it), .. }) if it.extent != ir::Extent::Function);
         if let Some(view) = views.iter().find(|view| {
             term.is_as_reported && !is_inner && compact(&view.name) == compact(&term.name)
         }) {

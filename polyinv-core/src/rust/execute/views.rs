@@ -6,7 +6,7 @@ use super::store::{Slot, position};
 use super::values::{Place, Value};
 use crate::algebra::Polynomial;
 use crate::rust::graph::{Cause, Course, Meaning, Spelling, SymbolId, View, ViewKind};
-use crate::rust::ir::{Awkward, Expr, Kind, LocalId, Part, Projection};
+use crate::rust::ir::{Awkward, Expr, Extent, Kind, LocalId, Part, Projection};
 use crate::rust::types::TypeId;
 
 /// Parts that lie deeper than this in a variable have no name in reports.
@@ -95,8 +95,8 @@ impl<'p> Executor<'p> {
         let (site, reads) = (self.numbers.symbols[symbol].site, &self.log.reads[before.reads..]);
         // What is named for the whole function must not rest on a block's items, or on a test.
         let is_constant = match &expr.kind {
-            Kind::Constant(it) if !it.is_outer => return,
-            Kind::Constant(_) => true,
+            Kind::Constant(it) if it.extent == Extent::Block => return,
+            Kind::Constant(it) => it.extent == Extent::Function,
             Kind::Call(..) => reads.is_empty() && self.numbers.path.known == 0,
             _ => false,
         } && site == 0;

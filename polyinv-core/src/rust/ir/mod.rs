@@ -170,8 +170,16 @@ pub(crate) struct Constant {
     pub value: Option<BodyId>,
     /// Whether its text means the same everywhere in the function.
     pub is_nameable: bool,
-    /// Whether no block of the function has a say in what its text means.
-    pub is_outer: bool,
+    pub extent: Extent,
+}
+
+/// Where a constant's text means that constant, unless a block declares it anew.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Extent {
+    Function,
+    /// At the head of each loop that it is in.
+    Loops,
+    Block,
 }
 
 #[derive(Clone, Copy, PartialEq)]

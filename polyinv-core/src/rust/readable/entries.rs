@@ -80,5 +80,11 @@ fn lent_in(at: &AtLoop, body: &Body, types: &Types) -> Vec<Path> {
             matches!(at.source.header, Header::For(..)) && at.before.allows(&hold.path);
         is_of_iterator || holders.iter().any(|&it| it != hold.path.local)
     };
-    at.entering.all.iter().filter(is_used).map(|it| it.path.clone()).collect()
+    at.entering
+        .all
+        .iter()
+        .filter(|it| it.is_held)
+        .filter(is_used)
+        .map(|it| it.path.clone())
+        .collect()
 }

@@ -85,7 +85,15 @@ impl<'a> Flow<'a> {
             || (body.elided.contains(&path.local) && self.types.is_static(body.code.ty));
         if !matches!(local.role, Role::Temporary) {
             let (may_outlive, time) = (!is_fleeting, self.time);
-            self.now.add(Hold { path, is_whole, is_loan, may_outlive, time, except: Vec::new() });
+            self.now.add(Hold {
+                path,
+                is_whole,
+                is_loan,
+                may_outlive,
+                is_held: true,
+                time,
+                except: Vec::new(),
+            });
         }
     }
 
@@ -234,11 +242,12 @@ impl<'a> Flow<'a> {
         self.time += 1;
         let (start, outer) = (self.time, std::mem::replace(&mut self.oldest_holder, LocalId::MAX));
         work(self);
-        let is_new = |it: &Hold| it.is_loan && it.time >= start && !it.may_outlive;
+        let is_new = |it: &Hold| it.is_loan && it.time >= start;
         if self.now.all.iter().any(is_new)
             && self.first_inner(code).is_some_and(|first| self.oldest_holder >= first)
         {
-            self.now.all.retain(|it| !is_new(it));
+            self.now.all.retain(|it| !is_new(it) || it.may_outlive);
+            self.now.all.iter_mut().filter(|it| is_new(it)).for_each(|it| it.is_held = false);
         }
         self.oldest_holder = self.oldest_holder.min(outer);
     }
@@ -419,6 +428,7 @@ impl<'a> Flow<'a> {
             let is_known = |it: &Hold| {
                 (&it.path, it.is_whole, it.is_loan) == (&hold.path, hold.is_whole, hold.is_loan)
                     && (it.may_outlive || !hold.may_outlive)
+                    && (it.is_held || !hold.is_held)
                     && it.except.iter().all(|it| hold.except.contains(it))
             };
             // A variable of the body's own is made anew in each round.

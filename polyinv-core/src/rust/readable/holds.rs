@@ -30,6 +30,8 @@ pub(super) struct Hold {
     pub is_loan: bool,
     /// It may be for a lifetime of the caller's, so it need not end with the variables that hold it.
     pub may_outlive: bool,
+    /// Whether a variable may still hold it.
+    pub is_held: bool,
     /// The statement that made it, by its number.
     pub time: usize,
     /// Parts that have been used since.
@@ -90,6 +92,7 @@ impl Holds {
         match self.all.iter_mut().find(is_alike) {
             Some(known) => {
                 known.except.retain(|it| hold.except.contains(it));
+                known.is_held |= hold.is_held;
                 known.may_outlive |= hold.may_outlive;
                 known.time = known.time.min(hold.time);
             }

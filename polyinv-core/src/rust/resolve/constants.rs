@@ -7,7 +7,7 @@ use super::{Walker, role};
 use crate::rust::gather::{
     ContainerKind, Definition, ItemPath, Member, ModuleId, Namespace, Resolved,
 };
-use crate::rust::ir::{BodyId, Callee, Constant, Expr, Kind, Projection};
+use crate::rust::ir::{BodyId, Callee, Constant, Expr, Extent, Kind, Projection};
 use crate::rust::standard::{self, Owner};
 use crate::rust::tokens::{self, address, spelling};
 use crate::rust::types::{Type, TypeId, Width};
@@ -141,8 +141,8 @@ impl<'s, 'a> Walker<'s, 'a> {
             return self.spelled_constant(it, ty, value, span);
         }
         let identity = Some(self.identity(module, format!("#{}", address(definition))));
-        let (is_nameable, is_outer) = (self.is_nameable(it), self.scope_of(it) == self.home());
-        let constant = Constant { identity, is_unique: true, value, is_nameable, is_outer };
+        let (is_nameable, extent) = (self.is_nameable(it), self.extent(it));
+        let constant = Constant { identity, is_unique: true, value, is_nameable, extent };
         Expr::new(Kind::Constant(constant), ty, span)
     }
 
@@ -161,6 +161,17 @@ impl<'s, 'a> Walker<'s, 'a> {
             self.home()
         } else {
             self.now.site.module
+        }
+    }
+
+    fn extent(&self, it: &syn::ExprPath) -> Extent {
+        let (names, here) = (self.input.names, self.now.site.module);
+        let words = || tokens::idents(it.to_token_stream()).into_iter().map(|it| spelling(&it));
+        let is_same_in = |outer| !words().any(|it| names.is_declared_between(&it, here, outer));
+        match self.now.around_loops {
+            _ if self.scope_of(it) == self.home() => Extent::Function,
+            Some(outer) if is_same_in(outer) => Extent::Loops,
+            _ => Extent::Block,
         }
     }
 
@@ -199,8 +210,8 @@ impl<'s, 'a> Walker<'s, 'a> {
                 && owners.all(|it| spelling(&it.ident).starts_with(char::is_lowercase)));
         let is_nameable = is_shared && is_plain && self.is_nameable(it);
         let identity = is_shared.then(|| self.identity(self.scope_of(it), text));
-        let is_outer = self.scope_of(it) == self.home();
-        let constant = Constant { identity, is_unique, value, is_nameable, is_outer };
+        let extent = self.extent(it);
+        let constant = Constant { identity, is_unique, value, is_nameable, extent };
         Expr::new(Kind::Constant(constant), ty, span)
     }
 
@@ -225,7 +236,7 @@ impl<'s, 'a> Walker<'s, 'a> {
                 is_unique: true,
                 value: None,
                 is_nameable,
-                is_outer: true,
+                extent: Extent::Function,
             }),
             ty,
             span,

@@ -131,7 +131,13 @@ impl<'s> Walker<'s, '_> {
             }
             E::If(it) => self.if_chain(it, expected),
             E::Match(it) => self.match_arms(it, expected),
-            E::While(_) | E::ForLoop(_) | E::Loop(_) => self.loop_expr(expr),
+            E::While(_) | E::ForLoop(_) | E::Loop(_) => {
+                let outer = self.now.around_loops;
+                self.now.around_loops.get_or_insert(self.now.site.module);
+                let code = self.loop_expr(expr);
+                self.now.around_loops = outer;
+                code
+            }
             E::Let(it) => self.truth(it.let_token.span, |this| this.test(expr)),
             E::Break(it) => {
                 let target = self.loop_target(it.label.as_ref());

@@ -88,6 +88,8 @@ struct Reading {
     labels: usize,
     depth: usize,
     is_unsafe: bool,
+    /// The module that the outermost open loop is in.
+    around_loops: Option<ModuleId>,
     /// Whether it is in a `const` block or an array's length.
     is_constant: bool,
     /// Something could not be put into the small language, so nothing of the body can be trusted.
@@ -156,6 +158,7 @@ impl Reading {
             labels: 0,
             depth: 0,
             is_unsafe: false,
+            around_loops: None,
             is_constant: false,
             is_lost: false,
         }
