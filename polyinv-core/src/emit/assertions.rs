@@ -32,7 +32,7 @@ fn debug_only(statement: TokenStream) -> TokenStream {
 }
 
 /// The view's value as an `i128`. The variable is the user's own token, for its hygiene.
-fn read(graph: &Graph, view: &View) -> Option<TokenStream> {
+fn read(graph: &Graph, view: &View, doubts_names: bool) -> Option<TokenStream> {
     let reading = view.reading.as_ref()?;
     let (stars, root, suffix) = (
         vec![quote!(*); reading.derefs],
@@ -41,7 +41,14 @@ fn read(graph: &Graph, view: &View) -> Option<TokenStream> {
     );
     // Adding zero reads an integer and a reference to one alike.
     let zero = matches!(graph.types.core(view.ty), Type::IntOrRef(_)).then(|| quote!(+ 0));
-    let value = quote!((#(#stars)* #root #suffix #zero) as ::core::primitive::i128);
+    let value = match reading.list_behind.zip(reading.suffix.strip_suffix(".len()")) {
+        Some((layers, list)) if doubts_names => {
+            let (stars, list) = (vec![quote!(*); layers], list.parse::<TokenStream>().ok()?);
+            super::witnesses::length(&quote!(#(#stars)* #root #list))
+        }
+        _ => quote!(#(#stars)* #root #suffix #zero),
+    };
+    let value = quote!((#value) as ::core::primitive::i128);
     // Clippy would blame the user's token for this use.
     Some(if root.as_ref().is_some_and(|name| name.to_string().starts_with('_')) {
         quote!(({ #[allow(clippy::used_underscore_binding)] let __polyinv_value = #value; __polyinv_value }))
@@ -71,7 +78,7 @@ impl Assertions {
             {
                 let (view, saved) =
                     (&views[index], format_ident!("__polyinv_saved_{}", self.snapshots));
-                let Some(mut value) = read(graph, view) else { continue };
+                let Some(mut value) = read(graph, view, excuse.is_some()) else { continue };
                 if view.kind == ViewKind::Iterations {
                     additions
                         .before

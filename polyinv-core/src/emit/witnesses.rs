@@ -19,6 +19,36 @@ pub(super) fn is_mistaken() -> TokenStream {
     quote!(__POLYINV_MISTAKEN.load(::core::sync::atomic::Ordering::Relaxed))
 }
 
+/// The length of what was taken for a `Vec` or a `String`. It compiles for any type, and runs no other's code.
+pub(super) fn length(list: &TokenStream) -> TokenStream {
+    let is_mistaken = is_mistaken();
+    quote!(if #is_mistaken { 0 } else { (&__PolyinvList(&#list)).__polyinv_length() })
+}
+
+/// Where neither of the first two traits applies, the call finds the third by one more reference.
+fn length_items() -> TokenStream {
+    let (size, deref) = (quote!(::core::primitive::usize), quote!(::core::ops::Deref));
+    let method = quote!(fn __polyinv_length(&self) -> #size);
+    let items = [
+        quote!(
+            struct __PolyinvList<T>(T);
+        ),
+        quote!(trait __PolyinvSlice { #method; }),
+        quote!(trait __PolyinvText { #method; }),
+        quote!(trait __PolyinvOther { #method { 0 } }),
+        quote!(impl<E, T: #deref<Target = [E]>> __PolyinvSlice for __PolyinvList<&T> {
+            #method { <[E]>::len(self.0) }
+        }),
+        quote!(impl<T: #deref<Target = ::core::primitive::str>> __PolyinvText for __PolyinvList<&T> {
+            #method { <::core::primitive::str>::len(self.0) }
+        }),
+        quote!(
+            impl<T> __PolyinvOther for &__PolyinvList<T> {}
+        ),
+    ];
+    quote!(#(#[cfg(debug_assertions)] #items)*)
+}
+
 /// For a proof, a statement that compiles only if these names are the library's. It reaches the library's types
 /// through methods of primitives, since a crate need not have the name `std` or `alloc`.
 pub(super) fn demands(assumed: &[Library], claim: Span) -> Option<TokenStream> {
@@ -45,6 +75,7 @@ pub(super) fn precautions(witnesses: &[Witness]) -> Option<Precautions> {
         on_entry: quote!(#[cfg(debug_assertions)] static __POLYINV_MISTAKEN: #flag = #flag::new(false);),
         after_lets: Vec::new(),
     };
+    all.on_entry.extend(length_items());
     for witness in witnesses {
         // Should a compiler spell these otherwise, the assertions are silent and still not wrong.
         let expected = match witness.library {

@@ -292,6 +292,8 @@ pub(crate) struct Reading {
     pub derefs: usize,
     /// Whether it is the length of a text, in bytes.
     pub is_text_length: bool,
+    /// For the length of a `Vec` or a `String`, the number of references in front of that.
+    pub list_behind: Option<usize>,
 }
 
 /// An equation that should hold at a point of a loop.

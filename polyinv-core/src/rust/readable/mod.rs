@@ -11,7 +11,7 @@ pub(crate) use entries::drop_lent_entries;
 
 use super::graph::{Graph, Reading, Spelling, View, ViewKind};
 use super::ir::{Body, LocalId, Part, Program, Projection};
-use super::types::{Type, TypeId, Types};
+use super::types::{Library, Type, TypeId, Types};
 use flow::AtLoop;
 use holds::Path;
 
@@ -50,6 +50,7 @@ impl Reader<'_> {
             suffix: suffix.to_owned(),
             derefs,
             is_text_length: false,
+            list_behind: None,
         };
         view.reading = match view.spelling.clone() {
             Some(Spelling::Iterations) => Some(plain("")),
@@ -114,6 +115,11 @@ impl Reader<'_> {
             };
         }
         let is_text_length = steps.last().is_some_and(|it| self.types.core(it.0).is_text());
-        Some(Reading { root: Some(variable.ident.clone()), suffix, derefs, is_text_length })
+        let list_behind = steps.last().and_then(|&(whole, _)| {
+            let is_list = |it: &Type| it.is(Library::Vec) || it.is(Library::String);
+            is_list(self.types.core(whole)).then(|| self.types.peel(whole).1)
+        });
+        let root = Some(variable.ident.clone());
+        Some(Reading { root, suffix, derefs, is_text_length, list_behind })
     }
 }
