@@ -201,6 +201,39 @@ fn a_long_chain_of_branches_keeps_its_linear_invariant() {
 }
 
 #[test]
+fn each_rule_applies_to_its_case_and_not_to_its_twin() {
+    let cases = [
+        (
+            "s == 2*i",
+            "fn give<F: FnOnce(u32)>(f: F) { BODY } fn f(n: u32) { let mut s = 0u32; for i in 0..n { give(|k| s += k); } }",
+            ["f(2)", "if cfg!(unix) { f(2) }"],
+        ),
+        (
+            "s == i",
+            "fn f(n: u32) { let mut s = 0u32; for i in 0..n { s += 1; if s > 9 { s = 0; BODY; } } }",
+            ["std::process::exit(1)", "other::process::exit(1)"],
+        ),
+        (
+            "c.len() + d.len() == a.len() + b.len()",
+            "fn f<'a>(a: &'a mut [u8], b: &'a mut [u8], n: u32) { let (mut c, mut d) = (a, b); for _ in 0..n { c[0] = d[0]; BODY; } }",
+            ["std::mem::swap(&mut c, &mut d)", "d = std::mem::take(&mut c)"],
+        ),
+        (
+            "s == 4*i",
+            "fn f<K>(n: u32) { BODY let mut s = 0u32; for i in 0..n { s += K; } }",
+            ["const K: u32 = 4;", "const K: u32 = 5;"],
+        ),
+    ];
+    for (equation, source, bodies) in cases {
+        let is_found = |body| {
+            let found = &loops_of(&source.replace("BODY", body), &[])[0];
+            follows(equation, texts(&found["invariants"]).into_iter())
+        };
+        assert_eq!(bodies.map(is_found), [true, false], "{source}");
+    }
+}
+
+#[test]
 fn an_unreachable_loop_is_called_that() {
     let source = "fn a() { let mut i = 0; return; while i < 3 { i += 1; } }
         fn b(n: u32) { let (mut i, mut j) = (0, 0); while i < n { i += 1; j += 1; } if i != j { while j < 9 { j += 1; } } }";
