@@ -188,13 +188,10 @@ impl Context<'_> {
                 return None;
             }
             let mut graph = execute::execute(&resolved.program)?;
-            readable::drop_lent_entries(&resolved.program, &mut graph);
             // Only assertions and annotations read the variables.
-            if self.caller == Caller::Macro
-                || matches!(self.options.task, Task::Fix | Task::Annotate(_))
-            {
-                readable::annotate(&resolved.program, &mut graph);
-            }
+            let wants_readings = self.caller == Caller::Macro
+                || matches!(self.options.task, Task::Fix | Task::Annotate(_));
+            readable::review(&resolved.program, &mut graph, wants_readings);
             (function.witnesses, function.assumed) = (resolved.witnesses, resolved.assumed);
             Some(graph)
         });

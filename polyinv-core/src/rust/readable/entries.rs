@@ -1,53 +1,45 @@
 //! A variable that is lent out holds the value that it will have when the loan ends. That is no value
 //! for `entry(x)`, if the loop may write through the loan.
 
-use super::flow::{self, AtLoop};
+use super::flow::AtLoop;
 use super::holds::{Hold, Path};
-use crate::rust::graph::{ClaimOrigin, Graph, Loop, Spelling, View, ViewKind};
-use crate::rust::ir::{Body, Expr, Header, Kind, LocalId, Program};
+use crate::rust::graph::{ClaimOrigin, Loop, Spelling, View, ViewKind};
+use crate::rust::ir::{Body, Expr, Header, Kind, LocalId};
 use crate::rust::types::Types;
 use std::collections::BTreeSet;
 
-/// Takes out the entry values of such variables, and the claims that name one.
-pub(crate) fn drop_lent_entries(program: &Program, graph: &mut Graph) {
-    let has_entries = |it: &Loop| {
-        it.views.iter().any(|view| view.kind == ViewKind::Entry)
-            || it.claims.iter().any(|claim| claim.text.contains("entry"))
-    };
-    let Some(Some(body)) = program.bodies.first().filter(|_| graph.loops.iter().any(has_entries))
-    else {
+pub(super) fn has_entries(it: &Loop) -> bool {
+    it.views.iter().any(|view| view.kind == ViewKind::Entry)
+        || it.claims.iter().any(|claim| claim.text.contains("entry"))
+}
+
+/// Takes out the entry values of such variables, and the claims that name one. Without `at`, any may be lent.
+pub(super) fn drop_lent(it: &mut Loop, at: Option<&AtLoop>, body: &Body, types: &Types) {
+    let lent = at.map(|at| lent_in(at, body, types));
+    if lent.as_ref().is_some_and(Vec::is_empty) {
         return;
-    };
-    let all = flow::loops(body, &program.types);
-    for it in graph.loops.iter_mut().filter(|it| has_entries(it)) {
-        let lent = all.get(&it.id).map(|at| lent_in(at, body, &program.types));
-        if lent.as_ref().is_some_and(Vec::is_empty) {
-            continue;
+    }
+    let is_lent = |view: &View| match (&view.spelling, &lent) {
+        (Some(Spelling::Place(local, steps)), Some(lent)) => {
+            let path = Path::of_view(*local, steps);
+            lent.iter().any(|it| it.contains(&path) || path.contains(it))
         }
-        let is_lent = |view: &View| match (&view.spelling, &lent) {
-            (Some(Spelling::Place(local, steps)), Some(lent)) => {
-                let path = Path::of_view(*local, steps);
-                lent.iter().any(|it| it.contains(&path) || path.contains(it))
-            }
-            _ => true,
-        };
-        // An entry value that the loop's iterator has changed has no spelling, so its variable's counts.
-        let names: BTreeSet<_> = (it.views.iter())
-            .filter(|view| view.kind != ViewKind::Entry)
-            .filter(|view| view.kind == ViewKind::Counter || !is_lent(view))
-            .map(|view| format!("entry({})", view.name))
-            .collect();
-        it.views.retain(|view| view.kind != ViewKind::Entry || names.contains(&view.name));
-        for claim in it.claims.iter_mut().filter(|it| matches!(it.origin, ClaimOrigin::Stated(_))) {
-            let mut terms = claim.equation.iter().flat_map(|it| &it.terms).map(|it| &it.0);
-            if let Some(name) = terms.find(|it| it.starts_with("entry(") && !names.contains(*it)) {
-                claim.equation = Err(crate::algebra::ParseError {
-                    message: format!(
-                        "`{name}` is not known, since a borrow may change it in the loop"
-                    ),
-                    range: 0..claim.text.len(),
-                });
-            }
+        _ => true,
+    };
+    // An entry value that the loop's iterator has changed has no spelling, so its variable's counts.
+    let names: BTreeSet<_> = (it.views.iter())
+        .filter(|view| view.kind != ViewKind::Entry)
+        .filter(|view| view.kind == ViewKind::Counter || !is_lent(view))
+        .map(|view| format!("entry({})", view.name))
+        .collect();
+    it.views.retain(|view| view.kind != ViewKind::Entry || names.contains(&view.name));
+    for claim in it.claims.iter_mut().filter(|it| matches!(it.origin, ClaimOrigin::Stated(_))) {
+        let mut terms = claim.equation.iter().flat_map(|it| &it.terms).map(|it| &it.0);
+        if let Some(name) = terms.find(|it| it.starts_with("entry(") && !names.contains(*it)) {
+            claim.equation = Err(crate::algebra::ParseError {
+                message: format!("`{name}` is not known, since a borrow may change it in the loop"),
+                range: 0..claim.text.len(),
+            });
         }
     }
 }

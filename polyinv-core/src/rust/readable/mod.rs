@@ -7,13 +7,12 @@ mod entries;
 mod flow;
 mod holds;
 
-pub(crate) use entries::drop_lent_entries;
-
 use super::graph::{Graph, Reading, Spelling, View, ViewKind};
 use super::ir::{Body, LocalId, Part, Program, Projection};
 use super::types::{Library, Type, TypeId, Types};
 use flow::AtLoop;
 use holds::Path;
+use std::cell::LazyCell;
 
 /// Words that some edition reserves.
 fn is_keyword(name: &str) -> bool {
@@ -24,14 +23,19 @@ fn is_keyword(name: &str) -> bool {
         .any(|word| word == name)
 }
 
-/// Gives each view of the graph its reading, if it safely has one.
-pub(crate) fn annotate(program: &Program, graph: &mut Graph) {
+/// Takes out the entry values that a loan may change. With `wants_readings`, it also gives each view its
+/// reading, if it safely has one.
+pub(crate) fn review(program: &Program, graph: &mut Graph, wants_readings: bool) {
     let Some(Some(body)) = program.bodies.first() else { return };
-    let all = flow::loops(body, &program.types);
+    let all = LazyCell::new(|| flow::loops(body, &program.types));
     for it in &mut graph.loops {
-        let Some(at) = all.get(&it.id).filter(|at| !at.source.is_constant) else { continue };
-        let reader = Reader { program, body, types: &graph.types, at };
-        it.views.iter_mut().for_each(|view| reader.read(view));
+        if entries::has_entries(it) {
+            entries::drop_lent(it, all.get(&it.id), body, &program.types);
+        }
+        if wants_readings && let Some(at) = all.get(&it.id).filter(|at| !at.source.is_constant) {
+            let reader = Reader { program, body, types: &graph.types, at };
+            it.views.iter_mut().for_each(|view| reader.read(view));
+        }
     }
 }
 

@@ -139,6 +139,11 @@ pub(crate) struct Types {
 /// Tuples of tuples can share their parts, so a walk over a type stops after this many.
 const FUEL: usize = 200;
 
+/// Whether a primitive type has this name.
+pub(crate) fn is_primitive(name: &str) -> bool {
+    Int::named(name).is_some() || matches!(name, "f32" | "f64" | "bool" | "char" | "str")
+}
+
 impl Default for Types {
     fn default() -> Self {
         use Type::*;

@@ -1,8 +1,9 @@
 //! What one module has under a name: by its items, its imports, its macros and its globs.
 
-use super::{ModuleId, Resolved, Resolver, is_primitive, only, variant};
+use super::{ModuleId, Resolved, Resolver, only, variant};
 use crate::rust::gather::macros::is_standard_macro;
 use crate::rust::gather::{Definition, ItemPath, Module, Namespace, Visibility};
+use crate::rust::types::is_primitive;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::rc::Rc;

@@ -5,7 +5,7 @@ mod members;
 
 use super::macros::is_standard_macro;
 use super::{Data, Definition, ItemPath, Module, Namespace, Outline};
-use crate::rust::types::Int;
+use crate::rust::types::is_primitive;
 use bindings::{Found, Lookups};
 use members::Reach;
 use std::cell::RefCell;
@@ -138,7 +138,8 @@ impl<'a> Resolver<'a> {
     }
 
     pub fn resolve(&self, path: &ItemPath, from: ModuleId, namespace: Namespace) -> Resolved<'a> {
-        self.path(path, from, namespace, 0).unwrap_or(Resolved::Doubtful)
+        self.segments(&path.segments, path.is_global, from, namespace, 0)
+            .unwrap_or(Resolved::Doubtful)
     }
 
     /// Whether code that we do not see may declare a name that is otherwise undeclared.
@@ -147,16 +148,6 @@ impl<'a> Resolver<'a> {
     }
 
     /// `None` if the last segment is not in that namespace of a module that we see.
-    fn path(
-        &self,
-        path: &ItemPath,
-        from: ModuleId,
-        namespace: Namespace,
-        depth: usize,
-    ) -> Option<Resolved<'a>> {
-        self.segments(&path.segments, path.is_global, from, namespace, depth)
-    }
-
     fn segments(
         &self,
         segments: &[String],
@@ -335,8 +326,4 @@ fn is_built_in(name: &str) -> bool {
         Default Iterator Extend IntoIterator DoubleEndedIterator ExactSizeIterator Option Some None Result Ok Err \
         String ToString Vec TryFrom TryInto FromIterator Future IntoFuture";
     is_primitive(name) || prelude.split_whitespace().any(|it| it == name)
-}
-
-fn is_primitive(name: &str) -> bool {
-    Int::named(name).is_some() || matches!(name, "f32" | "f64" | "bool" | "char" | "str")
 }

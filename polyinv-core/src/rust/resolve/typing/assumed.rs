@@ -3,7 +3,7 @@
 
 use crate::rust::gather::{ModuleId, Resolver, TypeRef};
 use crate::rust::resolve::Input;
-use crate::rust::types::{Library, Type, TypeId, Types};
+use crate::rust::types::{Library, Type, TypeId, Types, is_primitive};
 use proc_macro2::Ident;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -41,10 +41,7 @@ fn spelled(written: &TypeRef, is_in_signature: bool) -> Option<String> {
     Some(match written {
         TypeRef::Path(path, arguments) => {
             let is_common = |name: &str| {
-                matches!(
-                    name,
-                    "Vec" | "String" | "Box" | "Option" | "bool" | "char" | "str" | "f32" | "f64"
-                ) || crate::rust::types::Int::named(name).is_some()
+                matches!(name, "Vec" | "String" | "Box" | "Option") || is_primitive(name)
             };
             let name = path.single().filter(|&name| {
                 is_common(name) || (is_in_signature && name.starts_with(char::is_uppercase))
