@@ -7,22 +7,22 @@ use crate::model::{LocationId, Model, Transition};
 use crate::random::Random;
 use crate::solve::{self, Check, Degree};
 
-/// Whether a polynomial is an invariant.
+/// Whether a polynomial vanishes, or a formula holds.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Decision {
-    /// It vanishes on every run.
+    /// On every run.
     Proved(Proof),
-    /// It does not vanish at the last state of this run of the model.
+    /// Not at the last state of this run of the model.
     Refuted(Run),
     /// Neither was shown within the budget.
     Unknown,
 }
 
-/// A run of a model, in exact arithmetic. Like invariants, it disregards inequality guards.
+/// A run of a model, in exact arithmetic. One from [`prove`] disregards inequality guards.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Run {
-    states: Vec<(LocationId, Vec<Rational>)>,
+    pub(crate) states: Vec<(LocationId, Vec<Rational>)>,
 }
 
 impl Run {
@@ -44,7 +44,7 @@ pub fn prove(model: &Model, location: LocationId, claim: &Polynomial, budget: &B
     );
     match argue(model, location, claim, claim.degree(), budget) {
         Check::Proved(facts) => {
-            Decision::Proved(Proof { facts, conclusions: vec![(location, claim.clone())] })
+            Decision::Proved(Proof::of_equations(facts, vec![(location, claim.clone())]))
         }
         Check::False | Check::Open => {
             find_run(model, location, claim, budget).map_or(Decision::Unknown, Decision::Refuted)

@@ -2,6 +2,7 @@
 
 use crate::algebra::Polynomial;
 use crate::algebra::print::Sides;
+use crate::bounds::Argument;
 use crate::budget::Budget;
 use crate::model::{Components, LocationId, Model};
 use crate::present::{self, Role};
@@ -30,6 +31,21 @@ pub struct LocationInvariants {
 pub struct Proof {
     pub(crate) facts: Vec<Vec<Polynomial>>,
     pub(crate) conclusions: Vec<(LocationId, Polynomial)>,
+    /// A proof about integers has this, and no equations of its own.
+    pub(crate) integers: Option<Box<Argument>>,
+}
+
+impl Proof {
+    pub(crate) fn of_equations(facts: Vec<Vec<Polynomial>>, conclusions: Vec<(LocationId, Polynomial)>) -> Self {
+        Self { facts, conclusions, integers: None }
+    }
+}
+
+impl From<Argument> for Proof {
+    fn from(argument: Argument) -> Self {
+        let facts = vec![Vec::new(); argument.facts.len()];
+        Self { facts, conclusions: Vec::new(), integers: Some(Box::new(argument)) }
+    }
 }
 
 /// Finds and proves the polynomials that vanish at each location on every run.
@@ -70,7 +86,7 @@ pub fn find_invariants(model: &Model, degree: Degree, budget: &Budget) -> Invari
             generators,
         });
     }
-    Invariants { locations, proof: Proof { facts: solution.facts, conclusions } }
+    Invariants { locations, proof: Proof::of_equations(solution.facts, conclusions) }
 }
 
 impl Invariants {

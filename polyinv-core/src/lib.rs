@@ -23,7 +23,8 @@
 //! |---|---|
 //! | What are all invariants up to a degree? | [`find_invariants`] |
 //! | Is this polynomial one? | [`prove`] |
-//! | Does the loop ever exit? | [`divergence`], [`invariant_set`] |
+//! | Which bounds and congruences hold of integers? | [`find_facts`], [`prove_formula`] |
+//! | Does the loop ever exit? | [`find_measure`], [`divergence`], [`invariant_set`] |
 //! | How do the invariants depend on the start? | [`parametric`], [`conserved_quantities`] |
 //! | Why should I believe it? | [`Proof`] |
 //!
@@ -36,11 +37,13 @@
 #![cfg_attr(not(feature = "rust"), allow(dead_code))]
 
 pub mod algebra;
+mod bounds;
 mod budget;
 #[cfg(feature = "certificate")]
 pub mod certificate;
 mod claim;
 mod conserved;
+mod decide;
 #[cfg(feature = "rust")]
 mod emit;
 mod invariant_set;
@@ -55,6 +58,7 @@ mod smtlib;
 mod solve;
 mod termination;
 
+pub use bounds::{Facts, LocationFacts, Measure, find_facts, find_measure, prove_formula};
 pub use budget::{Budget, OutOfBudget};
 pub use claim::{Decision, Run, prove};
 pub use conserved::conserved_quantities;

@@ -5,14 +5,15 @@ use regex_lite::Regex;
 use std::{fs, path::Path};
 
 /// The modules of `rust`, each with those that it may import.
-const STAGES: [(&str, &str); 8] = [
+const STAGES: [(&str, &str); 9] = [
     ("types", ""),
-    ("standard", "types"),
+    ("functions", "types"),
+    ("standard", "types functions"),
     ("ir", "types standard"),
-    ("graph", "types standard ir"),
+    ("graph", "types functions standard ir"),
     ("gather", "types attribute tokens syntax lexemes source report written"),
     ("resolve", "types standard ir gather attribute tokens syntax written"),
-    ("execute", "types standard ir graph"),
+    ("execute", "types functions standard ir graph"),
     ("readable", "types ir graph"),
 ];
 

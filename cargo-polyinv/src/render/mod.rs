@@ -8,7 +8,7 @@ use crate::args::{Args, Format};
 use crate::console::{Console, Problem, counted, printable};
 use crate::modules::UnreadAt;
 use polyinv_core::rust::{
-    Claim, Diverges, Invariant, LoopReport, Origin, Status, Task, Unread, UnreadKind, Verdict,
+    Claim, Diverges, LoopReport, Origin, Status, Task, Unread, UnreadKind, Verdict,
 };
 use serde::Serialize;
 
@@ -53,8 +53,14 @@ fn each_loop(reports: &[FileReport]) -> impl Iterator<Item = (&FileReport, &Loop
     reports.iter().flat_map(|file| file.loops.iter().map(move |it| (file, it)))
 }
 
-fn informative(it: &LoopReport) -> impl Iterator<Item = &Invariant> {
-    it.invariants.iter().filter(|invariant| !invariant.is_trivial)
+/// The equations and the facts, each with whether it is trivial.
+fn invariants(it: &LoopReport) -> impl Iterator<Item = (String, bool)> {
+    let equations = it.invariants.iter().map(|it| (it.to_string(), it.is_trivial));
+    equations.chain(it.facts.iter().map(|it| (it.formula.clone(), it.is_trivial)))
+}
+
+fn informative(it: &LoopReport) -> impl Iterator<Item = String> {
+    invariants(it).filter(|it| !it.1).map(|it| it.0)
 }
 
 /// `--fix` and `--check` are about assertions, and list invariants only on request.
@@ -84,11 +90,8 @@ fn claim_text(claim: &Claim) -> String {
 
 /// The results for a loop, besides claims and notes: a label and a line of text for each.
 fn findings(it: &LoopReport, args: &Args) -> Vec<(&'static str, String)> {
-    let shown = it
-        .invariants
-        .iter()
-        .filter(|invariant| lists_invariants(args) && (!invariant.is_trivial || args.verbose > 0));
-    let mut lines: Vec<_> = shown.map(|invariant| ("invariant", invariant.to_string())).collect();
+    let shown = invariants(it).filter(|(_, is_trivial)| lists_invariants(args) && (!is_trivial || args.verbose > 0));
+    let mut lines: Vec<_> = shown.map(|(text, _)| ("invariant", text)).collect();
     let ending = if it.may_break { "at exit by the condition" } else { "at exit" };
     lines.extend(
         it.at_exit.iter().filter(|_| lists_invariants(args)).map(|fact| (ending, fact.to_string())),
@@ -102,6 +105,8 @@ fn findings(it: &LoopReport, args: &Args) -> Vec<(&'static str, String)> {
         };
         ("termination", text)
     }));
+    let measure = it.termination.iter().filter(|it| !it.decreases.is_empty());
+    lines.extend(measure.map(|it| ("decreases", it.decreases.join(", "))));
     lines.extend(it.conserved.iter().flatten().map(|quantity| ("conserved", quantity.clone())));
     if it.conserved.as_ref().is_some_and(Vec::is_empty) && args.conserved {
         lines.push(("conserved", "none found".to_owned()));
@@ -137,7 +142,7 @@ fn findings(it: &LoopReport, args: &Args) -> Vec<(&'static str, String)> {
 fn reason(it: &LoopReport) -> Option<String> {
     let (degree, variables) = (it.degree, it.variables.join(", "));
     match it.status {
-        Status::Complete if it.invariants.is_empty() => Some(format!(
+        Status::Complete if it.invariants.is_empty() && informative(it).next().is_none() => Some(format!(
             "no equation of degree {degree} or less relates {variables}, as far as they can be followed"
         )),
         Status::Complete if informative(it).next().is_none() => {

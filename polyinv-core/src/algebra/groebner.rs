@@ -105,7 +105,6 @@ impl<C: Field> Ideal<C> {
     }
 
     /// An ideal that can answer [`Ideal::cofactors`].
-    #[cfg(feature = "certificate")]
     pub(crate) fn traced(generators: impl IntoIterator<Item = Polynomial<C>>) -> Self {
         Self { mode: Mode::Traced, ..Self::new(generators) }
     }
@@ -172,7 +171,6 @@ impl<C: Field> Ideal<C> {
     }
 
     /// One polynomial for each generator, such that the products add up to `polynomial`.
-    #[cfg(feature = "certificate")]
     pub(crate) fn cofactors(
         &mut self,
         polynomial: &Polynomial<C>,

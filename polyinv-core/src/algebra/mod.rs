@@ -8,6 +8,7 @@ pub(crate) mod echelon;
 pub(crate) mod factor;
 mod field;
 mod groebner;
+mod integer;
 pub(crate) mod lift;
 pub(crate) mod matmul;
 mod monomial;
@@ -22,6 +23,7 @@ pub(crate) mod span;
 
 pub use field::{Field, Fp};
 pub use groebner::Ideal;
+pub(crate) use integer::Integer;
 pub use monomial::Monomial;
 pub use parse::ParseError;
 pub use polynomial::Polynomial;

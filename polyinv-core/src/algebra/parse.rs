@@ -7,6 +7,7 @@ use std::fmt;
 use std::ops::Range;
 
 const MAX_NESTING: usize = 64;
+const MAX_QUOTIENTS: usize = 16;
 const MAX_DIGITS: usize = 2000;
 const EXPANSION_UNITS: u64 = 2_000_000;
 
@@ -54,6 +55,8 @@ pub(crate) struct Parser<'a> {
     depth: usize,
     budget: Budget,
     pub names: Vec<(String, Range<usize>)>,
+    /// Where `/` and `%` round: the variable of the first quotient, and each dividend and divisor.
+    pub quotients: Option<(usize, Vec<[Polynomial; 2]>)>,
 }
 
 type Parsed<T> = Result<T, ParseError>;
@@ -64,7 +67,8 @@ fn is_word(c: char) -> bool {
 
 impl<'a> Parser<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text, at: 0, depth: 0, budget: Budget::new(EXPANSION_UNITS), names: Vec::new() }
+        let budget = Budget::new(EXPANSION_UNITS);
+        Self { text, at: 0, depth: 0, budget, names: Vec::new(), quotients: None }
     }
 
     /// Renumbers a result by the positions of its names in `names`.
@@ -75,7 +79,7 @@ impl<'a> Parser<'a> {
             names.iter().position(|known| known.as_ref() == name).ok_or_else(unknown)
         };
         let positions = self.names.iter().map(position).collect::<Parsed<Vec<_>>>()?;
-        Ok(polynomial.renamed(|variable| positions[variable]))
+        Ok(polynomial.renamed(|variable| positions.get(variable).copied().unwrap_or(variable)))
     }
 
     fn rest(&mut self) -> &'a str {
@@ -84,8 +88,48 @@ impl<'a> Parser<'a> {
         rest
     }
 
+    pub fn is_at(&mut self, token: &str) -> bool {
+        self.rest().starts_with(token)
+    }
+
+    /// Whether `(mod ` comes next.
+    pub fn is_at_modulus(&mut self) -> bool {
+        let inside = self.rest().strip_prefix('(').and_then(|it| it.trim_start().strip_prefix("mod"));
+        inside.is_some_and(|it| !it.starts_with(is_word))
+    }
+
+    pub fn is_at_comparison_in_parentheses(&mut self) -> bool {
+        let Some(inside) = self.rest().strip_prefix('(') else { return false };
+        let (mut depth, mut is_quoted) = (1, false);
+        for character in inside.chars() {
+            match character {
+                '`' => is_quoted = !is_quoted,
+                _ if is_quoted => {}
+                '(' => depth += 1,
+                ')' if depth == 1 => break,
+                ')' => depth -= 1,
+                '<' | '>' | '=' => return true,
+                _ => {}
+            }
+        }
+        false
+    }
+
+    pub fn parenthesised<T>(&mut self, inside: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        self.rest();
+        let start = self.at;
+        self.expect("(")?;
+        self.depth += 1;
+        if self.depth > MAX_NESTING {
+            return self.fail(start, format!("parentheses nest deeper than {MAX_NESTING}"));
+        }
+        let inner = inside(self)?;
+        self.depth -= 1;
+        self.expect(")").map(|()| inner)
+    }
+
     pub fn eat(&mut self, token: &str) -> bool {
-        let found = self.rest().starts_with(token);
+        let found = self.is_at(token);
         self.at += if found { token.len() } else { 0 };
         found
     }
@@ -147,6 +191,9 @@ impl<'a> Parser<'a> {
             let factor =
                 if self.eat("*") {
                     self.signed()?
+                } else if self.quotients.is_some() && (self.is_at("/") || self.is_at("%")) {
+                    product = self.rounded(start, product)?;
+                    continue;
                 } else if self.eat("/") {
                     match self.signed()?.as_constant() {
                         Some(divisor) if !divisor.is_zero() && self.allows_fractions() => {
@@ -164,6 +211,28 @@ impl<'a> Parser<'a> {
                 return self.fail(start, "this is too large to expand");
             };
             product = next;
+        }
+    }
+
+    /// The quotient or remainder of `dividend`.
+    fn rounded(&mut self, start: usize, dividend: Polynomial) -> Parsed<Polynomial> {
+        let is_remainder = !self.eat("/") && self.eat("%");
+        let pair = [dividend, self.signed()?];
+        if pair[1].is_zero() {
+            return self.fail(start, "this divides by zero");
+        }
+        let (first, all) = self.quotients.get_or_insert_default();
+        let at = all.iter().position(|it| *it == pair).unwrap_or(all.len());
+        if at == MAX_QUOTIENTS {
+            return self.fail(start, format!("a comparison has at most {MAX_QUOTIENTS} divisions"));
+        }
+        let quotient = Polynomial::variable(*first + at);
+        all.extend((at == all.len()).then(|| pair.clone()));
+        let [dividend, divisor] = pair;
+        match divisor.times(&quotient, &self.budget) {
+            Ok(multiple) if is_remainder => Ok(dividend - multiple),
+            Ok(_) => Ok(quotient),
+            Err(_) => self.fail(start, "this is too large to expand"),
         }
     }
 
@@ -210,14 +279,8 @@ impl<'a> Parser<'a> {
     fn atom(&mut self) -> Parsed<Polynomial> {
         let rest = self.rest();
         let start = self.at;
-        if self.eat("(") {
-            self.depth += 1;
-            if self.depth > MAX_NESTING {
-                return self.fail(start, format!("parentheses nest deeper than {MAX_NESTING}"));
-            }
-            let inner = self.sum()?;
-            self.depth -= 1;
-            return self.expect(")").map(|()| inner);
+        if self.is_at("(") {
+            return self.parenthesised(Self::sum);
         }
         if rest.starts_with(|c: char| c.is_ascii_digit()) {
             return self.number().map(Polynomial::constant);
@@ -271,7 +334,7 @@ impl<'a> Parser<'a> {
             return Ok(format!("`{}`", &rest[..length]));
         }
         let place = self.place()?;
-        if !self.eat("(") {
+        if self.is_at_modulus() || !self.eat("(") {
             return Ok(place);
         }
         let inner = match place.as_str() {
@@ -306,7 +369,7 @@ impl<'a> Parser<'a> {
                 place = format!("{place}[{index}]");
             } else if self.eat(".") {
                 let member = self.word();
-                match (member, self.eat("(")) {
+                match (member, !self.is_at_modulus() && self.eat("(")) {
                     ("", _) => return Err(self.unexpected("a field")),
                     (_, false) => place = format!("{place}.{member}"),
                     ("len", true) => place = self.expect(")").map(|()| format!("{place}.len()"))?,

@@ -32,6 +32,11 @@ pub(crate) fn factors(monomial: &Monomial, leading: &[usize]) -> Vec<(usize, u32
     powers
 }
 
+/// One side of a comparison, with the `varying` variables first in each product.
+pub(crate) fn write_side(side: &Polynomial, varying: &[usize], names: &[impl AsRef<str>]) -> String {
+    write_terms(side.reading_order().into_iter(), varying, names)
+}
+
 fn write_terms<'a>(
     terms: impl Iterator<Item = (&'a Monomial, &'a Rational)>,
     leading: &[usize],
@@ -129,8 +134,7 @@ impl Sides {
     }
 
     pub fn to_text(&self, names: &[impl AsRef<str>]) -> String {
-        let write =
-            |side: &Polynomial| write_terms(side.reading_order().into_iter(), &self.varying, names);
+        let write = |side: &Polynomial| write_side(side, &self.varying, names);
         format!("{} == {}", write(&self.left), write(&self.right))
     }
 }

@@ -1,7 +1,7 @@
 //! The checker. It has arithmetic of its own, and only reads the terms of the solver's polynomials,
 //! so that a fault in the Gröbner engine cannot hide itself.
 
-use super::{Certificate, FORMAT, Identity, MAX_POWER};
+use super::{Certificate, Identity, MAX_POWER};
 use crate::algebra::Polynomial;
 use crate::model::Relation;
 use num_rational::BigRational;
@@ -18,18 +18,18 @@ const MAX_WORK: u64 = 50_000_000;
 pub enum Flaw {
     /// Its format is not one that this release reads, or its lists do not match its model.
     Malformed,
-    /// An identity of the transition of this number is false.
+    /// A step about the transition of this number is false.
     Transition(usize),
-    /// The identity of the conclusion of this number is false.
+    /// The proof of the conclusion of this number is false.
     Conclusion(usize),
     /// It is too large to check.
     TooLarge,
 }
 
 /// Each term is its variables, sorted and with repetition, and its coefficient.
-type Sum = BTreeMap<Vec<usize>, BigRational>;
+pub(super) type Sum = BTreeMap<Vec<usize>, BigRational>;
 
-fn read(polynomial: &Polynomial) -> Sum {
+pub(super) fn read(polynomial: &Polynomial) -> Sum {
     let terms = polynomial.terms().map(|(monomial, coefficient)| {
         let factors =
             monomial.powers().flat_map(|(variable, exponent)| vec![variable; exponent as usize]);
@@ -38,17 +38,22 @@ fn read(polynomial: &Polynomial) -> Sum {
     terms.collect()
 }
 
-fn constant(value: BigRational) -> Sum {
+pub(super) fn constant(value: BigRational) -> Sum {
     Sum::from([(Vec::new(), value)])
 }
 
-struct Checker {
+pub(super) struct Checker {
     work: u64,
 }
 
 impl Checker {
+    pub(super) fn spend(&mut self, work: usize) -> Result<(), Flaw> {
+        self.work = self.work.saturating_add(work as u64);
+        if self.work > MAX_WORK { Err(Flaw::TooLarge) } else { Ok(()) }
+    }
+
     /// `total + a * b`.
-    fn add_product(&mut self, mut total: Sum, a: &Sum, b: &Sum) -> Result<Sum, Flaw> {
+    pub(super) fn add_product(&mut self, mut total: Sum, a: &Sum, b: &Sum) -> Result<Sum, Flaw> {
         let size = |sum: &Sum| {
             sum.iter()
                 .map(|(m, c)| 1 + m.len() as u64 / 16 + (c.numer().bits() + c.denom().bits()) / 64)
@@ -69,16 +74,16 @@ impl Checker {
         Ok(total)
     }
 
-    fn product<'a>(&mut self, factors: impl IntoIterator<Item = &'a Sum>) -> Result<Sum, Flaw> {
+    pub(super) fn product<'a>(&mut self, factors: impl IntoIterator<Item = &'a Sum>) -> Result<Sum, Flaw> {
         factors.into_iter().try_fold(constant(BigRational::one()), |product, next| {
             self.add_product(Sum::new(), &product, next)
         })
     }
 
-    fn substitute(&mut self, polynomial: &Polynomial, images: &[Sum]) -> Result<Sum, Flaw> {
+    pub(super) fn substitute<'a>(&mut self, polynomial: &Polynomial, image: &dyn Fn(usize) -> Option<&'a Sum>) -> Result<Sum, Flaw> {
         read(polynomial).into_iter().try_fold(Sum::new(), |total, (factors, coefficient)| {
             let factors: Option<Vec<_>> =
-                factors.iter().map(|&variable| images.get(variable)).collect();
+                factors.iter().map(|&variable| image(variable)).collect();
             let product = self.product(factors.ok_or(Flaw::Malformed)?)?;
             self.add_product(total, &constant(coefficient), &product)
         })
@@ -107,11 +112,12 @@ impl Checker {
 }
 
 impl Certificate {
-    /// Checks every identity. If this succeeds, every conclusion holds on every run of the model.
+    /// Checks every step. If this succeeds, every conclusion holds on every run of the model, and
+    /// the formulas and the measure on every run whose values are integers.
     pub fn check(&self) -> Result<(), Flaw> {
         let (locations, transitions) = (self.model.locations().len(), self.model.transitions());
         if (self.format, self.facts.len(), self.steps.len())
-            != (FORMAT, locations, transitions.len())
+            != (self.needed_format(), locations, transitions.len())
         {
             return Err(Flaw::Malformed);
         }
@@ -133,7 +139,7 @@ impl Certificate {
             let nonzero: Vec<_> = guards(Relation::NonZero).collect();
             let images: Vec<_> = transition.updates().iter().map(read).collect();
             for (fact, identity) in goals.iter().zip(identities) {
-                let goal = checker.substitute(fact, &images)?;
+                let goal = checker.substitute(fact, &|variable| images.get(variable))?;
                 if !checker.holds(identity, &goal, &nonzero, &hypotheses)? {
                     return Err(Flaw::Transition(index));
                 }
@@ -146,7 +152,7 @@ impl Certificate {
                 return Err(Flaw::Conclusion(index));
             }
         }
-        Ok(())
+        self.integers.iter().try_for_each(|it| checker.check_integers(&self.model, it))
     }
 }
 
@@ -155,10 +161,10 @@ impl fmt::Display for Flaw {
         match self {
             Self::Malformed => write!(
                 f,
-                "the certificate has another format than {FORMAT}, or does not match its model"
+                "the certificate has a format that this release does not read, or does not match its model"
             ),
-            Self::Transition(index) => write!(f, "an identity of transition {index} is false"),
-            Self::Conclusion(index) => write!(f, "the identity of conclusion {index} is false"),
+            Self::Transition(index) => write!(f, "a step about transition {index} is false"),
+            Self::Conclusion(index) => write!(f, "the proof of conclusion {index} is false"),
             Self::TooLarge => write!(f, "the certificate is too large to check"),
         }
     }

@@ -1,8 +1,7 @@
 //! Writing transitions as text.
 
-use super::{Guard, LocationId, Model, ModelError, Relation, Transition};
-use crate::algebra::parse::Parser;
-use crate::algebra::{ParseError, Polynomial};
+use super::{Formula, LocationId, Model, ModelError, Transition};
+use crate::algebra::Polynomial;
 
 /// A transition under construction. All updates happen at once, on the old values.
 ///
@@ -55,8 +54,9 @@ impl TransitionBuilder<'_> {
     }
 
     /// Adds a guard: two polynomials with `==`, `!=`, `<`, `<=`, `>` or `>=` between them.
-    pub fn when(mut self, comparison: &str) -> Self {
-        self.guards.push(comparison.to_owned());
+    /// Any other [`Formula`] becomes one of the transition's [conditions](Transition::conditions).
+    pub fn when(mut self, formula: &str) -> Self {
+        self.guards.push(formula.to_owned());
         self
     }
 
@@ -90,43 +90,11 @@ impl TransitionBuilder<'_> {
             }
         };
         let updates = targets.iter().map(update).collect::<Result<_, _>>()?;
-        let guards = self
-            .guards
-            .iter()
-            .map(|text| Guard::parse(text, &names).map_err(|error| syntax(text, error)));
-        let transition = Transition::new(
-            self.from,
-            self.to,
-            names.len() - sources.len(),
-            guards.collect::<Result<_, _>>()?,
-            updates,
-        );
+        let fresh = names.len() - sources.len();
+        let mut transition = Transition::new(self.from, self.to, fresh, Vec::new(), updates);
+        for text in &self.guards {
+            transition = transition.when(Formula::parse(text, &names).map_err(|it| syntax(text, it))?);
+        }
         self.model.add_transition(transition)
-    }
-}
-
-impl Guard {
-    /// Reads a comparison such as `x*y != 1`. Variable `i` is called `names[i]`.
-    pub fn parse(text: &str, names: &[impl AsRef<str>]) -> Result<Self, ParseError> {
-        use Relation::{NonNegative, NonZero, Positive, Zero};
-        let mut parser = Parser::new(text);
-        let left = parser.sum()?;
-        let operators = [
-            ("==", Zero),
-            ("!=", NonZero),
-            (">=", NonNegative),
-            ("<=", NonNegative),
-            (">", Positive),
-            ("<", Positive),
-        ];
-        let Some((operator, relation)) =
-            operators.into_iter().find(|(operator, _)| parser.eat(operator))
-        else {
-            return Err(parser.unexpected("a comparison"));
-        };
-        let difference = left - parser.sum()?;
-        parser.finish()?;
-        let difference = parser.rename(&difference, names)?;
-        Ok(Self::new(if operator.starts_with('<') { -difference } else { difference }, relation))
     }
 }

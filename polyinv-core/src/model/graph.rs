@@ -9,15 +9,17 @@ pub(crate) struct Components {
 }
 
 impl Components {
-    /// Kosaraju's algorithm, without recursion.
     pub fn new(model: &Model) -> Self {
-        let size = model.locations.len();
+        let arcs = model.transitions.iter().filter_map(|it| Some((it.from?.0, it.to?.0)));
+        Self::of_graph(model.locations.len(), arcs)
+    }
+
+    /// Kosaraju's algorithm, without recursion. No arc leads to a component with a lower number.
+    pub fn of_graph(size: usize, arcs: impl Iterator<Item = (usize, usize)>) -> Self {
         let (mut forward, mut backward) = (vec![Vec::new(); size], vec![Vec::new(); size]);
-        for transition in &model.transitions {
-            if let (Some(from), Some(to)) = (transition.from, transition.to) {
-                forward[from.0].push(to.0);
-                backward[to.0].push(from.0);
-            }
+        for (from, to) in arcs {
+            forward[from].push(to);
+            backward[to].push(from);
         }
         let (mut finished, mut seen) = (Vec::new(), vec![false; size]);
         for root in 0..size {

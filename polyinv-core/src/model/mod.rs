@@ -3,14 +3,19 @@
 //! A [`Model`] has locations, each with its own variables, and transitions between them. A run
 //! begins with a transition that has no source. Values are rationals, and a *fresh* value is chosen
 //! freely each time its transition is taken: a parameter is a fresh value of a starting transition.
+//! Questions about [`Formula`]s speak of the runs on which every value is an integer.
 
 mod builder;
+mod formula;
 mod graph;
 #[cfg(feature = "serde")]
 mod serial;
 mod simplify;
+mod syntax;
 
 pub use builder::TransitionBuilder;
+pub(crate) use formula::FIRST_QUOTIENT;
+pub use formula::{Formula, Rounded};
 pub(crate) use graph::{Body, Components};
 
 use crate::algebra::{Field, Monomial, ParseError, Polynomial, Rational};
@@ -66,6 +71,8 @@ pub struct Transition {
     pub(crate) fresh: usize,
     pub(crate) guards: Vec<Guard>,
     pub(crate) updates: Vec<Polynomial>,
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
+    pub(crate) conditions: Vec<Formula>,
 }
 
 /// A comparison of a polynomial with zero.
@@ -80,7 +87,7 @@ pub struct Guard {
     pub(crate) polynomial: Polynomial,
 }
 
-/// How a [`Guard`] compares. Inequalities matter to termination alone: invariants hold without them.
+/// How a [`Guard`] compares. The search for equations disregards inequalities.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[cfg_attr(
     feature = "serde",
@@ -150,6 +157,9 @@ impl Model {
         if let Some(wide) = transition.polynomials().find(|polynomial| polynomial.width() > width) {
             return Err(ModelError::VariableOutOfRange(wide.width() - 1));
         }
+        if let Some(stray) = transition.conditions.iter().find_map(|it| it.stray_variable(width)) {
+            return Err(ModelError::VariableOutOfRange(stray));
+        }
         self.transitions.push(transition);
         Ok(())
     }
@@ -215,7 +225,22 @@ impl Transition {
         guards: Vec<Guard>,
         updates: Vec<Polynomial>,
     ) -> Self {
-        Self { from, to, fresh, guards, updates }
+        Self { from, to, fresh, guards, updates, conditions: Vec::new() }
+    }
+
+    /// The same transition, taken only where this holds too.
+    #[must_use]
+    pub fn when(mut self, formula: Formula) -> Self {
+        self.restrict(formula);
+        self
+    }
+
+    pub(crate) fn restrict(&mut self, formula: Formula) {
+        match formula {
+            Formula::Compare(guard) => self.guards.push(guard),
+            Formula::All(parts) => parts.into_iter().for_each(|part| self.restrict(part)),
+            _ => self.conditions.push(formula),
+        }
     }
 
     /// The source; `None` at the start of a run.
@@ -236,6 +261,12 @@ impl Transition {
     /// What must all hold for the transition to be taken.
     pub fn guards(&self) -> &[Guard] {
         &self.guards
+    }
+
+    /// What must hold besides the guards, and is no single comparison. Only the questions about
+    /// integers use these.
+    pub fn conditions(&self) -> &[Formula] {
+        &self.conditions
     }
 
     /// The new value of each of the target's variables.

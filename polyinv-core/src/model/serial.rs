@@ -5,7 +5,8 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::borrow::Cow;
 
-const FORMAT: u32 = 1;
+/// Format 2 adds conditions. A model that has none is written in format 1.
+const FORMAT: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -18,16 +19,17 @@ struct Stored<'a> {
 impl Serialize for Model {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (locations, transitions) = (Cow::from(&self.locations), Cow::from(&self.transitions));
-        Stored { format: FORMAT, locations, transitions }.serialize(serializer)
+        let is_plain = transitions.iter().all(|transition| transition.conditions.is_empty());
+        Stored { format: if is_plain { 1 } else { FORMAT }, locations, transitions }.serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for Model {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let stored = Stored::deserialize(deserializer)?;
-        if stored.format != FORMAT {
+        if !(1..=FORMAT).contains(&stored.format) {
             let message = format!(
-                "the model has format {}, and this release reads format {FORMAT}",
+                "the model has format {}, and this release reads formats 1 to {FORMAT}",
                 stored.format
             );
             return Err(D::Error::custom(message));

@@ -23,12 +23,23 @@ impl Model {
         }
     }
 
+    /// Gives a location that no transition leaves one more variable, which may be anything.
+    pub(crate) fn add_unknown(&mut self, location: LocationId, name: &str) {
+        self.locations[location.0].variables.push(name.to_owned());
+        for transition in self.transitions.iter_mut().filter(|it| it.to == Some(location)) {
+            let sources = transition.from.map_or(0, |from| self.locations[from.0].variables.len());
+            transition.updates.push(Polynomial::variable(sources + transition.fresh));
+            transition.fresh += 1;
+        }
+    }
+
     /// The model as invariants see it: no exits, no inequalities, and each transition simplified.
     pub(crate) fn algebraic(&self, budget: &Budget) -> Counted<Self> {
         let mut transitions = Vec::new();
         for transition in self.transitions.iter().filter(|transition| transition.to.is_some()) {
             let mut transition = transition.clone();
             transition.guards.retain(|guard| !guard.is_inequality());
+            transition.conditions.clear();
             transitions.extend(transition.simplified(self.names(transition.from).len(), budget)?);
         }
         transitions.sort();
@@ -38,7 +49,7 @@ impl Model {
 }
 
 impl Transition {
-    /// Solves guards for fresh values, drops those that restrict nothing, and renumbers the fresh
+    /// Of a transition without conditions. Solves guards for fresh values, drops those that restrict nothing, and renumbers the fresh
     /// values that remain. `None` if the guards plainly contradict each other.
     pub(crate) fn simplified(&self, sources: usize, budget: &Budget) -> Counted<Option<Self>> {
         budget.spend(self.polynomials().map(Polynomial::term_count).sum())?;

@@ -17,7 +17,7 @@ pub(crate) struct Settings {
     pub skip: bool,
 }
 
-/// An equation that the user states.
+/// A formula that the user states.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Stated {
     pub text: String,
@@ -173,9 +173,9 @@ pub(crate) fn arguments(
                     meta.error("`prove` goes on a loop: put `#[polyinv(prove(...))]` above the loop itself")
                 };
                 let claims = claims.as_deref_mut().ok_or_else(misplaced)?;
-                let stated = equations(meta.input).ok().filter(|stated| !stated.is_empty());
+                let stated = formulas(meta.input).ok().filter(|stated| !stated.is_empty());
                 claims.extend(stated.ok_or_else(|| {
-                    meta.error("`prove` takes equations, as in `prove(k == i + j)`")
+                    meta.error("`prove` takes formulas, as in `prove(k == i + j)`")
                 })?);
                 Ok(())
             }
@@ -188,7 +188,7 @@ pub(crate) fn arguments(
     Ok(settings)
 }
 
-fn equations(input: ParseStream) -> syn::Result<Vec<Stated>> {
+fn formulas(input: ParseStream) -> syn::Result<Vec<Stated>> {
     let content;
     syn::parenthesized!(content in input);
     let tokens: Vec<_> = content.parse::<TokenStream>()?.into_iter().collect();

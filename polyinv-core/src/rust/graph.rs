@@ -6,10 +6,11 @@
 
 pub(crate) use super::ir::{ClaimOrigin, Projection};
 
+use super::functions::Function;
 use super::ir::{LocalId, Operator, PanicKind, Part};
 use super::types::{Int, TypeId, Types, Width};
 use crate::algebra::{Polynomial, Rational};
-use crate::model::Guard;
+use crate::model::{Formula, Guard, Relation};
 use num_bigint::BigInt;
 use proc_macro2::{Ident, Span};
 use std::ops::Range;
@@ -76,8 +77,10 @@ pub(crate) enum Operation {
     Fits(TypeId),
     /// The value that is congruent to the operand, a result of `!`.
     Complement(Domain),
+    /// Of numbers that are not known to be integers.
     Operator(Operator, Domain),
-    /// A function of the library, by its name there.
+    Integer(Function, Domain),
+    /// Any other function of the library, by its name there.
     Library(&'static str, Domain),
     /// By its identity.
     Constant(usize, Option<Domain>),
@@ -211,8 +214,14 @@ pub(crate) struct Loop {
     pub may_break: bool,
     /// Whether it runs through an iterator that has finitely many items.
     pub is_counted: bool,
-    /// What vanishes, in the head's symbols, when the loop ends by its own condition.
-    pub exit_equation: Option<Polynomial>,
+    /// The number of rounds that a `for` loop has made.
+    pub rounds: Option<SymbolId>,
+    /// Where its invariants hold: the head, or for a `for` loop the top of the body. `None` if that is never reached.
+    pub point: Option<StepId>,
+    /// The top of the body, if that is reached.
+    pub top: Option<StepId>,
+    /// Where it ends by its own condition, if that is one place and nothing has changed since the head.
+    pub plain_exit: Option<StepId>,
     pub claims: Vec<Claim>,
     /// Whether the end of the body leads to the head with the same names in scope.
     pub ends_plainly: bool,
@@ -296,24 +305,36 @@ pub(crate) struct Reading {
     pub list_behind: Option<usize>,
 }
 
-/// An equation that should hold at a point of a loop.
+/// A formula that should hold at a point of a loop.
 pub(crate) struct Claim {
     pub origin: ClaimOrigin,
     pub text: String,
     /// `None` at a point that is never reached.
     pub point: Option<StepId>,
-    pub equation: Result<Equation, crate::algebra::ParseError>,
+    pub statement: Result<Statement, crate::algebra::ParseError>,
 }
 
-pub(crate) struct Equation {
+#[derive(Clone)]
+pub(crate) struct Statement {
     /// In the variables of `terms`.
-    pub difference: Polynomial,
+    pub formula: Formula,
     /// Each name, with its value and type.
     pub terms: Vec<(String, Polynomial, TypeId)>,
+    /// Of an equation.
     pub modulus: Option<Width>,
 }
 
 impl Graph {
+    /// What vanishes, in the head's symbols, when the loop ends by its own condition.
+    pub fn exit_equation(&self, it: &Loop) -> Option<&Polynomial> {
+        let steps = std::iter::successors(it.plain_exit, |&step| self.steps[step].previous());
+        let mut zeros = steps.filter_map(|step| match &self.steps[step] {
+            Step::Guard(_, guard) if guard.relation == Relation::Zero => Some(&guard.polynomial),
+            _ => None,
+        });
+        zeros.find(|zero| zero.variables().into_iter().map(|it| self.symbols[it].site).max() == Some(it.head))
+    }
+
     /// The first code in a loop that may never return.
     pub fn stall_in(&self, it: &Loop) -> Option<Span> {
         self.steps[it.steps.clone()].iter().find_map(|step| match step {

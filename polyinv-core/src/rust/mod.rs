@@ -18,6 +18,7 @@
 pub(crate) mod analyse;
 pub(crate) mod attribute;
 mod execute;
+mod functions;
 pub(crate) mod gather;
 pub(crate) mod graph;
 mod ir;
@@ -40,7 +41,7 @@ pub use crate::emit::{Verifier, expand};
 pub use gather::{Inclusion, ItemMacros, ModuleDeclaration, ModuleFile, Site};
 pub use program::{Crate, Evidence, FileId, ItemId, ItemReport};
 pub use report::{
-    Claim, Counterexample, Diverges, Edit, Invariant, LoopReport, Note, Origin, ParametricCase,
+    Claim, Counterexample, Diverges, Edit, Fact, FactKind, Invariant, LoopReport, Note, Origin, ParametricCase,
     ParametricReport, Purpose, Sense, SourceError, Status, Termination, Unread, UnreadKind,
     Verdict,
 };
@@ -67,7 +68,7 @@ pub struct Options {
     pub default_budget: Option<u32>,
     /// Only functions of these names, such as `gcd` or `Ledger::pay`; all, if there are none.
     pub functions: Vec<String>,
-    /// Equations to decide at each loop.
+    /// Formulas to decide at each loop.
     pub prove: Vec<String>,
     /// Whether to decide from which starts each loop never exits.
     pub termination: bool,

@@ -1,10 +1,10 @@
 //! The files of a crate, and the analysis of one item at a time.
 
-use super::analyse::{Caller, Context, Fact, Finding, Function};
+use super::analyse::{Bound, Caller, Context, Fact, Finding, Function};
 use super::attribute::Settings;
 use super::gather::{self, Collector, Linked, ModuleId, Resolver};
 use super::graph::ClaimOrigin;
-use super::report::{Claim, Edit, Invariant, LoopReport, Note, Purpose, SourceError};
+use super::report::{self, Claim, Edit, Invariant, LoopReport, Note, Purpose, SourceError};
 use super::source::{Piece, SourceFile};
 use super::{Options, Task, syntax, tokens};
 use crate::emit;
@@ -54,7 +54,7 @@ pub struct Evidence {
     pub function: String,
     /// The model.
     pub model: Model,
-    /// The proof of the invariants, or of a claim.
+    /// The proof of the invariants, the facts, a claim or a measure.
     pub proof: Proof,
 }
 
@@ -280,6 +280,7 @@ fn describe(
         sense: fact.sense,
         is_trivial: fact.is_trivial,
     };
+    let fact = |it: &Bound| report::Fact { formula: it.text(views), kind: it.kind(), is_trivial: it.is_trivial };
     let mut notes: Vec<_> = finding
         .notes
         .iter()
@@ -326,6 +327,7 @@ fn describe(
         status: finding.status,
         dimension: finding.dimension,
         invariants: finding.facts.iter().map(invariant).collect(),
+        facts: finding.bounds.iter().map(fact).collect(),
         notes,
         at_exit: finding.at_exit.iter().map(invariant).collect(),
         may_break: executed.is_some_and(|(_, it)| it.may_break),

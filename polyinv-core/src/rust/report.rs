@@ -42,6 +42,8 @@ report! {
         pub dimension: usize,
         /// Generators of everything proved, the most informative first.
         pub invariants: Vec<Invariant>,
+        /// Bounds, congruences and cases. None follows from the types, the invariants and the others.
+        pub facts: Vec<Fact>,
         /// Why the result is partial or skipped, and which code cost which variable.
         pub notes: Vec<Note>,
         /// What holds when the loop ends by its own condition.
@@ -53,7 +55,7 @@ report! {
         /// Whether it is proved that the loop is never reached.
         #[cfg_attr(feature = "serde", serde(skip_serializing_if = "std::ops::Not::not"))]
         pub unreachable: bool,
-        /// The verdicts on stated equations and written assertions.
+        /// The verdicts on stated formulas and written assertions.
         #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Vec::is_empty"))]
         pub claims: Vec<Claim>,
         /// On request, and unasked for a `while` loop that never exits.
@@ -95,6 +97,28 @@ report! {
         pub is_trivial: bool,
     }
 
+    /// A proved formula about integers.
+    pub struct Fact {
+        /// Such as `hi <= v.len()`.
+        pub formula: String,
+        /// Its shape.
+        pub kind: FactKind,
+        /// Whether it is only about unchanging values and the counters of a `for` loop.
+        #[cfg_attr(feature = "serde", serde(skip))]
+        pub is_trivial: bool,
+    }
+
+    /// The shape of a [`Fact`].
+    #[derive(Copy, Eq)]
+    pub enum FactKind {
+        /// One comparison.
+        Bound,
+        /// `A == B (mod M)`.
+        Congruence,
+        /// Comparisons with `||` between them.
+        Cases,
+    }
+
     /// The arithmetic in which an equation holds.
     #[derive(Copy, Eq, PartialOrd, Ord)]
     #[cfg_attr(feature = "serde", serde(tag = "holds", content = "bits"))]
@@ -109,7 +133,7 @@ report! {
         Ring,
     }
 
-    /// The decision on one equation.
+    /// The decision on one formula.
     pub struct Claim {
         /// As it was stated.
         pub equation: String,
@@ -152,14 +176,14 @@ report! {
         Assertion,
     }
 
-    /// A run on which an equation fails.
+    /// A run on which a claim fails.
     pub struct Counterexample {
         /// The parameters that the run uses, and their values.
         #[cfg_attr(feature = "serde", serde(serialize_with = "as_map"))]
         pub inputs: Vec<(String, String)>,
         /// How many iterations are over when it fails.
         pub iteration: usize,
-        /// The equation's names, and their values then.
+        /// The claim's names, and their values then.
         #[cfg_attr(feature = "serde", serde(serialize_with = "as_map"))]
         pub values: Vec<(String, String)>,
         /// Whether the program really makes this run. If not, it rests on guesses about unknown values.
@@ -172,6 +196,10 @@ report! {
         pub diverges: Diverges,
         /// For [`Diverges::When`], conditions on the starting values that hold together.
         pub when: Vec<String>,
+        /// For [`Diverges::Never`], a measure if one has a name. Each round lowers a part that was
+        /// not negative, and raises none before it.
+        #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Vec::is_empty"))]
+        pub decreases: Vec<String>,
     }
 
     /// From which starts a loop never exits.
@@ -377,7 +405,7 @@ impl Claim {
             (Some(error), ..) => error.clone(),
             (_, Some(run), Verdict::Refuted) => format!("it fails {run}"),
             (_, Some(run), _) => format!("it fails only on a run that guesses unknown values, which the program may never make: {run}"),
-            _ => "no proof and no failing run were found within the work limit; a proof cannot use inequalities".to_owned(),
+            _ => "no proof and no failing run were found within the work limit".to_owned(),
         })
     }
 }

@@ -5,13 +5,11 @@ use super::graph::{
     Check, Condition, Domain, Doubt, Graph, Loop, Meaning, Operation, Projection, Rounding, Step,
     StepId, SymbolId,
 };
-use super::ir::Operator;
 use super::types::{Int, Type, TypeId, Width};
 use crate::algebra::{Field, Polynomial, Rational};
 use crate::budget::{Budget, Counted};
 use crate::model::{Guard, Relation};
 use crate::random::Random;
-use num_bigint::BigInt;
 use std::collections::BTreeMap;
 
 const MAX_STEPS: usize = 100_000;
@@ -373,11 +371,11 @@ impl<'a> Runner<'a> {
                     is_real: a.is_real && b.is_real && division.rounding != Rounding::Unknown,
                 })
             }
-            Meaning::Computed(operation, operands) => {
+            Meaning::Computed(Operation::Integer(function, domain), operands) => {
                 let samples: Vec<_> =
                     operands.iter().map(|operand| self.evaluate(operand)).collect();
-                let value =
-                    apply(operation, &samples.iter().map(whole).collect::<Option<Vec<_>>>()?)?;
+                let int = if let Domain::Int(int) = domain { Some(*int) } else { None };
+                let value = function.value(&samples.iter().map(whole).collect::<Option<Vec<_>>>()?, int)?;
                 Some(Sample {
                     value: value.into(),
                     is_real: samples.iter().all(|sample| sample.is_real),
@@ -386,18 +384,4 @@ impl<'a> Runner<'a> {
             _ => None,
         }
     }
-}
-
-fn apply(operation: &Operation, operands: &[BigInt]) -> Option<BigInt> {
-    Some(match (operation, operands) {
-        (Operation::Operator(Operator::And, _), [a, b]) => a & b,
-        (Operation::Operator(Operator::Or, _), [a, b]) => a | b,
-        (Operation::Operator(Operator::Xor, _), [a, b]) => a ^ b,
-        (Operation::Library(_, Domain::Float), _) => return None,
-        (Operation::Library("min", _), [a, b]) => a.min(b).clone(),
-        (Operation::Library("max", _), [a, b]) => a.max(b).clone(),
-        (Operation::Library("abs" | "unsigned_abs", _), [a]) => a.magnitude().clone().into(),
-        (Operation::Library("abs_diff", _), [a, b]) => (a - b).magnitude().clone().into(),
-        _ => return None,
-    })
 }

@@ -1,27 +1,27 @@
 //! Decides claims: by a proof on a model, or by a run of the graph on which they fail.
 
+use super::bounds::Bound;
+use super::equations::Equation;
 use super::facts::{Fact, moduli, sense_of};
-use crate::algebra::{Field, Polynomial};
+use crate::algebra::{Field, Polynomial, Rational};
+use crate::bounds::{self, Care};
 use crate::budget::Budget;
-use crate::claim::argue;
 use crate::invariants::Proof;
-use crate::model::Model;
+use crate::model::{Formula, Model};
 use crate::rust::attribute::Stated;
-use crate::rust::graph::{
-    self, ClaimOrigin, Equation, Graph, Loop, Meaning, StepId, SymbolId, View,
-};
+use crate::rust::graph::{self, ClaimOrigin, Graph, Loop, Statement, StepId};
 use crate::rust::report::{Claim, Counterexample, Origin, Sense, Verdict};
 use crate::rust::run::Runner;
-use crate::rust::slice::{Question, Slice};
-use crate::rust::types::{Int, Width};
-use crate::solve::{self, Check};
-use std::collections::BTreeSet;
+use crate::rust::slice::integers::{Probe, Request, Scope, Setting};
+use crate::rust::types::{Int, Width, power_of_two};
 use std::ops::Range;
 
 /// Runs before the attempt at a proof, which most false claims fail, and after it.
 const QUICK_RUNS: usize = 24;
 const THOROUGH_RUNS: usize = 4096;
 const MAX_INPUTS: usize = 24;
+/// A longer equation that the report hides would only slow a proof about integers down.
+const MAX_TRIVIAL_TERMS: usize = 8;
 
 pub(crate) struct Decided {
     /// Without its bytes.
@@ -55,201 +55,157 @@ impl Decided {
     }
 }
 
-struct Trial<'a> {
-    graph: &'a Graph,
-    it: &'a Loop,
-    point: StepId,
-    equation: &'a Equation,
-}
-
 /// A loop, with what is known of it.
 pub(super) struct Court<'a> {
     pub graph: &'a Graph,
     pub it: &'a Loop,
     pub facts: &'a [Fact],
+    pub bounds: &'a [Bound],
     /// Searches again, for claims that were found at another degree.
     pub facts_of_degree: &'a dyn Fn(u32, &Budget) -> Vec<Fact>,
+    /// The work that one way of deciding may take.
+    pub budget: &'a dyn Fn() -> Budget,
 }
 
-pub(super) fn decide(
-    court: &Court,
-    claim: &graph::Claim,
+struct Trial<'a> {
+    court: &'a Court<'a>,
+    point: StepId,
+    statement: &'a Statement,
     origin: Origin,
-    proofs: &mut Vec<(Model, Proof)>,
-    budget: &Budget,
-) -> Decided {
-    let Court { graph, it, facts, facts_of_degree } = *court;
+}
+
+enum Ruling {
+    Proved(Sense),
+    /// With a run on which it fails, which need not be real.
+    Unproved(Option<Counterexample>),
+}
+
+impl Ruling {
+    fn is_open(&self) -> bool {
+        matches!(self, Self::Unproved(run) if !run.as_ref().is_some_and(|run| run.real))
+    }
+}
+
+pub(super) fn decide(court: &Court, claim: &graph::Claim, origin: Origin, proofs: &mut Vec<(Model, Proof)>) -> Decided {
     let mut decided = Decided::new(&claim.text, claim.origin, origin);
-    let equation = match &claim.equation {
-        Ok(equation) => equation,
-        Err(error) => {
+    let ruling = match (&claim.statement, claim.point) {
+        (Err(error), _) => {
             (decided.claim.error, decided.fault) = (Some(error.message.clone()), error.range());
             return decided;
         }
+        (Ok(statement), None) => Ruling::Proved(sense(court.graph, statement)),
+        (Ok(statement), Some(point)) => Trial { court, point, statement, origin }.rule(proofs),
     };
-    let sense =
-        equation.terms.iter().map(|term| sense_of(graph, term.2)).max().unwrap_or(Sense::Integers);
-    let Some(point) = claim.point else {
-        (decided.claim.verdict, decided.claim.sense) = (Verdict::Proved, Some(sense));
-        return decided;
-    };
-    let trial = Trial { graph, it, point, equation };
-    // An assertion is evaluated as it is written. A stated equation that names no modulus may still
-    // hold in the wrapping arithmetic of its own types.
-    let own_width = equation
-        .terms
-        .iter()
-        .map(|term| graph.types.int(term.2).map(|int| int.width))
-        .collect::<Option<Vec<_>>>()
-        .and_then(|all| all.into_iter().max());
-    let least = equation
-        .modulus
-        .or(own_width.filter(|_| origin != Origin::Assertion))
-        .filter(|_| sense == Sense::Integers);
-    let widths: Vec<_> = moduli(graph)
-        .into_iter()
-        .filter(|&width| least.is_some_and(|least| width >= least))
-        .collect();
-    let tolerance = equation.modulus.or(widths.last().copied());
-    let moduli: Vec<_> = [None].into_iter().chain(widths.into_iter().map(Some)).collect();
-    let by_facts = |facts: &[Fact]| {
-        moduli.iter().find(|&&modulus| {
-            budget.share(8, |budget| trial.is_next_fact(facts, modulus, budget)) == Some(true)
-                || budget.share(8, |budget| trial.follows(facts, modulus, budget)) == Some(true)
-        })
-    };
-    // Our own assertions came from the facts, so those nearly always settle them.
-    let mut proved = (origin == Origin::Assertion).then(|| by_facts(facts)).flatten();
-    let mut run = proved
-        .is_none()
-        .then(|| budget.share(16, |budget| trial.counterexample(tolerance, QUICK_RUNS, budget)))
-        .flatten();
-    if proved.is_none() && !run.as_ref().is_some_and(|run| run.real) {
-        proved = moduli.iter().find(|&&modulus| {
-            budget
-                .share(2, |budget| trial.prove(modulus, budget))
-                .map(|proof| proofs.push(proof))
-                .is_some()
-        });
-        proved = proved.or_else(|| by_facts(facts)).or_else(|| {
-            by_facts(
-                &budget.share(2, |budget| facts_of_degree(equation.difference.degree(), budget)),
-            )
-        });
-        if proved.is_none() {
-            run = budget
-                .share(4, |budget| trial.counterexample(tolerance, THOROUGH_RUNS, budget))
-                .filter(|found| found.real || run.is_none())
-                .or(run);
+    let is_open = ruling.is_open();
+    match ruling {
+        Ruling::Proved(sense) => (decided.claim.verdict, decided.claim.sense) = (Verdict::Proved, Some(sense)),
+        Ruling::Unproved(run) => {
+            decided.claim.verdict = if is_open { Verdict::Unknown } else { Verdict::Refuted };
+            decided.claim.counterexample = run;
         }
     }
-    if let Some(modulus) = proved {
-        (decided.claim.verdict, decided.claim.sense) =
-            (Verdict::Proved, Some(modulus.map_or(sense, Sense::Modulo)));
-        return decided;
-    }
-    if run.as_ref().is_some_and(|run| run.real) {
-        decided.claim.verdict = Verdict::Refuted;
-    }
-    decided.claim.counterexample = run;
     decided
 }
 
-fn modulus_of(fact: &Fact) -> Option<Width> {
-    if let Sense::Modulo(width) = fact.sense { Some(width) } else { None }
+fn sense(graph: &Graph, statement: &Statement) -> Sense {
+    statement.terms.iter().map(|term| sense_of(graph, term.2)).max().unwrap_or(Sense::Integers)
 }
 
 impl Trial<'_> {
-    /// Whether it stands just before the way back to the head, and says what a fact says there.
-    fn is_next_fact(
-        &self,
-        facts: &[Fact],
-        modulus: Option<Width>,
-        budget: &Budget,
-    ) -> Option<bool> {
-        let back = self
-            .graph
-            .edges
-            .iter()
-            .find(|edge| edge.end == self.point && edge.target == self.it.head)?;
-        let on_arrival = |view: &View| {
-            let assigned = back.assignments.iter().find(|it| it.0 == view.symbol);
-            match (assigned, &self.graph.symbols[view.symbol].meaning) {
-                (Some((_, value)), _) | (_, Meaning::Named(value)) => value.clone(),
-                _ => Polynomial::variable(view.symbol),
-            }
+    fn rule(&self, proofs: &mut Vec<(Model, Proof)>) -> Ruling {
+        let (court, formula) = (self.court, &self.statement.formula);
+        if formula.as_equation().is_none() && formula.conjuncts().iter().all(|it| it.as_equation().is_some()) {
+            return self.rule_on_each(proofs);
+        }
+        let (budget, sense) = ((court.budget)(), sense(court.graph, self.statement));
+        let equation = formula.as_equation().map(|difference| Equation {
+            graph: court.graph,
+            it: court.it,
+            point: self.point,
+            statement: self.statement,
+            difference,
+            moduli: [None].into_iter().chain(self.widths().into_iter().map(Some)).collect(),
+        });
+        let tolerance = equation.as_ref().and_then(|it| self.statement.modulus.or(*it.moduli.last()?));
+        let proved = |modulus: Option<Width>| Ruling::Proved(modulus.map_or(sense, Sense::Modulo));
+        // Our own assertions came from the facts, so those nearly always settle them.
+        let own = equation.as_ref().filter(|_| self.origin == Origin::Assertion);
+        if let Some(modulus) = own.and_then(|it| it.by_facts(court.facts, &budget)) {
+            return proved(modulus);
+        }
+        let run = budget.share(16, |budget| self.counterexample(tolerance, QUICK_RUNS, budget));
+        if run.as_ref().is_some_and(|run| run.real) {
+            return Ruling::Unproved(run);
+        }
+        if let Some(modulus) = equation.and_then(|it| it.by_any_means(court, proofs, &budget)) {
+            return proved(modulus);
+        }
+        if let Some(proof) = self.by_integers(&(court.budget)()) {
+            proofs.push(proof);
+            return proved(self.statement.modulus);
+        }
+        let thorough = budget.share(4, |budget| self.counterexample(tolerance, THOROUGH_RUNS, budget));
+        Ruling::Unproved(thorough.filter(|found| found.real || run.is_none()).or(run))
+    }
+
+    /// Several equations hold in the weakest of their senses.
+    fn rule_on_each(&self, proofs: &mut Vec<(Model, Proof)>) -> Ruling {
+        let mut all = Ruling::Proved(Sense::Integers);
+        for part in self.statement.formula.conjuncts() {
+            let used = part.variables();
+            let statement = Statement {
+                formula: part.renamed(|term| used.partition_point(|&it| it < term)),
+                terms: used.iter().map(|&term| self.statement.terms[term].clone()).collect(),
+                modulus: None,
+            };
+            all = match (all, Trial { statement: &statement, ..*self }.rule(proofs)) {
+                (Ruling::Proved(Sense::Modulo(a)), Ruling::Proved(Sense::Modulo(b))) => Ruling::Proved(Sense::Modulo(a.min(b))),
+                (Ruling::Proved(a), Ruling::Proved(b)) => Ruling::Proved(a.max(b)),
+                (_, refuted @ Ruling::Unproved(_)) if !refuted.is_open() => return refuted,
+                (Ruling::Proved(_), open) | (open, _) => open,
+            };
+        }
+        all
+    }
+
+    /// The widths that an equation may be proved modulo. An assertion is evaluated as it is written.
+    /// A stated equation that names no modulus may still hold in the wrapping arithmetic of its own types.
+    fn widths(&self) -> Vec<Width> {
+        let (graph, statement) = (self.court.graph, self.statement);
+        let each = statement.terms.iter().map(|term| graph.types.int(term.2).map(|int| int.width));
+        let own = each.collect::<Option<Vec<_>>>().and_then(|all| all.into_iter().max());
+        let least = statement.modulus.or(own.filter(|_| self.origin != Origin::Assertion)).filter(|_| sense(graph, statement) == Sense::Integers);
+        moduli(graph).into_iter().filter(|&width| least.is_some_and(|least| width >= least)).collect()
+    }
+
+    /// A proof on the model of the integers. What the loop is known to keep is among its guards.
+    fn by_integers(&self, budget: &Budget) -> Option<(Model, Proof)> {
+        let Court { graph, it, facts, bounds, .. } = *self.court;
+        (sense(graph, self.statement) == Sense::Integers).then_some(())?;
+        let goal = match (self.statement.modulus, self.statement.formula.as_equation()) {
+            (Some(width), Some(value)) => Formula::Congruent { value: value.clone(), modulus: Polynomial::constant(power_of_two(width.most())) },
+            _ => self.statement.formula.clone(),
         };
-        let views: Vec<_> = self.it.views.iter().map(on_arrival).collect();
-        let terms: Vec<_> = self.equation.terms.iter().map(|term| term.1.clone()).collect();
-        let claim = self.equation.difference.compose(&terms, budget).ok()?;
-        Some(facts.iter().filter(|fact| modulus_of(fact) == modulus).any(|fact| {
-            fact.polynomial()
-                .compose(&views, budget)
-                .is_ok_and(|image| image == claim || -image == claim)
-        }))
+        let is_plain = |fact: &&Fact| fact.sense == Sense::Integers && (!fact.is_trivial || fact.polynomial().term_count() <= MAX_TRIVIAL_TERMS);
+        let equations = facts.iter().filter(is_plain).map(|fact| (it.head, Formula::zero(fact.polynomial())));
+        let bounds = bounds.iter().filter_map(|bound| Some((it.point?, bound.formula.clone())));
+        let assumed: Vec<_> = equations.chain(bounds).map(|(point, formula)| (point, formula.renamed(|view| it.views[view].symbol))).collect();
+        let values: Vec<_> = self.statement.terms.iter().map(|term| (term.0.clone(), term.1.clone())).collect();
+        let seeds = values.iter().flat_map(|it| it.1.variables()).chain(assumed.iter().flat_map(|it| it.1.variables()));
+        let scope = Scope::new(graph, Setting { care: Care::Thorough, unbounded: 0..0 }, seeds.collect(), budget).ok()?;
+        let probes = [Probe { point: self.point, name: "claim".to_owned(), values }];
+        let slice = scope.slice(&Request { probes: &probes, assumed: &assumed, head: None }, budget).ok()?;
+        let proof = bounds::argue(&slice.model, slice.probes[0], &goal, budget)?;
+        Some((slice.model, proof))
     }
 
-    fn slice(
-        &self,
-        at_head: &[SymbolId],
-        modulus: Option<Width>,
-        budget: &Budget,
-    ) -> Option<Slice> {
-        let values: Vec<_> = self.equation.terms.iter().map(|term| term.1.clone()).collect();
-        Slice::new(
-            self.graph,
-            Question::Values(self.point, &values, (self.it.head, at_head)),
-            modulus,
-            budget,
-        )
-        .ok()
-    }
-
-    /// Whether it follows, given that the loop's facts hold at its head. They were proved in another
-    /// model of the same runs, so they need not be inductive in this one.
-    fn follows(&self, facts: &[Fact], modulus: Option<Width>, budget: &Budget) -> Option<bool> {
-        let mut facts: Vec<_> = facts
-            .iter()
-            .filter(|fact| modulus_of(fact) == modulus)
-            .map(|fact| fact.polynomial().renamed(|view| self.it.views[view].symbol))
-            .collect();
-        facts.first()?;
-        // A fact may use a name for a polynomial that the claim spells out.
-        let names: BTreeSet<_> = facts.iter().flat_map(Polynomial::variables).collect();
-        facts.extend(names.into_iter().filter_map(
-            |name| match &self.graph.symbols[name].meaning {
-                Meaning::Named(value) => Some(&Polynomial::variable(name) - value),
-                _ => None,
-            },
-        ));
-        let slice = self.slice(
-            &facts.iter().flat_map(Polynomial::variables).collect::<Vec<_>>(),
-            modulus,
-            budget,
-        )?;
-        let head = slice.heads[self.graph.loops.iter().position(|it| it.head == self.it.head)?]
-            .as_ref()?;
-        let mut known = vec![Vec::new(); slice.model.locations.len()];
-        known[head.location.0] = facts
-            .iter()
-            .filter(|fact| fact.variables().iter().all(|symbol| head.symbols.contains(symbol)))
-            .map(|fact| {
-                fact.renamed(|symbol| head.symbols.iter().take_while(|&&it| it != symbol).count())
-            })
-            .collect();
-        Some(matches!(
-            solve::check(&slice.model, &known, slice.probe?.0, &self.equation.difference, budget),
-            Ok(Check::Proved(_))
-        ))
-    }
-
-    fn prove(&self, modulus: Option<Width>, budget: &Budget) -> Option<(Model, Proof)> {
-        let slice = self.slice(&[], modulus, budget)?;
-        let (probe, claim) = (slice.probe?, &self.equation.difference);
-        let Check::Proved(facts) = argue(&slice.model, probe, claim, claim.degree(), budget) else {
-            return None;
-        };
-        Some((slice.model, Proof { facts, conclusions: vec![(probe, claim.clone())] }))
+    /// Whether the claim holds of these values of its terms, modulo a width if it is an equation.
+    fn holds(&self, values: &[Rational], tolerance: Option<Width>) -> bool {
+        let value = |term: usize| values[term].clone();
+        match self.statement.formula.as_equation().map(|it| it.evaluate(value)).zip(tolerance) {
+            Some((gap, width)) if gap.is_integer() => Int { is_signed: false, width }.wrap(&gap).is_zero(),
+            _ => self.statement.formula.holds(&value),
+        }
     }
 
     /// A real run if one is found, and otherwise the first that guesses.
@@ -260,26 +216,21 @@ impl Trial<'_> {
         budget: &Budget,
     ) -> Option<Counterexample> {
         let mut found = None::<Counterexample>;
-        let _ = Runner::new(self.graph).search(
-            self.it,
+        let _ = Runner::new(self.court.graph).search(
+            self.court.it,
             &[self.point],
             runs,
             budget,
             |runner, arrival| {
                 let samples: Vec<_> =
-                    self.equation.terms.iter().map(|term| runner.evaluate(&term.1)).collect();
-                let gap = Polynomial::evaluate(&self.equation.difference, |term| {
-                    samples[term].value.clone()
-                });
-                let gap = tolerance
-                    .filter(|_| gap.is_integer())
-                    .map_or(gap.clone(), |width| Int { is_signed: false, width }.wrap(&gap));
+                    self.statement.terms.iter().map(|term| runner.evaluate(&term.1)).collect();
+                let values: Vec<_> = samples.iter().map(|sample| sample.value.clone()).collect();
                 let real = arrival.is_real && samples.iter().all(|sample| sample.is_real);
-                if gap.is_zero() || (found.is_some() && !real) {
+                if self.holds(&values, tolerance) || (found.is_some() && !real) {
                     return false;
                 }
                 let values = self
-                    .equation
+                    .statement
                     .terms
                     .iter()
                     .zip(samples)

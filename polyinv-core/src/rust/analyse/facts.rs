@@ -109,7 +109,7 @@ pub(super) fn find(
                 finding.facts[known..].iter().map(|fact| (head.location, at_location(fact))),
             );
         }
-        proofs.push((slice.model, Proof { facts: solution.facts, conclusions }));
+        proofs.push((slice.model, Proof::of_equations(solution.facts, conclusions)));
     }
     for finding in group.iter_mut().filter(|finding| !finding.is_unreachable) {
         finding
@@ -344,7 +344,7 @@ impl Finding<'_> {
 
     /// The facts, with the exit's equation solved for a changing variable and put into them.
     fn exit_facts(&self, graph: &Graph, it: &Loop, budget: &Budget) -> Option<Vec<Fact>> {
-        let zero = it.exit_equation.as_ref()?;
+        let zero = graph.exit_equation(it)?;
         let view_of = |symbol| it.views.iter().position(|view| view.symbol == symbol);
         zero.variables().into_iter().all(|symbol| view_of(symbol).is_some()).then_some(())?;
         let zero = zero.renamed(|symbol| view_of(symbol).unwrap_or(0));

@@ -1,9 +1,14 @@
 //! Everything that is asked about one function. The macro and the command both come through here.
 
+mod bounds;
 mod claims;
+mod equations;
 mod facts;
+mod measure;
+mod sharpen;
 mod starts;
 
+pub(crate) use bounds::Bound;
 pub(crate) use claims::Decided;
 pub(crate) use facts::Fact;
 pub(crate) use starts::Obstacle;
@@ -29,6 +34,8 @@ use syn::Expr;
 
 /// The work limit of a function with one loop, when the degree is chosen for it. Each further loop adds a quarter.
 const AUTOMATIC_UNITS: u64 = 1_500_000;
+/// The work limit of the bounds of a function with one loop. Each further loop adds a half.
+const BOUNDS_UNITS: u64 = 600_000;
 /// The work limit of one claim, termination check or parametric result.
 const QUESTION_UNITS: u64 = Budget::DEFAULT_UNITS / 6;
 /// The macro runs unoptimised in every build, so it gets this fraction of the larger limits.
@@ -77,6 +84,7 @@ pub(crate) struct Finding<'a> {
     /// The numbers of the views that the facts are over.
     pub variables: Vec<usize>,
     pub facts: Vec<Fact>,
+    pub bounds: Vec<Bound>,
     pub at_exit: Vec<Fact>,
     pub is_unreachable: bool,
     pub notes: Vec<String>,
@@ -101,6 +109,7 @@ impl<'a> Finding<'a> {
             dimension: 0,
             variables: Vec::new(),
             facts: Vec::new(),
+            bounds: Vec::new(),
             at_exit: Vec::new(),
             is_unreachable: false,
             notes: Vec::new(),
@@ -182,7 +191,7 @@ impl Context<'_> {
             is_wary: self.is_wary,
         };
         let arena = Arena::default();
-        let graph = resolve::resolve(&input, &arena).and_then(|resolved| {
+        let mut graph = resolve::resolve(&input, &arena).and_then(|resolved| {
             if self.options.task == Task::Probe {
                 function.probes = super::probes::probes(&resolved.program);
                 return None;
@@ -213,12 +222,16 @@ impl Context<'_> {
                 Some(_) => finding.status = Status::Complete,
             }
         }
-        if let Some(graph) = &graph {
-            self.find_facts(graph, &mut function);
+        if let Some(graph) = &mut graph {
+            // These ask about other starts too, so they come before the bounds change the graph.
+            for finding in function.loops.iter_mut().filter(|it| !it.settings.skip && self.caller == Caller::Command) {
+                self.ask_about_starts(graph, finding, &mut function.proofs);
+            }
+            self.find_invariants(graph, &mut function);
         }
         for finding in &mut function.loops {
             match graph.as_ref().zip(finding.index) {
-                Some((graph, index)) => self.answer(graph, index, finding, &mut function.proofs),
+                Some((graph, index)) => self.decide_claims(graph, index, finding, &mut function.proofs),
                 None => {
                     finding.claims = finding
                         .stated
@@ -230,6 +243,26 @@ impl Context<'_> {
             }
         }
         Function { graph, ..function }
+    }
+
+    /// The bounds come first, since they sharpen the equations, and are shown last, beside those.
+    fn find_invariants(&self, graph: &mut Graph, function: &mut Function) {
+        let settings = function.loops.iter().map(|it| it.settings).max_by_key(|it| it.budget).unwrap_or_default();
+        let budget = self.budget(settings, BOUNDS_UNITS * (1 + function.loops.len() as u64) / 2);
+        let found = match self.caller {
+            Caller::Macro => Ok(None),
+            Caller::Command => budget.keeping(budget.remaining() / 5, |budget| bounds::find(graph, &function.loops, budget)),
+        };
+        found.iter().flatten().for_each(|it| it.pins.apply(graph));
+        self.find_facts(graph, function);
+        match found {
+            Ok(Some(mut found)) => {
+                found.present(graph, &mut function.loops, self.options.task == Task::Evidence, &budget);
+                function.proofs.push(found.into_evidence());
+            }
+            Ok(None) => {}
+            Err(_) => bounds::give_up(&mut function.loops),
+        }
     }
 
     /// Loops with the same settings are solved together.
@@ -255,7 +288,7 @@ impl Context<'_> {
         }
     }
 
-    fn answer(
+    fn decide_claims(
         &self,
         graph: &Graph,
         index: usize,
@@ -277,7 +310,7 @@ impl Context<'_> {
         let facts_of_degree =
             |degree: u32, budget: &Budget| search(Some(degree.max(1)), index..index + 1, budget);
         let court =
-            claims::Court { graph, it, facts: &finding.facts, facts_of_degree: &facts_of_degree };
+            claims::Court { graph, it, facts: &finding.facts, bounds: &finding.bounds, facts_of_degree: &facts_of_degree, budget: &budget };
         let widest = OnceCell::new();
         for claim in &it.claims {
             let origin = match claim.origin {
@@ -288,7 +321,7 @@ impl Context<'_> {
                 ClaimOrigin::Written(_) => Origin::Assertion,
             };
             if origin != Origin::Assertion || matches!(options.task, Task::Check | Task::Fix) {
-                let mut decided = claims::decide(&court, claim, origin, proofs, &budget());
+                let mut decided = claims::decide(&court, claim, origin, proofs);
                 // An assertion was found once, by a search of the whole function that may have had more room.
                 if origin == Origin::Assertion && decided.claim.verdict == Verdict::Unknown {
                     let room = self.budget(finding.settings, Budget::DEFAULT_UNITS);
@@ -300,17 +333,18 @@ impl Context<'_> {
                         claim,
                         origin,
                         proofs,
-                        &budget(),
                     );
                 }
                 finding.claims.push(decided);
             }
         }
-        if finding.settings.skip || self.caller == Caller::Macro {
-            return;
-        }
+    }
+
+    fn ask_about_starts(&self, graph: &Graph, finding: &mut Finding, proofs: &mut Vec<(Model, Proof)>) {
+        let (Some(index), settings, options) = (finding.index, finding.settings, self.options) else { return };
+        let budget = || self.budget(settings, QUESTION_UNITS);
         if options.termination {
-            let (termination, note) = starts::termination(graph, index, self.solver, &budget());
+            let (termination, note) = starts::termination(graph, index, self.solver, proofs, &budget());
             finding.obstacle = note;
             finding.termination = Some(termination);
         } else if matches!(finding.expr, Expr::While(_)) && !finding.is_unreachable {

@@ -3,6 +3,7 @@
 use crate::algebra::print::Sides;
 use crate::algebra::{Field, Polynomial};
 use crate::budget::{Budget, Counted};
+use crate::invariants::Proof;
 use crate::model::{Guard, Model, Relation};
 use crate::rust::graph::{Graph, Loop, Step, SymbolId, ViewKind};
 use crate::rust::report::{Diverges, ParametricCase, ParametricReport, Termination};
@@ -17,7 +18,7 @@ use proc_macro2::Span;
 const WARNING_UNITS: u64 = 100_000;
 
 fn answer(diverges: Diverges) -> Termination {
-    Termination { diverges, when: Vec::new() }
+    Termination { diverges, when: Vec::new(), decreases: Vec::new() }
 }
 
 /// Why a loop's termination is unknown, with the code that is the cause.
@@ -31,10 +32,20 @@ pub(super) fn termination(
     graph: &Graph,
     index: usize,
     solver: Option<&dyn RealSolver>,
+    proofs: &mut Vec<(Model, Proof)>,
     budget: &Budget,
 ) -> (Termination, Option<Obstacle>) {
     let it = &graph.loops[index];
-    let decided = by_rounds(graph, index, solver, budget).and_then(|found| {
+    let measured = |at: usize, proofs: &mut Vec<_>| {
+        // An iterator that ends needs no proof, so its measure is only for show.
+        let parts = if graph.loops[at].is_counted { 64 } else { 4 };
+        let found = budget.share(parts, |budget| super::measure::find(graph, at, proofs, budget));
+        match found.ok().flatten() {
+            Some(decreases) => Ok(Termination { decreases, ..answer(Diverges::Never) }),
+            None => by_rounds(graph, at, solver, budget),
+        }
+    };
+    let decided = measured(index, proofs).and_then(|found| {
         if found.diverges == Diverges::Always || !it.is_reachable {
             return Ok(found);
         }
@@ -46,8 +57,8 @@ pub(super) fn termination(
         }
         let mut inner = (0..graph.loops.len())
             .filter(|&at| at != index && it.steps.contains(&graph.loops[at].head));
-        let exits = |at| {
-            by_rounds(graph, at, solver, budget).is_ok_and(|it| it.diverges == Diverges::Never)
+        let exits = |at: usize| {
+            graph.loops[at].is_counted || measured(at, &mut Vec::new()).is_ok_and(|it| it.diverges == Diverges::Never)
         };
         inner
             .all(exits)
@@ -103,7 +114,7 @@ pub(super) fn warning(graph: &Graph, index: usize) -> Option<Termination> {
             == Ok(true)
     };
     (graph.panic_in(it).is_none() && is_conditional && !exits())
-        .then(|| termination(graph, index, None, &budget).0)
+        .then(|| by_rounds(graph, index, None, &budget).ok())?
         .filter(|it| it.diverges == Diverges::Always)
 }
 
@@ -179,6 +190,7 @@ fn on_arrival(
     Some(Termination {
         diverges: if when.is_empty() { Diverges::Always } else { Diverges::When },
         when,
+        decreases: Vec::new(),
     })
 }
 

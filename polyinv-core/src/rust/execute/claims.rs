@@ -5,7 +5,7 @@ use super::loops::Head;
 use super::store::Slot;
 use super::values::{Data, Place, Value};
 use crate::algebra::{ParseError, Polynomial};
-use crate::rust::graph::{Claim, Equation, Meaning, StepId, View};
+use crate::rust::graph::{Claim, Meaning, Statement, StepId, View};
 use crate::rust::ir::{self, Expr, Kind, LocalId, Moment, Part, StepKind, Term};
 use crate::rust::types::TypeId;
 
@@ -44,46 +44,47 @@ impl<'p> Executor<'p> {
         views: &[View],
         written: Vec<Asserted<'p>>,
     ) -> Vec<Claim> {
-        let at = if head.counters.is_empty() { &head.state } else { &head.body };
         let mut claims = Vec::new();
         for claim in &head.source.claims {
-            let equation = self.equation(claim, |this, _, term| {
+            let statement = self.valued(claim, |this, _, term| {
                 this.stated_value(term, head, views).ok_or_else(|| unknown_name(term, views))
             });
             claims.push(Claim {
                 origin: claim.origin,
                 text: claim.text.clone(),
-                point: (!at.path.is_dead).then_some(at.path.trail),
-                equation,
+                point: head.point(),
+                statement,
             });
         }
         for Asserted { claim, point, values } in written {
-            let equation = self.equation(claim, |this, at, term| {
+            let statement = self.valued(claim, |this, at, term| {
                 let value =
                     values[at].clone().or_else(|| this.constant_elsewhere(term.value.as_ref()?));
                 value
                     .filter(|it| this.types().is_integer(it.1))
                     .ok_or_else(|| ir::Claim::unreadable(&claim.text))
             });
-            claims.push(Claim { origin: claim.origin, text: claim.text.clone(), point, equation });
+            claims.push(Claim { origin: claim.origin, text: claim.text.clone(), point, statement });
         }
         claims
     }
 
-    fn equation(
+    fn valued(
         &mut self,
         claim: &'p ir::Claim,
         mut value: impl FnMut(&mut Self, usize, &'p Term) -> Result<(Polynomial, TypeId), ParseError>,
-    ) -> Result<Equation, ParseError> {
-        let it = claim.equation.as_ref().map_err(Clone::clone)?;
+    ) -> Result<Statement, ParseError> {
+        let it = claim.statement.as_ref().map_err(Clone::clone)?;
         let terms = it.terms.iter().enumerate().map(|(at, term)| {
             value(self, at, term).map(|(number, ty)| (term.name.clone(), number, ty))
         });
-        Ok(Equation {
-            terms: terms.collect::<Result<_, _>>()?,
-            difference: it.difference.clone(),
-            modulus: it.modulus,
-        })
+        let terms = terms.collect::<Result<Vec<_>, _>>()?;
+        let has_order = it.formula.conjuncts().iter().any(|it| it.as_equation().is_none());
+        if let Some(at) = terms.iter().position(|term| has_order && !self.types().is_integer(term.2)) {
+            let message = format!("`{}` is not known to be an integer, so only equations can be stated of it", terms[at].0);
+            return Err(ParseError { message, range: it.terms[at].range.clone() });
+        }
+        Ok(Statement { terms, formula: it.formula.clone(), modulus: it.modulus })
     }
 
     fn stated_value(
@@ -150,11 +151,11 @@ impl<'p> Executor<'p> {
         if self.loops.is_empty() || self.frame.inline_depth > 0 {
             return;
         }
-        let (terms, store) = (claim.equation.iter().flat_map(|it| &it.terms), self.store.clone());
+        let (terms, store) = (claim.statement.iter().flat_map(|it| &it.terms), self.store.clone());
         let values = self.unnoticed(|this| {
             terms.map(|term| this.look_at(term.value.as_ref()?, &store)).collect()
         });
-        let point = (!self.is_dead()).then_some(self.numbers.path.trail);
+        let point = self.numbers.path.point();
         if let Some(open) = self.loops.last_mut() {
             open.assertions.push(Asserted { claim, point, values });
         }

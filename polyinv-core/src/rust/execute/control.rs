@@ -111,11 +111,14 @@ impl<'p> Executor<'p> {
             self.merge_failures(fails, &end, depth);
             ends.push((end, value));
         }
-        // If the work writes nothing, some build takes either way, so neither is a guess.
+        // If the work writes nothing, some build takes either way, so neither is a guess. Outside
+        // loops it is a premise, and only a debug build is followed.
         if matches!(arms.first(), Some((Test::Either(Choice::DebugBuild), _)))
             && self.log.writes.len() == writes
         {
-            self.numbers.symbols[flag].meaning = Meaning::Supplied;
+            let is_premise = self.loops.is_empty() && !ends[0].0.path.is_dead;
+            self.numbers.symbols[flag].meaning = if is_premise { Meaning::Named(Polynomial::integer(1)) } else { Meaning::Supplied };
+            ends.truncate(if is_premise { 1 } else { ends.len() });
         }
         // The compiler has checked that no value gets past the last arm.
         ends.push((self.leave().dead(), Value::unit()));

@@ -8,7 +8,8 @@ mod walk;
 
 use super::standard::Row;
 use super::types::{TypeId, Types, Width};
-use crate::algebra::{ParseError, Polynomial, Rational};
+use crate::algebra::{ParseError, Rational};
+use crate::model::Formula;
 use proc_macro2::{Ident, Span};
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -439,7 +440,7 @@ pub(crate) struct Closure {
 pub(crate) struct Claim {
     pub origin: ClaimOrigin,
     pub text: String,
-    pub equation: Result<Equation, ParseError>,
+    pub statement: Result<Statement, ParseError>,
 }
 
 impl Claim {
@@ -454,17 +455,18 @@ impl Claim {
 
 #[derive(Clone, Copy)]
 pub(crate) enum ClaimOrigin {
-    /// By its number among the loop's stated equations.
+    /// By its number among the loop's stated formulas.
     Stated(usize),
     /// An assertion that `--fix` wrote.
     Written(Span),
 }
 
 #[derive(Clone)]
-pub(crate) struct Equation {
+pub(crate) struct Statement {
     /// In the variables of `terms`.
-    pub difference: Polynomial,
+    pub formula: Formula,
     pub terms: Vec<Term>,
+    /// Of an equation.
     pub modulus: Option<Width>,
 }
 

@@ -34,9 +34,9 @@ pub(super) fn drop_lent(it: &mut Loop, at: Option<&AtLoop>, body: &Body, types: 
         .collect();
     it.views.retain(|view| view.kind != ViewKind::Entry || names.contains(&view.name));
     for claim in it.claims.iter_mut().filter(|it| matches!(it.origin, ClaimOrigin::Stated(_))) {
-        let mut terms = claim.equation.iter().flat_map(|it| &it.terms).map(|it| &it.0);
+        let mut terms = claim.statement.iter().flat_map(|it| &it.terms).map(|it| &it.0);
         if let Some(name) = terms.find(|it| it.starts_with("entry(") && !names.contains(*it)) {
-            claim.equation = Err(crate::algebra::ParseError {
+            claim.statement = Err(crate::algebra::ParseError {
                 message: format!("`{name}` is not known, since a borrow may change it in the loop"),
                 range: 0..claim.text.len(),
             });

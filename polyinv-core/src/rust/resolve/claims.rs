@@ -1,4 +1,4 @@
-//! Equations that should hold: those that the user states, and the assertions that `--fix` wrote.
+//! Formulas that should hold: those that the user states, and the assertions that `--fix` wrote.
 
 use super::operators::{Binary, classify};
 use super::places::{member_name, read};
@@ -7,10 +7,11 @@ use super::{Walker, expressions::focus};
 use crate::algebra::parse::Parser;
 use crate::algebra::{ParseError, Polynomial};
 use crate::budget::Budget;
+use crate::model::Formula;
 use crate::rust::attribute::Stated;
 use crate::rust::gather::literal_index;
 use crate::rust::ir::{
-    Claim, ClaimOrigin, Equation, Expr, Kind, Moment, Operator, Place, Projection, Role, StepKind,
+    Claim, ClaimOrigin, Expr, Kind, Moment, Operator, Place, Projection, Role, Statement, StepKind,
     Term,
 };
 use crate::rust::tokens::{self, address, bare};
@@ -51,22 +52,24 @@ impl<'s> Walker<'s, '_> {
         let claim = |(index, it): (usize, &'s Stated)| Claim {
             origin: ClaimOrigin::Stated(index),
             text: it.text.trim().to_owned(),
-            equation: self.stated_equation(it, outer),
+            statement: self.stated_formula(it, outer),
         };
         stated.iter().enumerate().map(claim).collect()
     }
 
-    fn stated_equation(
+    fn stated_formula(
         &mut self,
         stated: &'s Stated,
         outer: usize,
-    ) -> Result<Equation, ParseError> {
-        let (equation, modulus) = split_modulus(&stated.text);
-        let mut parser = Parser::new(equation);
-        let left = parser.sum()?;
-        parser.expect("==")?;
-        let difference = left - parser.sum()?;
-        parser.finish()?;
+    ) -> Result<Statement, ParseError> {
+        let (text, mut modulus) = split_modulus(&stated.text);
+        let mut parser = Parser::new(text);
+        let mut formula = Formula::read(&mut parser)?;
+        // Anything else that ends so has a congruence as its last part.
+        if modulus.take_if(|_| formula.as_equation().is_none()).is_some() {
+            parser = Parser::new(&stated.text);
+            formula = Formula::read(&mut parser)?;
+        }
         let mut terms: Vec<_> = parser
             .names
             .into_iter()
@@ -90,7 +93,7 @@ impl<'s> Walker<'s, '_> {
                 (term.value, term.is_as_reported) = (None, false);
             }
         }
-        Ok(Equation { difference, terms, modulus })
+        Ok(Statement { formula, terms, modulus })
     }
 
     fn stated_term(
@@ -201,8 +204,8 @@ impl<'s> Walker<'s, '_> {
         let call = tokens::statement_macro(statement)?;
         let (text, span) =
             (written::written_message(statement)?, call.path.segments.last()?.ident.span());
-        let mut equation = Equation {
-            difference: Polynomial::zero(),
+        let mut equation = Statement {
+            formula: Formula::FALSE,
             terms: Vec::new(),
             modulus: split_modulus(&text).1,
         };
@@ -214,11 +217,11 @@ impl<'s> Walker<'s, '_> {
                 _ => None,
             });
         let is_readable = difference.is_some();
-        let equation = difference
-            .map(|difference| Equation { difference, ..equation })
+        let statement = difference
+            .map(|difference| Statement { formula: Formula::zero(difference), ..equation })
             .ok_or_else(|| Claim::unreadable(&text));
         let claim = Expr::new(
-            Kind::Assertion(Box::new(Claim { origin: ClaimOrigin::Written(span), text, equation })),
+            Kind::Assertion(Box::new(Claim { origin: ClaimOrigin::Written(span), text, statement })),
             TypeId::UNIT,
             span,
         );
@@ -231,11 +234,11 @@ impl<'s> Walker<'s, '_> {
     }
 
     /// One side of a written assertion, as a polynomial in the equation's terms.
-    fn side(&mut self, code: &'s syn::Expr, equation: &mut Equation) -> Option<Polynomial> {
+    fn side(&mut self, code: &'s syn::Expr, equation: &mut Statement) -> Option<Polynomial> {
         self.nested(|this| this.plain_side(code, equation))?
     }
 
-    fn plain_side(&mut self, code: &'s syn::Expr, equation: &mut Equation) -> Option<Polynomial> {
+    fn plain_side(&mut self, code: &'s syn::Expr, equation: &mut Statement) -> Option<Polynomial> {
         let (operation, a, b) = match bare(code) {
             syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(it), .. }) => {
                 return Some(Polynomial::constant(

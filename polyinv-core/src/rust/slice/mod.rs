@@ -5,6 +5,7 @@
 //! may depend on such a value.
 
 mod comparisons;
+pub(crate) mod integers;
 mod paths;
 mod relevance;
 mod remainders;

@@ -13,6 +13,7 @@ mod tests;
 
 pub(crate) use general::{CLONE, CLONE_ELEMENTS, INTO_ITER};
 
+use super::functions::Function;
 use super::types::Library;
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
@@ -148,8 +149,8 @@ pub(crate) enum IntegerEffect {
     DivEuclid,
     RemEuclid,
     IsMultiple,
-    /// As [`Effect::Pure`], and not negative.
-    Natural,
+    Clamp,
+    Apply(Function),
     /// The bytes of a `char`.
     Width,
 }
@@ -176,6 +177,10 @@ pub(crate) enum Source {
     Units,
     /// Finitely many unknown items.
     Finite,
+    /// At most one unknown item for each byte of a text.
+    Characters,
+    /// The same, each with its position.
+    CharIndices,
     Chunks,
     ExactChunks,
     Windows,

@@ -5,7 +5,7 @@ use super::Effect::{Arithmetic as Do, Constant, Convert, Integer, Opaque, Pure, 
 use super::IntegerEffect::*;
 use super::Overflow::{self, Fails, Flags, Saturates, Wraps};
 use super::Risk::{Calls, Nothing, Overflows, Panics};
-use super::{Owner, Row, row};
+use super::{Function, Owner, Row, row};
 
 const INT: &[Owner] = &[Owner::Integer];
 const SIGNED: &[Owner] = &[Owner::Signed];
@@ -61,21 +61,29 @@ pub(super) const ROWS: &[Row] = &[
     row(SIGNED, "abs", "self -> Self", Integer(Magnitude), Nothing),
     row(SIGNED, "unsigned_abs", "self -> Unsigned", Integer(Magnitude), Nothing),
     row(INT, "abs_diff", "self, Self -> Unsigned", Integer(Magnitude), Nothing),
-    row(INT, "isqrt", "self -> Self", Integer(Natural), Panics),
+    row(INT, "isqrt", "self -> Self", Integer(Apply(Function::SquareRoot)), Panics),
     row(INT, "min", "self, Self -> Self", Integer(Min), Nothing).of("Ord"),
     row(INT, "max", "self, Self -> Self", Integer(Max), Nothing).of("Ord"),
     row(INT, "cmp", "&self, &Self -> Ordering", Integer(Compare), Nothing).of("Ord"),
-    row(INT, "clamp", "self, Self, Self -> Self", Pure, Panics).of("Ord"),
-    row(INT, "leading_zeros trailing_zeros leading_ones trailing_ones count_ones count_zeros", "self -> u32", Pure, Nothing),
-    row(INT, "ilog2 ilog10", "self -> u32", Pure, Panics),
+    row(INT, "clamp", "self, Self, Self -> Self", Integer(Clamp), Nothing).of("Ord"),
+    row(INT, "leading_zeros", "self -> u32", Integer(Apply(Function::LeadingZeros)), Nothing),
+    row(INT, "trailing_zeros", "self -> u32", Integer(Apply(Function::TrailingZeros)), Nothing),
+    row(INT, "leading_ones", "self -> u32", Integer(Apply(Function::LeadingOnes)), Nothing),
+    row(INT, "trailing_ones", "self -> u32", Integer(Apply(Function::TrailingOnes)), Nothing),
+    row(INT, "count_ones", "self -> u32", Integer(Apply(Function::CountOnes)), Nothing),
+    row(INT, "count_zeros", "self -> u32", Integer(Apply(Function::CountZeros)), Nothing),
+    row(INT, "ilog2", "self -> u32", Integer(Apply(Function::Log2)), Panics),
+    row(INT, "ilog10", "self -> u32", Integer(Apply(Function::Log10)), Panics),
     row(INT, "ilog", "self, Self -> u32", Pure, Panics),
-    row(SIGNED, "signum wrapping_abs saturating_abs", "self -> Self", Pure, Nothing),
+    row(SIGNED, "signum", "self -> Self", Integer(Apply(Function::Signum)), Nothing),
+    row(SIGNED, "wrapping_abs saturating_abs", "self -> Self", Pure, Nothing),
     row(INT, "swap_bytes reverse_bits to_le to_be", "self -> Self", Pure, Nothing),
     row(INT, "from_le from_be", "Self -> Self", Pure, Nothing),
-    row(UNSIGNED, "next_power_of_two", "self -> Self", Pure, Overflows),
+    row(UNSIGNED, "next_power_of_two", "self -> Self", Integer(Apply(Function::NextPowerOfTwo)), Overflows),
     row(INT, "rotate_left rotate_right", "self, u32 -> Self", Pure, Nothing),
-    row(INT, "midpoint", "self, Self -> Self", Pure, Nothing),
-    row(UNSIGNED, "div_ceil next_multiple_of", "self, Self -> Self", Pure, Panics),
+    row(INT, "midpoint", "self, Self -> Self", Integer(Apply(Function::Midpoint)), Nothing),
+    row(UNSIGNED, "div_ceil", "self, Self -> Self", Integer(Apply(Function::CeilingQuotient)), Panics),
+    row(UNSIGNED, "next_multiple_of", "self, Self -> Self", Integer(Apply(Function::NextMultiple)), Panics),
     row(INT, "wrapping_div wrapping_rem saturating_div", "self, Self -> Self", Pure, Panics),
     row(UNSIGNED, "is_power_of_two", "self -> bool", Pure, Nothing),
     row(SIGNED, "is_positive is_negative", "self -> bool", Pure, Nothing),

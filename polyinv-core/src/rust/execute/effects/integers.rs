@@ -6,6 +6,7 @@ use crate::model::Relation;
 use crate::rust::execute::Executor;
 use crate::rust::execute::numbers::{cause, in_ring, power, small};
 use crate::rust::execute::values::Value;
+use crate::rust::functions::Function;
 use crate::rust::graph::{Condition, Meaning, Operation, Rounding};
 use crate::rust::ir::{Operator, PanicKind, Projection};
 use crate::rust::standard::{Arithmetic, IntegerEffect, Overflow};
@@ -78,6 +79,10 @@ impl<'p> Executor<'p> {
             {
                 ideal
             }
+            (Overflow::Saturates, Some(ideal), _) if operation == Arithmetic::Sub && self.types().is_unsigned(ty) => {
+                self.numbers.applied(Function::Max, vec![ideal, Polynomial::zero()], [ty; 2], span)
+            }
+            (Overflow::Saturates, Some(ideal), _) => self.numbers.applied(Function::Saturated, vec![ideal], [ty; 2], span),
             (Overflow::Fails, Some(ideal), _) => {
                 let tag = self.fits(&ideal, own);
                 return Some(self.tagged(ty, tag, Value::number(ideal, own)));
@@ -107,7 +112,11 @@ impl<'p> Executor<'p> {
                 if overflow == Overflow::Panics {
                     self.numbers.check(PanicKind::Overflow, Condition::Unknown, span);
                 }
-                self.pure(call)?
+                if (overflow, operation) == (Overflow::Panics, Arithmetic::Pow) {
+                    self.numbers.applied(Function::Power, operands, [ty; 2], span)
+                } else {
+                    self.pure(call)?
+                }
             }
         };
         Some(Value::number(number, ty))
@@ -194,7 +203,7 @@ impl<'p> Executor<'p> {
             (IntegerEffect::Min | IntegerEffect::Max, [a, b])
                 if self.types().get(ty).is_scalar() =>
             {
-                self.extreme(effect, [a, b], call)?
+                self.extreme(if effect == IntegerEffect::Max { Function::Max } else { Function::Min }, [a, b], ty, span)
             }
             (IntegerEffect::Compare, [a, b]) => {
                 return Some(
@@ -218,41 +227,48 @@ impl<'p> Executor<'p> {
                 return Some(self.truth(|this, fails| this.test_zero(&rest, true, fails)));
             }
             (IntegerEffect::IsMultiple, _) => self.pure(call)?,
-            (IntegerEffect::Magnitude | IntegerEffect::Natural, _) => {
+            (IntegerEffect::Magnitude, _) => {
                 let difference = operands.iter().cloned().reduce(|a, b| a - b)?;
-                let known = self
-                    .numbers
-                    .magnitude(difference)
-                    .filter(|_| effect == IntegerEffect::Magnitude);
-                let size = known.or_else(|| self.pure(call))?;
+                // The type of the result tells `abs` from `unsigned_abs`.
+                let size = match self.numbers.magnitude(difference.clone()) {
+                    Some(size) => size,
+                    None => self.numbers.applied(Function::Magnitude, vec![difference], [ty; 2], span),
+                };
                 self.numbers.note_nonnegative(size.clone());
                 self.numbers.without_overflow(size, ty, false, span)
+            }
+            (IntegerEffect::Clamp, [_, low, high]) if self.types().get(ty).is_scalar() => {
+                self.numbers.require(PanicKind::Assert, high - low, span);
+                let result = self.numbers.applied(Function::Clamp, operands.clone(), [ty; 2], span);
+                [&result - low, high - &result].into_iter().for_each(|it| self.numbers.state_nonnegative(it));
+                result
+            }
+            (IntegerEffect::Apply(function), _) => {
+                let result = self.numbers.applied(function, operands, [arguments[0].ty, ty], span);
+                if function == Function::SquareRoot {
+                    self.numbers.note_nonnegative(result.clone());
+                }
+                result
             }
             _ => return None,
         };
         Some(Value::number(number, ty))
     }
 
-    fn extreme(
-        &mut self,
-        effect: IntegerEffect,
-        [a, b]: [&Polynomial; 2],
-        call: Call<'_, 'p>,
-    ) -> Option<Polynomial> {
-        let is_max = effect == IntegerEffect::Max;
-        let beyond =
-            |from: &Polynomial, to: &Polynomial| if is_max { to - from } else { from - to };
+    /// The lesser or the greater.
+    pub(super) fn extreme(&mut self, function: Function, [a, b]: [&Polynomial; 2], ty: TypeId, span: proc_macro2::Span) -> Polynomial {
+        let beyond = |from: &Polynomial, to: &Polynomial| if function == Function::Max { to - from } else { from - to };
         if let Some((_, winner)) = [(a, b), (b, a)]
             .into_iter()
             .find(|(loser, winner)| self.numbers.is_nonnegative(&beyond(loser, winner)))
         {
-            return Some(winner.clone());
+            return winner.clone();
         }
-        let result = self.pure(Call { name: if is_max { "max" } else { "min" }, ..call })?;
+        let result = self.numbers.applied(function, vec![a.clone(), b.clone()], [ty; 2], span);
         [a, b]
             .into_iter()
             .for_each(|operand| self.numbers.note_nonnegative(beyond(operand, &result)));
-        Some(result)
+        result
     }
 
     /// The bytes that a character takes.

@@ -7,6 +7,7 @@ use crate::rust::execute::Executor;
 use crate::rust::execute::numbers::{cause, in_ring};
 use crate::rust::execute::store::State;
 use crate::rust::execute::values::{Data, Value};
+use crate::rust::functions::Function;
 use crate::rust::graph::Condition;
 use crate::rust::ir::{Operator, PanicKind, Part, Projection};
 use crate::rust::standard::{Amount, Shape, Sizes, Success};
@@ -17,6 +18,7 @@ struct Measures {
     sizes: Vec<Option<Polynomial>>,
     bounds: Option<[Polynomial; 2]>,
     parameter: Option<Polynomial>,
+    span: proc_macro2::Span,
 }
 
 impl<'p> Executor<'p> {
@@ -60,11 +62,11 @@ impl<'p> Executor<'p> {
             .find_map(|it| types.fixed_length(it))
             .and_then(|it| i64::try_from(it).ok())
             .map(Polynomial::integer);
-        Measures { sizes: all, bounds, parameter }
+        Measures { sizes: all, bounds, parameter, span: call.span }
     }
 
-    fn amount(&self, amount: &Amount, it: &Measures) -> Option<Polynomial> {
-        let both = |a, b| self.amount(a, it).zip(self.amount(b, it));
+    fn amount(&mut self, amount: &Amount, it: &Measures) -> Option<Polynomial> {
+        let mut both = |a, b| self.amount(a, it).zip(self.amount(b, it));
         match amount {
             Amount::Literal(value) => Some(Polynomial::integer(*value)),
             Amount::Size(at) => it.sizes.get(*at)?.clone(),
@@ -75,7 +77,7 @@ impl<'p> Executor<'p> {
             Amount::Difference(a, b) => both(a, b).map(|(a, b)| a - b),
             Amount::Product(a, b) => both(a, b).and_then(|(a, b)| in_ring(Operator::Mul, a, b)),
             Amount::Lesser(a, b) => {
-                both(a, b).filter(|(a, b)| self.numbers.is_nonnegative(&(a - b))).map(|it| it.1)
+                both(a, b).map(|(a, b)| self.extreme(Function::Min, [&a, &b], TypeId::USIZE, it.span))
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Iterators that are made of others.
 
-use super::{Counter, Item, Iteration};
+use super::{Cap, Counter, Item, Iteration};
 use crate::algebra::{Field, Polynomial, Rational};
 use crate::rust::execute::Executor;
 use crate::rust::execute::numbers::{cause, in_ring, small};
@@ -68,9 +68,11 @@ impl<'p> Executor<'p> {
                 it.calls |= !is_plain;
             }
             Adaptor::Zip => {
-                let other = self.iteration(argument?.clone(), span);
-                let count = it.count.filter(|count| other.count.as_ref() == Some(count));
+                let mut other = self.iteration(argument?.clone(), span);
+                let counts = [it.forget_count(), other.forget_count()];
+                let count = counts[0].clone().filter(|_| counts[0] == counts[1]);
                 it = Iteration {
+                    caps: [it.caps, other.caps].concat(),
                     is_finite: it.is_finite || other.is_finite,
                     calls: it.calls || other.calls,
                     is_foreign: it.is_foreign || other.is_foreign,
@@ -84,7 +86,9 @@ impl<'p> Executor<'p> {
             Adaptor::Map | Adaptor::Filter | Adaptor::TakeWhile | Adaptor::Fewer => {
                 self.escape(argument?, cause(span, "lends it to code that is not visible"));
                 (it.ends_at_limit, it.calls) = (false, true);
-                it.count.take_if(|_| adaptor != Adaptor::Map);
+                if adaptor != Adaptor::Map {
+                    it.forget_count();
+                }
                 match adaptor {
                     Adaptor::Filter => it.item.blur(false),
                     Adaptor::TakeWhile => {}
@@ -98,7 +102,7 @@ impl<'p> Executor<'p> {
     }
 
     fn thin_out(&mut self, it: &mut Iteration, adaptor: Adaptor, amount: Polynomial, span: Span) {
-        let count = it.count.take();
+        let count = it.forget_count();
         let rest = count
             .as_ref()
             .map(|count| count - &amount)
@@ -107,14 +111,21 @@ impl<'p> Executor<'p> {
             Adaptor::StepBy => {
                 self.numbers.require(PanicKind::Assert, amount.offset(-1), span);
                 it.restride(&Polynomial::zero(), &amount);
+                let wider = |cap: Cap| Some(Cap { stride: in_ring(Operator::Mul, cap.stride, amount.clone())?, ..cap });
+                it.caps = std::mem::take(&mut it.caps).into_iter().filter_map(wider).collect();
                 it.count = count.and_then(|count| strides(&count, &amount));
                 it.ends_at_limit &= it.count.is_none();
             }
             Adaptor::Skip => {
                 it.restride(&amount, &Polynomial::integer(1));
+                let lower = |cap: Cap| Some(Cap { limit: cap.limit - in_ring(Operator::Mul, cap.stride.clone(), amount.clone())?, ..cap });
+                it.caps = std::mem::take(&mut it.caps).into_iter().filter_map(lower).collect();
                 it.count = rest;
             }
-            _ => (it.count, it.ends_at_limit, it.is_finite) = (rest.map(|_| amount), false, true),
+            _ => {
+                it.caps.push(Cap::at(amount.clone()));
+                (it.count, it.ends_at_limit, it.is_finite) = (rest.map(|_| amount), false, true);
+            }
         }
     }
 

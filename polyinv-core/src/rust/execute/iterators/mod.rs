@@ -4,12 +4,12 @@ mod adaptors;
 mod sources;
 
 use super::Executor;
-use super::numbers::cause;
+use super::numbers::{cause, in_ring};
 use super::store::State;
 use super::values::{Place, Value};
 use crate::algebra::Polynomial;
 use crate::rust::graph::Condition;
-use crate::rust::ir::{PanicKind, Part, Projection};
+use crate::rust::ir::{Operator, PanicKind, Part, Projection};
 use crate::rust::types::{Type, TypeId};
 
 #[derive(Clone)]
@@ -32,6 +32,10 @@ pub(super) enum Item<'p> {
     Element(Value<'p>),
     /// Slices of this length.
     Slice(Polynomial),
+    /// Slices that are not empty, and no longer than this.
+    Chunk(Polynomial),
+    /// Positions in a text of this length.
+    Position(Polynomial),
     Unknown,
 }
 
@@ -40,6 +44,8 @@ pub(super) struct Iteration<'p> {
     pub item: Item<'p>,
     /// How many items there are.
     pub count: Option<Polynomial>,
+    /// Where the count is not known, what still limits it.
+    caps: Vec<Cap>,
     /// Whether it ends exactly when its counter reaches its limit.
     ends_at_limit: bool,
     pub is_finite: bool,
@@ -49,6 +55,19 @@ pub(super) struct Iteration<'p> {
     is_foreign: bool,
     /// A list's length once this is dropped, if that is before this many writes have been passed.
     drains: Option<(Place, Polynomial, usize)>,
+}
+
+/// There is an item after `done` others only if `stride * done < limit`.
+#[derive(Clone)]
+struct Cap {
+    limit: Polynomial,
+    stride: Polynomial,
+}
+
+impl Cap {
+    fn at(limit: Polynomial) -> Self {
+        Self { limit, stride: Polynomial::integer(1) }
+    }
 }
 
 impl Counter {
@@ -99,12 +118,23 @@ impl<'p> Iteration<'p> {
         Self {
             item,
             count,
+            caps: Vec::new(),
             ends_at_limit: false,
             is_finite: true,
             calls: false,
             is_foreign: false,
             drains: None,
         }
+    }
+
+    fn capped(item: Item<'p>, cap: Cap) -> Self {
+        Self { caps: vec![cap], ..Self::finite(item, None) }
+    }
+
+    /// What was the count only limits it from now on.
+    fn forget_count(&mut self) -> Option<Polynomial> {
+        self.caps.extend(self.count.clone().map(Cap::at));
+        self.count.take()
     }
 
     fn unknown() -> Self {
@@ -160,6 +190,10 @@ impl<'p> Executor<'p> {
             .into_iter()
             .filter(|_| !iteration.ends_at_limit)
             .for_each(|margin| self.numbers.state_nonnegative(margin));
+        for Cap { limit, stride } in iteration.caps.iter().filter(|_| iteration.count.is_none()) {
+            let passed = in_ring(Operator::Mul, stride.clone(), done.clone());
+            passed.into_iter().for_each(|it| self.numbers.state_nonnegative((limit - &it).offset(-1)));
+        }
         self.item(&iteration.item, done, ty, span)
     }
 
@@ -184,6 +218,16 @@ impl<'p> Executor<'p> {
             }
             (Item::Element(sequence), _) => self.element(sequence, done.clone(), ty, lost),
             (Item::Slice(length), _) => self.sequence(ty, length.clone()),
+            (Item::Chunk(most), _) => {
+                let length = self.numbers.unknown(TypeId::USIZE, lost);
+                [length.offset(-1), most - &length].into_iter().for_each(|it| self.numbers.state_nonnegative(it));
+                self.sequence(ty, length)
+            }
+            (Item::Position(length), kind) if kind.is_integer() => {
+                let position = self.numbers.unknown(TypeId::USIZE, lost);
+                self.numbers.state_nonnegative((length - &position).offset(-1));
+                Value::number(position, ty)
+            }
             _ => self.unknown(ty, lost),
         }
     }

@@ -1,6 +1,6 @@
 //! Where items come from: ranges, sequences and text.
 
-use super::{Counter, Item, Iteration};
+use super::{Cap, Counter, Item, Iteration};
 use crate::algebra::Polynomial;
 use crate::rust::execute::Executor;
 use crate::rust::execute::numbers::cause;
@@ -115,7 +115,12 @@ impl<'p> Executor<'p> {
         let (sequence, lost) = (self.through(receiver.clone()), cause(span, "may change it"));
         let length = self.length(&sequence);
         let Some(argument) = arguments.get(1) else {
-            return Some(Iteration::finite(Item::Unknown, Some(length)));
+            let positions = || Item::Pair(Box::new([Item::Position(length.clone()), Item::Unknown]));
+            return Some(match source {
+                Source::Characters => Iteration::capped(Item::Unknown, Cap::at(length)),
+                Source::CharIndices => Iteration::capped(positions(), Cap::at(length)),
+                _ => Iteration::finite(Item::Unknown, Some(length)),
+            });
         };
         if source == Source::Drain {
             let [start, end] = self.bounds(argument, &length)?;
@@ -134,9 +139,9 @@ impl<'p> Executor<'p> {
         self.lend_elements(receiver, lost);
         Some(match source {
             Source::Windows => {
-                let count = Some((length - size.clone()).offset(1))
-                    .filter(|it| self.numbers.is_nonnegative(it));
-                Iteration::finite(Item::Slice(size), count)
+                let most = (length - size.clone()).offset(1);
+                let count = Some(most.clone()).filter(|it| self.numbers.is_nonnegative(it));
+                Iteration { count, ..Iteration::capped(Item::Slice(size), Cap::at(most)) }
             }
             Source::ExactChunks => {
                 let [count, _] = self.numbers.divide(
@@ -148,7 +153,7 @@ impl<'p> Executor<'p> {
                 );
                 Iteration::finite(Item::Slice(size), Some(count))
             }
-            _ => Iteration::finite(Item::Unknown, None),
+            _ => Iteration::capped(Item::Chunk(size.clone()), Cap { limit: length, stride: size }),
         })
     }
 }

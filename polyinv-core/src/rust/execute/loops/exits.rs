@@ -7,7 +7,7 @@ use crate::model::Relation;
 use crate::rust::execute::Executor;
 use crate::rust::execute::numbers::Known;
 use crate::rust::execute::store::State;
-use crate::rust::graph::{Step, SymbolId};
+use crate::rust::graph::{Step, StepId, SymbolId};
 
 impl<'p> Executor<'p> {
     /// If an exit needs `f >= 0`, and `f <= 0` holds at the head by induction, then `f == 0` there.
@@ -59,17 +59,10 @@ impl<'p> Executor<'p> {
         }
     }
 
-    /// The equation in the head's symbols on the way to `end`, if nothing is changed on that way.
-    pub(super) fn exit_equation(&self, end: &State<'p>, head: &Head<'p>) -> Option<Polynomial> {
-        head.state
-            .store
-            .iter()
-            .zip(&end.store)
-            .all(|(before, after)| before.value.is_same(&after.value))
-            .then_some(())?;
-        self.recent_equations(end)
-            .find(|zero| self.numbers.newest_site(zero) == Some(head.node))
-            .cloned()
+    /// The point of `end`, if nothing is changed on the way to it from the head.
+    pub(super) fn plain_exit(end: &State<'p>, head: &Head<'p>) -> Option<StepId> {
+        let mut slots = head.state.store.iter().zip(&end.store);
+        slots.all(|(before, after)| before.value.is_same(&after.value)).then_some(end.path.trail)
     }
 
     /// What the guards since the last node say is zero.

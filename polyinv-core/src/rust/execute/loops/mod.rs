@@ -80,6 +80,13 @@ pub(super) struct Head<'p> {
     pub prelude: Vec<Place>,
 }
 
+impl Head<'_> {
+    /// Where the loop's invariants hold.
+    pub fn point(&self) -> Option<StepId> {
+        if self.counters.is_empty() { self.state.path.point() } else { self.body.path.point() }
+    }
+}
+
 impl<'p> Executor<'p> {
     /// Whether the writes were the ones assumed. If not, the next pass assumes these.
     pub fn confirm_written(&mut self, summary: &mut Summary, watch: &Watch) {
@@ -155,10 +162,10 @@ impl<'p> Executor<'p> {
         {
             exits.iter_mut().for_each(|(exit, _)| self.pin_exit(exit, &head, &backs, &updates));
         }
-        let exit_equation = exits
+        let plain_exit = exits
             .first()
             .filter(|_| natural_ends == 1)
-            .and_then(|(end, _)| self.exit_equation(end, &head));
+            .and_then(|(end, _)| Self::plain_exit(end, &head));
         if self.memory.is_confirmed {
             self.notice_asserted(&open.assertions);
             let views = self.views(&head, &open);
@@ -176,7 +183,10 @@ impl<'p> Executor<'p> {
                 exits: open.exits,
                 may_break: open.may_break,
                 is_counted: iteration.is_some_and(|it| it.is_finite),
-                exit_equation,
+                rounds: head.counters.first().map(|it| it.symbol),
+                point: head.point(),
+                top: head.body.path.point(),
+                plain_exit,
                 claims,
                 ends_plainly,
             });

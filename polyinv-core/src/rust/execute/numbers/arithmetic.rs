@@ -4,7 +4,8 @@ use super::{Numbers, cause};
 use crate::algebra::{Field, Polynomial, Rational};
 use crate::budget::Budget;
 use crate::model::{Guard, Relation};
-use crate::rust::graph::{Condition, Meaning, Operation, Rounding};
+use crate::rust::functions::Function;
+use crate::rust::graph::{Condition, Meaning, Rounding};
 use crate::rust::ir::{Operator, PanicKind};
 use crate::rust::types::{Int, TypeId, Width, power_of_two};
 use proc_macro2::Span;
@@ -132,7 +133,8 @@ impl Numbers {
                     span,
                 )
             }
-            _ => self.computed(Operation::Operator(op, self.domain(ty)), vec![a, b], ty, span),
+            (Operator::Shr, None) => self.applied(Function::Shr, vec![a, b], [ty; 2], span),
+            (_, None) => self.applied(Function::Shl, vec![a, b], [ty; 2], span),
         }
     }
 
@@ -152,16 +154,16 @@ impl Numbers {
         if op != Operator::And && (self.are_disjoint(&a, &b) || self.are_disjoint(&b, &a)) {
             return a + b;
         }
-        let Some((a, b)) =
-            a.as_constant().zip(b.as_constant()).map(|(a, b)| (a.numerator(), b.numerator()))
-        else {
-            return self.computed(Operation::Operator(op, self.domain(ty)), vec![a, b], ty, span);
+        let function = match op {
+            Operator::And => Function::And,
+            Operator::Or => Function::Or,
+            _ => Function::Xor,
         };
-        Polynomial::constant(Rational::from(match op {
-            Operator::And => a & b,
-            Operator::Or => a | b,
-            _ => a ^ b,
-        }))
+        let constants = a.as_constant().zip(b.as_constant()).map(|(a, b)| [a.numerator(), b.numerator()]);
+        match constants.and_then(|it| function.value(&it, None)) {
+            Some(value) => Polynomial::constant(value.into()),
+            None => self.applied(function, vec![a, b], [ty; 2], span),
+        }
     }
 
     /// The result of arithmetic that is taken not to overflow.

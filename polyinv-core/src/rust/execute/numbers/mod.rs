@@ -14,6 +14,7 @@ pub(super) use powers::{Assumed, Attempt, Candidate};
 
 use crate::algebra::Polynomial;
 use crate::model::{Guard, Relation};
+use crate::rust::functions::Function;
 use crate::rust::graph::{
     Cause, Check, Condition, Division, Domain, Doubt, Edge, Meaning, Operation, Rounding, Step,
     StepId, Symbol, SymbolId,
@@ -48,6 +49,12 @@ pub(super) struct Path {
     /// Its last entry of knowledge.
     pub known: usize,
     pub is_dead: bool,
+}
+
+impl Path {
+    pub fn point(self) -> Option<StepId> {
+        (!self.is_dead).then_some(self.trail)
+    }
 }
 
 /// An open loop, as a place to put what does not change in it.
@@ -242,6 +249,18 @@ impl Numbers {
             ty,
             cause(span, "is not a polynomial"),
         )
+    }
+
+    /// `domain` is the type that it works in, and `ty` that of its result.
+    pub fn applied(&mut self, function: Function, operands: Vec<Polynomial>, [domain, ty]: [TypeId; 2], span: Span) -> Polynomial {
+        let domain = self.domain(domain);
+        // The value may depend on the width of `usize`.
+        let fixed = if let Domain::Int(int) = domain { Some(int).filter(|it| it.width.bits().is_some()) } else { None };
+        let constants: Option<Vec<_>> = operands.iter().map(|it| Some(it.as_constant()?.numerator())).collect();
+        match constants.and_then(|it| function.value(&it, Some(fixed?))) {
+            Some(value) => Polynomial::constant(value.into()),
+            None => self.computed(Operation::Integer(function, domain), operands, ty, span),
+        }
     }
 
     pub fn domain(&self, ty: TypeId) -> Domain {

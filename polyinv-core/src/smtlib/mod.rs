@@ -1,6 +1,8 @@
 //! Proof obligations in SMT-LIB 2. Variables are `x0`, `x1` and so on; users' names appear only in
 //! comments.
 
+mod integers;
+
 use crate::algebra::{Field, Polynomial, Rational};
 use crate::invariants::Proof;
 use crate::model::{Guard, Model, Relation};
@@ -9,6 +11,9 @@ impl Proof {
     /// A script with one `(check-sat)` for each step of the proof, which was made for `model`. The
     /// proof is right if every answer is `unsat`.
     pub fn to_smtlib(&self, model: &Model) -> String {
+        if let Some(argument) = &self.integers {
+            return integers::script(argument, model);
+        }
         let zero = |polynomial: &Polynomial| Guard::new(polynomial.clone(), Relation::Zero);
         let mut script = String::new();
         let mut add = |title: String,
@@ -25,7 +30,7 @@ impl Proof {
                 |variable: usize| images.get(variable).map_or_else(|| format!("x{variable}"), term);
             let width = images.iter().map(Polynomial::width).fold(names.len(), usize::max);
             script +=
-                &query(width, premises, &[format!("(not (= {} 0.0))", term_in(goal, &image))]);
+                &query(width, premises, &[format!("(not (= {} 0.0))", term_in(goal, ".0", &image))]);
             script += "(reset)\n";
         };
         for (index, transition) in model.transitions.iter().enumerate() {
@@ -79,34 +84,36 @@ pub(crate) fn query(variables: usize, guards: &[Guard], further: &[String]) -> S
     {
         script += &format!("(declare-const x{index} Real)\n");
     }
-    let comparison = |guard: &Guard| {
-        let operator = match guard.relation {
-            Relation::Zero => "=",
-            Relation::NonZero => "distinct",
-            Relation::Positive => ">",
-            Relation::NonNegative => ">=",
-        };
-        format!("({operator} {} 0.0)", term(&guard.polynomial))
-    };
+    let comparison = |guard: &Guard| format!("({} {} 0.0)", operator(guard.relation), term(&guard.polynomial));
     for assertion in guards.iter().map(comparison).chain(further.iter().cloned()) {
         script += &format!("(assert {assertion})\n");
     }
     script + "(check-sat)\n"
 }
 
-fn term(polynomial: &Polynomial) -> String {
-    term_in(polynomial, &|variable| format!("x{variable}"))
+fn operator(relation: Relation) -> &'static str {
+    match relation {
+        Relation::Zero => "=",
+        Relation::NonZero => "distinct",
+        Relation::Positive => ">",
+        Relation::NonNegative => ">=",
+    }
 }
 
-fn term_in(polynomial: &Polynomial, variable: &dyn Fn(usize) -> String) -> String {
+fn term(polynomial: &Polynomial) -> String {
+    term_in(polynomial, ".0", &|variable| format!("x{variable}"))
+}
+
+/// `suffix` makes a numeral real, or is empty.
+fn term_in(polynomial: &Polynomial, suffix: &str, variable: &dyn Fn(usize) -> String) -> String {
     let products = polynomial.terms().rev().map(|(monomial, coefficient)| {
         let factors = monomial
             .powers()
             .flat_map(|(index, exponent)| std::iter::repeat_n(variable(index), exponent as usize));
-        let scale = (!coefficient.is_one()).then(|| number(coefficient));
-        apply("*", "1.0", scale.into_iter().chain(factors).collect())
+        let scale = (!coefficient.is_one()).then(|| number(coefficient, suffix));
+        apply("*", &format!("1{suffix}"), scale.into_iter().chain(factors).collect())
     });
-    apply("+", "0.0", products.collect())
+    apply("+", &format!("0{suffix}"), products.collect())
 }
 
 fn apply(operator: &str, unit: &str, operands: Vec<String>) -> String {
@@ -117,11 +124,11 @@ fn apply(operator: &str, unit: &str, operands: Vec<String>) -> String {
     }
 }
 
-fn number(value: &Rational) -> String {
+fn number(value: &Rational, suffix: &str) -> String {
     if value.is_negative() {
-        format!("(- {})", number(&value.abs()))
+        format!("(- {})", number(&value.abs(), suffix))
     } else if value.is_integer() {
-        format!("{value}.0")
+        format!("{value}{suffix}")
     } else {
         format!("(/ {}.0 {}.0)", value.numerator(), value.denominator())
     }

@@ -1,0 +1,206 @@
+//! The search for a contradiction. It splits on whatever the simplex's point gets wrong, and drops a
+//! split that a branch's contradiction does not rest on.
+
+use super::form::{Form, unknown};
+use super::lattice::Lattice;
+use super::lower::Clause;
+use super::refutation::{Step, Term};
+use super::simplex::Point;
+use super::{Branches, Solver};
+use crate::algebra::{Integer, Rational};
+use crate::budget::{Budget, Counted};
+
+/// A split with longer coefficients seldom leads anywhere.
+const MAX_SPLIT_BITS: u64 = 40;
+
+/// How far one branch may go. Cases are always split.
+#[derive(Clone, Copy)]
+pub(crate) struct Effort {
+    /// Splits that rule out a fractional point.
+    fractions: u8,
+    /// Rounds of lemmas about products.
+    pub(super) lemmas: u8,
+    /// Splits on the sign of a factor.
+    signs: u8,
+}
+
+impl Effort {
+    pub const CASES: Self = Self { fractions: 0, lemmas: 0, signs: 0 };
+    pub const INTEGERS: Self = Self { fractions: 6, lemmas: 0, signs: 0 };
+    pub const PRODUCTS: Self = Self { fractions: 10, lemmas: 6, signs: 6 };
+    /// For finding again, in another order, what one of the others has found.
+    pub const UTMOST: Self = Self { fractions: 30, lemmas: 12, signs: 10 };
+}
+
+pub(crate) enum Outcome<'a> {
+    Refuted(Branches),
+    /// A branch in which no contradiction was found.
+    Open(Box<Solver<'a>>),
+}
+
+impl Outcome<'_> {
+    pub fn is_refuted(&self) -> bool {
+        matches!(self, Self::Refuted(_))
+    }
+}
+
+/// Where one branch stands.
+#[derive(Clone)]
+pub(super) struct Progress {
+    depth: u32,
+    pub left: Effort,
+    /// Bounds that follow from the constraints, and are still to be made constraints of their own.
+    pub cuts: Vec<Form>,
+}
+
+pub(super) fn holds_at(clause: &Clause, point: &Point) -> bool {
+    match clause {
+        Clause::AtLeastZero(form) => !point.of(form).is_negative(),
+        Clause::Zero(form) => point.of(form).is_zero(),
+        Clause::All(parts) => parts.iter().all(|part| holds_at(part, point)),
+        Clause::Any(choice) => choice.cases.iter().any(|case| holds_at(case, point)),
+    }
+}
+
+impl<'a> Solver<'a> {
+    pub fn refute(self, effort: Effort, budget: &Budget) -> Counted<Outcome<'a>> {
+        self.search(Progress { depth: 0, left: effort, cuts: Vec::new() }, budget)
+    }
+
+    /// The first variables' values at the simplex's point. They need not meet the premises.
+    pub fn values(&self, count: usize) -> Vec<Rational> {
+        let point = self.simplex.point();
+        let value = |at| point.value(unknown(at)).to_rational().over(&point.denominator.to_rational());
+        (0..count).map(value).collect()
+    }
+
+    pub(super) fn note(&self, step: impl FnOnce() -> Step) {
+        if let Some(steps) = self.steps {
+            steps.borrow_mut().push(step());
+        }
+    }
+
+    fn search(mut self, mut progress: Progress, budget: &Budget) -> Counted<Outcome<'a>> {
+        loop {
+            if let Some(multipliers) = &self.contradiction {
+                let used = || multipliers.iter().map(|(at, factor)| (&*self.known[*at].1, factor));
+                let scaled = |term: Term, factor: &Integer| Term {
+                    multiplier: term.multiplier.scaled(&factor.to_rational()),
+                    ..term
+                };
+                self.note(|| {
+                    let terms = used().flat_map(|(known, factor)| {
+                        self.terms(known).into_iter().map(move |term| scaled(term, factor))
+                    });
+                    Step::Sum(terms.collect())
+                });
+                return Ok(Outcome::Refuted(used().fold(0, |all, it| all | it.0.rests_on)));
+            }
+            if progress.depth == Branches::BITS {
+                return Ok(Outcome::Open(Box::new(self)));
+            }
+            if let Some(cut) = progress.cuts.pop() {
+                return self.split(cut, progress, budget);
+            }
+            let point = self.simplex.point();
+            budget.spend(self.simplex.size() + self.choices.iter().map(|it| 2 * it.0.cases.len()).sum::<usize>())?;
+            let broken = (self.choices.iter().enumerate())
+                .filter(|(_, it)| !it.0.cases.iter().any(|case| holds_at(case, &point)))
+                .min_by_key(|(_, it)| it.0.cases.len() > 1);
+            if let Some((at, _)) = broken {
+                let (choice, rests_on) = self.choices.remove(at);
+                let order = || (0..choice.cases.len()).collect();
+                let step = || Step::Cases { choice: choice.number, order: order() };
+                return self.branches(step, &choice.cases, rests_on, progress, budget);
+            }
+            let has_wrong_product = progress.left.lemmas > 0 && self.has_wrong_product(&point);
+            if has_wrong_product && self.learn_about_products(&point, &mut progress, budget)? {
+                continue;
+            }
+            if has_wrong_product
+                && progress.left.signs > 0
+                && let Some(factor) = self.unsigned_factor(budget)?
+            {
+                progress.left.signs -= 1;
+                progress.left.lemmas = progress.left.lemmas.max(3);
+                return self.split(factor, progress, budget);
+            }
+            let point = self.simplex.point();
+            if progress.left.fractions == 0 || point.denominator.is_one() {
+                return Ok(Outcome::Open(Box::new(self)));
+            }
+            progress.left.fractions -= 1;
+            let form = self.fractional_form(&point, progress.left.fractions % 3 != 0, budget)?;
+            return self.split(form, progress, budget);
+        }
+    }
+
+    fn split(self, form: Form, progress: Progress, budget: &Budget) -> Counted<Outcome<'a>> {
+        let (products, cases) = (self.products, [form.opposite(), form.clone()].map(Clause::AtLeastZero));
+        self.branches(|| Step::Split(products.polynomial(&form)), &cases, 0, progress, budget)
+    }
+
+    fn branches(
+        self,
+        step: impl FnOnce() -> Step,
+        cases: &[Clause],
+        mut rests_on: Branches,
+        progress: Progress,
+        budget: &Budget,
+    ) -> Counted<Outcome<'a>> {
+        let written = || self.steps.map_or(0, |steps| steps.borrow().len());
+        let (own, start): (Branches, _) = (1 << progress.depth, written());
+        self.note(step);
+        for case in cases {
+            let (mut branch, first) = (self.branch(budget)?, written());
+            branch.assume_on(case, own, budget)?;
+            match branch.search(Progress { depth: progress.depth + 1, ..progress.clone() }, budget)? {
+                Outcome::Refuted(used) if used & own != 0 => rests_on |= used & !own,
+                Outcome::Refuted(used) => {
+                    self.steps.iter().for_each(|steps| drop(steps.borrow_mut().drain(start..first)));
+                    return Ok(Outcome::Refuted(used));
+                }
+                open => return Ok(open),
+            }
+        }
+        Ok(Outcome::Refuted(rests_on))
+    }
+
+    /// The integer solutions of the equations, or the form that shows that there are none.
+    pub fn lattice(&self, budget: &Budget) -> Counted<Result<Lattice, Form>> {
+        let mut lattice = Lattice::default();
+        for equation in self.equations() {
+            if let Err(form) = lattice.add(equation, budget)? {
+                return Ok(Err(form));
+            }
+        }
+        Ok(Ok(lattice))
+    }
+
+    /// A form to split on, so that a fractional point is in neither branch.
+    fn fractional_form(&self, point: &Point, tries_tight: bool, budget: &Budget) -> Counted<Form> {
+        let mut lattice = match self.lattice(budget)? {
+            Ok(lattice) => lattice,
+            Err(form) => return Ok(form),
+        };
+        let inequalities = || self.known().filter(|it| !it.is_equation).map(|it| &it.form);
+        budget.spend(4 * self.known.len())?;
+        let mut cuts = inequalities().filter_map(|form| lattice.cut(form));
+        if let Some(cut) = cuts.find(|cut| point.of(cut).is_negative()) {
+            return Ok(cut);
+        }
+        for tight in inequalities().filter(|form| tries_tight && point.of(form).is_zero()) {
+            match lattice.add(tight, budget)? {
+                Err(form) if form.bits() <= MAX_SPLIT_BITS && !form.is_constant() => {
+                    let whole = point.of(&form).floor_over(&point.denominator);
+                    return Ok(form.offset(&whole.negated()).offset(&Integer::MINUS_ONE));
+                }
+                Err(_) => break,
+                Ok(()) => {}
+            }
+        }
+        let unknown = point.first_fractional().unwrap_or_default();
+        let whole = point.value(unknown).floor_over(&point.denominator);
+        Ok(Form::of(unknown).offset(&whole.negated()).offset(&Integer::MINUS_ONE))
+    }
+}

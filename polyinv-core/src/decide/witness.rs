@@ -1,0 +1,52 @@
+//! The multiple that a value is of a modulus. It is only a proposal: the search still has to
+//! prove the equation, and a wrong one proves nothing.
+
+use super::Solver;
+use crate::algebra::{Field, Monomial, Polynomial, factor};
+use crate::budget::{Budget, Counted};
+
+/// The most terms that one polynomial has rewritten.
+const MAX_REWRITINGS: usize = 200;
+
+/// A monomial, and an equation in which it has the coefficient 1.
+type Rule = (Monomial, Polynomial);
+
+fn rewritten(mut value: Polynomial, rules: &[Rule], budget: &Budget) -> Counted<Polynomial> {
+    for _ in 0..MAX_REWRITINGS {
+        budget.spend(1 + value.term_count() * rules.len())?;
+        let found = rules.iter().find_map(|(lead, equation)| {
+            let (monomial, factor) = value.terms().rfind(|term| lead.divides(term.0))?;
+            Some((equation, Polynomial::term(monomial.over(lead), factor.clone())))
+        });
+        let Some((equation, multiplier)) = found else { break };
+        value = value - equation.times(&multiplier, budget)?;
+    }
+    Ok(value)
+}
+
+impl Solver<'_> {
+    /// It has integer coefficients, and is zero if none was found.
+    pub fn witness(&self, value: &Polynomial, modulus: &Polynomial, budget: &Budget) -> Counted<Polynomial> {
+        let (mut rules, kept) = (Vec::<Rule>::new(), modulus.variables());
+        let mut equations: Vec<_> = self.known().filter(|it| it.is_equation && !it.is_lemma()).map(|it| &it.form).collect();
+        equations.sort_by_key(|form| !form.is_linear());
+        for equation in equations {
+            let equation = rewritten(self.products.polynomial(equation), &rules, budget)?.primitive();
+            // Only a unit keeps the coefficients whole.
+            let units = equation.terms().filter(|(monomial, factor)| {
+                factor.abs().is_one()
+                    && monomial.degree() > 0
+                    && kept.iter().all(|&it| monomial.exponent(it) == 0)
+                    && equation.terms().filter(|other| monomial.divides(other.0)).count() == 1
+            });
+            if let Some((lead, sign)) = units.min_by_key(|term| term.0.degree()) {
+                rules.push((lead.clone(), equation.scaled(sign)));
+            }
+        }
+        if modulus.is_zero() {
+            return Ok(Polynomial::zero());
+        }
+        let multiple = factor::divide(&rewritten(value.clone(), &rules, budget)?, modulus, budget)?;
+        Ok(multiple.filter(|it| it.content().is_integer()).unwrap_or_default())
+    }
+}

@@ -1,0 +1,325 @@
+//! What the graph's symbols and steps say of integers.
+//!
+//! A symbol that does not change in a loop is born before it, where its operands may not yet be what
+//! the code has tested them to be. So a definition must leave some value for any operands at all, or
+//! it would rule out real runs.
+
+use super::scope::Scope;
+use crate::algebra::{Field, Polynomial, Rational};
+use crate::bounds::Care;
+use crate::budget::{Budget, Counted};
+use crate::model::{Formula, Guard, Relation};
+use crate::rust::functions::{Application, Function, between, unless};
+use crate::rust::graph::{Condition, Division, Domain, Meaning, Operation, Rounding, Step, StepId, SymbolId};
+use crate::rust::ir::{PanicKind, Projection};
+use crate::rust::types::{Int, Type, Width, power_of_two};
+
+/// A product with a longer coefficient than this is taken for part of a hash.
+const MAX_FACTOR_BITS: u64 = 17;
+/// A dividend with more terms than this has only a remainder's range.
+const MAX_TERMS: usize = 12;
+
+/// Which ranges of types a transition has. The far ends of wide types cost big numbers, and seldom help.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Detail {
+    /// Signs, and types of up to 16 bits.
+    #[default]
+    Narrow,
+    /// Types of up to 32 bits.
+    Medium,
+    Wide,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Premise {
+    pub formula: Formula,
+    pub symbols: Vec<SymbolId>,
+    /// Whether it is one way of a test.
+    pub is_test: bool,
+    /// The ranges that it is of little use without.
+    pub detail: Detail,
+    /// It is left out of a transition with less.
+    pub needs: Detail,
+}
+
+pub(super) enum Definition {
+    /// Any value of its type.
+    Free,
+    Value(Polynomial),
+    Facts(Vec<Formula>, Detail),
+}
+
+impl Premise {
+    pub fn new(formula: Formula) -> Self {
+        Self { symbols: formula.variables(), formula, is_test: false, detail: Detail::Narrow, needs: Detail::Narrow }
+    }
+}
+
+impl Definition {
+    pub fn symbols(&self) -> Vec<SymbolId> {
+        match self {
+            Self::Free => Vec::new(),
+            Self::Value(value) => value.variables(),
+            Self::Facts(facts, _) => facts.iter().flat_map(Formula::variables).collect(),
+        }
+    }
+}
+
+fn detail_of(int: Int) -> Detail {
+    match int.width {
+        Width::W8 | Width::W16 => Detail::Narrow,
+        Width::W32 => Detail::Medium,
+        _ => Detail::Wide,
+    }
+}
+
+/// The least and greatest value of a type, where `word` is `isize::MAX`.
+fn limits(int: Int, word: &Polynomial) -> [Polynomial; 2] {
+    match int {
+        Int { width: Width::Usize, is_signed: true } => [(-word).offset(-1), word.clone()],
+        Int { width: Width::Usize, .. } => [Polynomial::zero(), (word + word).offset(1)],
+        _ => int.possible().map(Polynomial::constant),
+    }
+}
+
+/// Of `isize::MAX`.
+pub(super) fn word_range(word: &Polynomial) -> Formula {
+    between(&Polynomial::integer(i32::MAX.into()), word, &Polynomial::integer(i64::MAX))
+}
+
+impl Scope<'_> {
+    /// The symbol for `isize::MAX`, which the graph does not have.
+    pub(super) fn half_word(&self) -> SymbolId {
+        self.graph.symbols.len()
+    }
+
+    fn limits(&self, int: Int) -> [Polynomial; 2] {
+        limits(int, &Polynomial::variable(self.half_word()))
+    }
+
+    pub(super) fn least_detail(&self) -> Detail {
+        if self.setting.care == Care::Thorough { Detail::Wide } else { Detail::Narrow }
+    }
+
+    /// Whether the operands that it is born with may be no values of their types.
+    fn is_early(&self, symbol: SymbolId) -> bool {
+        let site = self.graph.symbols[symbol].site;
+        matches!(self.graph.steps.get(site + 1), Some(Step::Head)) || self.setting.unbounded.contains(&site)
+    }
+
+    /// Whether the symbol is a value of its type wherever the model has it.
+    fn is_typed(&self, symbol: SymbolId) -> bool {
+        let it = &self.graph.symbols[symbol];
+        match &it.meaning {
+            Meaning::Merged | Meaning::Named(_) => !self.setting.unbounded.contains(&it.site),
+            Meaning::Computed(Operation::Complement(_), _) => !self.is_early(symbol),
+            Meaning::Computed(Operation::Integer(function, domain), operands) if self.is_early(symbol) => {
+                let is_of_type = |operand: &Polynomial| match (domain, operand.as_constant(), operand.as_variable()) {
+                    (Domain::Int(int), Some(value), _) => int.certain()[0] <= value && value <= int.certain()[1],
+                    (Domain::Int(int), _, Some(own)) => {
+                        !matches!(self.graph.symbols[own].meaning, Meaning::Computed(Operation::Integer(..), _))
+                            && self.is_typed(own)
+                            && self.graph.types.int(self.graph.symbols[own].ty).is_some_and(|it| it.fits_in(*int))
+                    }
+                    _ => false,
+                };
+                function.stays_in_type() && operands.iter().all(is_of_type)
+            }
+            _ => true,
+        }
+    }
+
+    /// What its type says of a symbol, which `value` stands for. `word` is the variable for `isize::MAX`.
+    pub(super) fn range(&self, symbol: SymbolId, value: &Polynomial, word: usize, detail: Detail) -> Vec<Formula> {
+        if self.is_typed(symbol) || self.is_flag(symbol) { self.type_range(symbol, value, word, detail) } else { Vec::new() }
+    }
+
+    pub(super) fn type_range(&self, symbol: SymbolId, value: &Polynomial, word: usize, detail: Detail) -> Vec<Formula> {
+        let (it, types) = (&self.graph.symbols[symbol], &self.graph.types);
+        if self.is_flag(symbol) {
+            return vec![between(&Polynomial::zero(), value, &Polynomial::integer(1))];
+        }
+        let Some(int) = types.int(it.ty) else { return Vec::new() };
+        if detail_of(int) > detail {
+            return (!int.is_signed).then(|| Formula::nonnegative(value.clone())).into_iter().collect();
+        }
+        let ([low, high], word) = (limits(int, &Polynomial::variable(word)), Polynomial::variable(word));
+        // No allocation has more than `isize::MAX` bytes.
+        let has_bytes = |whole: SymbolId| {
+            let core = types.core(self.graph.symbols[whole].ty);
+            core.is_text() || core.element().is_some_and(|it| types.get(it).is_scalar() || types.get(it).is_reference())
+        };
+        let is_short = matches!(it.meaning, Meaning::Part(whole, Projection::Length) if has_bytes(whole));
+        vec![between(&low, value, if is_short { &word } else { &high })]
+    }
+
+    /// Whether no term can be negative.
+    fn is_natural(&self, value: &Polynomial) -> bool {
+        let is_unsigned = |it: SymbolId| self.is_typed(it) && (self.is_flag(it) || self.graph.types.is_unsigned(self.graph.symbols[it].ty));
+        value.terms().all(|term| !term.1.is_negative()) && value.variables().into_iter().all(is_unsigned)
+    }
+
+    /// The symbols before it have been judged.
+    pub(super) fn looks_random(&self, symbol: SymbolId) -> bool {
+        let it = &self.graph.symbols[symbol];
+        let has_data = |value: &Polynomial| value.variables().into_iter().any(|it| self.is_data[it]);
+        let is_wide = self.graph.types.int(it.ty).is_some_and(|int| detail_of(int) > Detail::Narrow);
+        match &it.meaning {
+            _ if self.setting.care == Care::Thorough || self.is_tested(symbol) => false,
+            Meaning::Wrapped(value, _) => {
+                let is_scrambled = value.terms().any(|term| term.0.degree() > 0 && term.1.bits() > MAX_FACTOR_BITS);
+                is_scrambled || value.degree() > 2 || has_data(value)
+            }
+            Meaning::Computed(Operation::Integer(Function::Xor, _), _) => true,
+            Meaning::Computed(Operation::Integer(Function::Or | Function::Shr | Function::Shl, _), operands) => operands.iter().any(has_data),
+            Meaning::Computed(Operation::Element | Operation::Library(..), _) | Meaning::Unknown => is_wide && it.site > 0 && self.graph.types.int(it.ty) != Some(Int::USIZE),
+            _ => false,
+        }
+    }
+
+    pub(super) fn define(&self, symbol: SymbolId, budget: &Budget) -> Counted<Definition> {
+        let (it, own) = (&self.graph.symbols[symbol], Polynomial::variable(symbol));
+        Ok(match &it.meaning {
+            _ if self.is_data[symbol] => Definition::Free,
+            Meaning::Named(value) => Definition::Value(value.clone()),
+            Meaning::Wrapped(value, int) => Definition::Facts(self.wrapped(&own, value, *int), detail_of(*int).max(Detail::Medium)),
+            Meaning::Divided(index) => self.divided(symbol, &self.graph.divisions[*index], budget)?,
+            Meaning::Computed(Operation::Fits(ty), operands) => match self.graph.types.int(*ty) {
+                Some(int) => {
+                    let ([low, high], value) = (self.limits(int), &operands[0]);
+                    let case = |flag: i64, condition| Formula::All(vec![Formula::zero(own.offset(-flag)), condition]);
+                    let cases = [case(1, between(&low, value, &high)), case(0, Formula::below(value, &low)), case(0, Formula::below(&high, value))];
+                    Definition::Facts(vec![Formula::Any(cases.into())], detail_of(int))
+                }
+                None => Definition::Free,
+            },
+            Meaning::Computed(Operation::Complement(Domain::Int(int)), operands) => {
+                let [low, high] = self.limits(*int);
+                Definition::Facts(vec![Formula::zero(own - (&operands[0] + &high - low).offset(1))], Detail::Wide)
+            }
+            Meaning::Computed(Operation::Integer(function, domain), operands) => {
+                let int = if let Domain::Int(int) = domain { Some(*int) } else { None };
+                let is_bitwise = !matches!(function, Function::Min | Function::Max | Function::Magnitude | Function::Saturated);
+                let is_unsigned = is_bitwise && !self.is_early(symbol) && int.is_some_and(|int| !int.is_signed);
+                let application = Application {
+                    result: &own,
+                    operands,
+                    are_natural: &Vec::from_iter(operands.iter().map(|it| is_unsigned || self.is_natural(it))),
+                    int: int.map(|int| (int, self.limits(int))),
+                    is_detailed: self.setting.care == Care::Thorough,
+                };
+                let detail = int.filter(|_| *function == Function::Saturated).map_or(Detail::Narrow, detail_of);
+                Definition::Facts(function.definition(&application, budget)?, detail)
+            }
+            _ => Definition::Free,
+        })
+    }
+
+    fn wrapped(&self, own: &Polynomial, value: &Polynomial, int: Int) -> Vec<Formula> {
+        let [low, high] = self.limits(int);
+        let size = (&high - &low).offset(1);
+        let mut cases = vec![
+            Formula::All(vec![between(&low, value, &high), Formula::zero(own - value)]),
+            Formula::All(vec![Formula::below(&high, value), Formula::at_most(&(own + &size), value)]),
+        ];
+        let mut facts = vec![between(&low, own, &high)];
+        if self.is_natural(value) {
+            facts.push(Formula::at_most(own, value));
+        } else {
+            cases.push(Formula::All(vec![Formula::below(value, &low), Formula::at_most(&(value + &size), own)]));
+        }
+        facts.push(Formula::Any(cases));
+        // An even step or factor leaves low bits alone, wrap as it may.
+        let is_even = |it: &Rational| !it.is_zero() && it.over(&2.into()).is_integer();
+        if self.setting.care == Care::Thorough || value.terms().any(|term| is_even(term.1)) {
+            facts.push(Formula::Congruent { value: own - value, modulus: Polynomial::constant(power_of_two(int.width.least())) });
+        }
+        facts
+    }
+
+    /// A remainder is the polynomial that it equals, and its range is a fact about the quotient.
+    fn divided(&self, symbol: SymbolId, it: &Division, budget: &Budget) -> Counted<Definition> {
+        let (a, b, quotient) = (&it.dividend, &it.divisor, Polynomial::variable(it.quotient));
+        let is_followed = a.degree() + b.degree() <= 4 && a.term_count() + b.term_count() <= MAX_TERMS;
+        let rest = if is_followed { a - &b.times(&quotient, budget)? } else { Polynomial::variable(it.remainder) };
+        match (it.rounding, is_followed, symbol == it.quotient) {
+            (Rounding::Unknown, ..) | (_, false, true) => return Ok(Definition::Free),
+            (_, true, false) => return Ok(Definition::Value(rest)),
+            _ => {}
+        }
+        let (zero, one) = (&Polynomial::zero(), &Polynomial::integer(1));
+        let within = |size: &Polynomial| {
+            let least = if it.rounding == Rounding::Euclid { zero.clone() } else { one - size };
+            between(&least, &rest, &size.offset(-1))
+        };
+        let mut facts = vec![match b.as_constant().filter(|it| !it.is_zero()) {
+            Some(size) => within(&Polynomial::constant(size.abs())),
+            None => {
+                let case = |size: &Polynomial| Formula::All(vec![Formula::at_most(one, size), within(size)]);
+                Formula::Any(vec![case(b), case(&-b), Formula::zero(b.clone())])
+            }
+        }];
+        if is_followed && it.rounding == Rounding::TowardZero {
+            let same_sign = [between(zero, &rest, a), Formula::All(vec![Formula::below(a, zero), between(a, &rest, zero)])];
+            facts.push(Formula::Any(same_sign.into()));
+        }
+        if is_followed && b.degree() > 0 {
+            let exceptions = (!self.is_natural(a)).then(|| Formula::below(a, zero)).into_iter().chain([Formula::below(b, one)]);
+            facts.push(unless(exceptions, vec![between(zero, &quotient, a), Formula::at_most(&rest, a)]));
+        }
+        // How often a value can be halved, or how large a carry is, follows from the ranges of types.
+        let head_type = a.as_variable().map(|it| &self.graph.symbols[it]).filter(|it| matches!(self.graph.steps[it.site], Step::Head));
+        let detail = match head_type.and_then(|it| self.graph.types.int(it.ty)) {
+            _ if b.degree() > 0 => Detail::Narrow,
+            Some(int) if self.follows(it.quotient) || symbol == it.quotient => detail_of(int),
+            _ if b.coefficient_bits() > 16 => Detail::Medium,
+            _ => Detail::Narrow,
+        };
+        Ok(Definition::Facts(facts, detail))
+    }
+
+    /// What holds after a step, if all its symbols are followed.
+    pub(super) fn premises(&self, id: StepId) -> Vec<Premise> {
+        let is_followed = |value: &Polynomial| value.variables().into_iter().all(|it| self.follows(it));
+        let is_bounded = !self.setting.unbounded.contains(&id);
+        match &self.graph.steps[id] {
+            Step::Guard(_, guard) if is_followed(&guard.polynomial) => {
+                vec![Premise { is_test: true, ..Premise::new(self.of_flag(guard).into()) }]
+            }
+            Step::Fact(_, fact) if is_bounded && is_followed(fact) => vec![Premise::new(Formula::nonnegative(fact.clone()))],
+            Step::Check(_, check) if is_bounded || check.kind != PanicKind::Overflow => match &check.condition {
+                Condition::Holds(guard) if is_followed(&guard.polynomial) => vec![Premise::new(self.of_flag(guard).into())],
+                Condition::Fits(value, ty) if is_followed(value) => self.graph.types.int(*ty).map_or_else(Vec::new, |int| self.fits(value, int)),
+                _ => Vec::new(),
+            },
+            _ => Vec::new(),
+        }
+    }
+
+    /// That a result has not overflowed.
+    fn fits(&self, value: &Polynomial, int: Int) -> Vec<Premise> {
+        let ([low, high], mut all) = (self.limits(int), Vec::new());
+        // Only a question, or a cast of the result, is worth the noise of these.
+        let needs = if self.setting.care == Care::Thorough { Detail::Narrow } else { detail_of(int).max(Detail::Medium) };
+        if !self.is_natural(value) {
+            all.push(Premise { needs: if int.is_signed { needs } else { Detail::Narrow }, ..Premise::new(Formula::at_most(&low, value)) });
+        }
+        if value.degree() == 1 {
+            all.push(Premise { needs, ..Premise::new(Formula::at_most(value, &high)) });
+        }
+        all
+    }
+
+    /// An equation for a flag becomes an inequality, so that its two ways are plainly opposite.
+    fn of_flag(&self, guard: &Guard) -> Guard {
+        let is_flag = |it: &SymbolId| *self.graph.types.core(self.graph.symbols[*it].ty) == Type::Bool;
+        match guard.polynomial.variables()[..] {
+            [flag] if guard.relation == Relation::Zero && is_flag(&flag) => match guard.polynomial.solve_for(flag).and_then(|it| it.as_constant()) {
+                Some(value) if value.is_zero() => Guard::new(-Polynomial::variable(flag), Relation::NonNegative),
+                Some(value) if value.is_one() => Guard::new(Polynomial::variable(flag).offset(-1), Relation::NonNegative),
+                _ => guard.clone(),
+            },
+            _ => guard.clone(),
+        }
+    }
+}
