@@ -28,11 +28,11 @@ pub struct Args {
     /// Multiply the work limit
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_BUDGET)))]
     pub budget: Option<u32>,
-    /// Decide an equation at the selected loops
-    #[arg(long, value_name = "EQUATION", allow_hyphen_values = true)]
+    /// Decide a formula at the selected loops
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
     pub prove: Vec<String>,
-    /// Find the starting values from which each loop never exits
-    #[arg(long, conflicts_with = "emit")]
+    /// Prove that each loop exits, or find the starting values from which it never does
+    #[arg(long)]
     pub termination: bool,
     /// Show how the invariants depend on the starting values
     #[arg(long, conflicts_with = "emit")]

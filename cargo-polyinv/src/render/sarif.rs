@@ -23,10 +23,10 @@ enum Rule {
 const RULES: [[&str; 3]; 6] = [
     ["invariant", "note", "A proved fact about a loop"],
     ["never-exits", "warning", "A loop that only an overflow can end"],
-    ["false-claim", "error", "A stated or asserted equation that fails on a real run"],
-    ["undecided-claim", "error", "A stated or asserted equation that could not be proved"],
+    ["false-claim", "error", "A stated or asserted formula that fails on a real run"],
+    ["undecided-claim", "error", "A stated or asserted formula that could not be proved"],
     ["unread", "note", "Code that may hold loops or modules, and was not read"],
-    ["unread-claim", "error", "A stated or asserted equation in code that was not read"],
+    ["unread-claim", "error", "A stated or asserted formula in code that was not read"],
 ];
 
 fn uri(path: &str) -> String {

@@ -12,7 +12,7 @@ use std::collections::{BTreeMap, BTreeSet};
 pub(super) type Candidates = BTreeMap<usize, Vec<Formula>>;
 
 /// A report takes no formula with more cases than this.
-pub(super) const MAX_SHOWN_CASES: usize = 3;
+pub(super) const MAX_SHOWN_CASES: usize = 2;
 
 impl System<'_> {
     /// Proves what it can, and tells whether that is anything. One hard candidate fails by itself.

@@ -13,12 +13,15 @@ const MAX_PAIRED: usize = 8;
 const MAX_LIMITS: usize = 6;
 /// The most variables among which three at a time are related.
 const MAX_TRIPLED: usize = 5;
+const MAX_JUMP_BITS: u64 = 2;
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Hint {
     None,
     /// It may well be at least zero.
     Threshold,
+    /// The same, and a round's tests imply it of the next.
+    Image,
     /// The same, and the loop tests it.
     Test,
     /// It may well stay within this distance of its first value, by an argument about remainders.
@@ -66,7 +69,10 @@ impl Motion {
                     Some(step) => [Some(step.constant.clone()), Some(step.constant)],
                     None if system.edges[edge].from == Some(circuit.head) => {
                         let step = system.edges[edge].effect.updates[variable].minus(&own);
-                        [premises.least(&step, budget)?, premises.least(&step.negated(), budget)?.map(|it| it.negated())]
+                        // Of a value that is replaced, a long step is only the range of its type.
+                        let is_short = |it: &Integer| it.bits() <= MAX_JUMP_BITS || step.coefficient(unknown(variable)).is_none();
+                        let ends = [premises.least(&step, budget)?, premises.least(&step.negated(), budget)?.map(|it| it.negated())];
+                        ends.map(|end| end.filter(is_short))
                     }
                     None => [None, None],
                 });
@@ -159,7 +165,8 @@ impl System<'_> {
     /// Besides those that the arrivals give.
     pub(super) fn directions(&self, circuit: &Circuit, motion: &Motion, back: &Premises, budget: &Budget) -> Counted<Vec<Direction>> {
         let varies = |form: &Form| form.unknowns().any(|it| circuit.varies(it, self));
-        let mut tests = circuit.tests(self);
+        let own = circuit.tests(self);
+        let mut tests = own.clone();
         for edge in circuit.edges_into_head(self, true) {
             if let Some(premises) = back.get(&edge) {
                 tests.extend(self.images(edge, premises, budget)?);
@@ -206,8 +213,9 @@ impl System<'_> {
         }
         let mut all: Vec<_> = forms.into_iter().chain(anchored).chain(motion.background.iter().cloned()).map(|it| (it, Hint::None)).collect();
         for test in tests {
+            let hint = if self.care == Care::Thorough || own.contains(&test) { Hint::Test } else { Hint::Image };
             // A disequality is two tests, of which each is one step from the bound that it keeps.
-            all.extend([(test.opposite(), Hint::Threshold), (test.negated(), Hint::Threshold), (test, Hint::Test)]);
+            all.extend([(test.opposite(), Hint::Threshold), (test.negated(), Hint::Threshold), (test, hint)]);
         }
         all.extend(self.periodic(circuit, motion, &paired));
         Ok(all)

@@ -9,6 +9,7 @@ use crate::present::Role;
 
 /// A report takes no formula with more comparisons than this.
 const MAX_ATOMS: usize = 8;
+const MAX_RESIDUES: i64 = 256;
 /// The work that it may take to see that a fact follows from others by way of products.
 const PRODUCT_UNITS: u64 = 30_000;
 
@@ -72,8 +73,28 @@ impl<'a> Editor<'a> {
         if is_linear {
             return known.proves(fact, Effort::INTEGERS, self.budget);
         }
+        if self.is_periodic_zero(fact)? {
+            return Ok(true);
+        }
         let reserve = self.budget.remaining().saturating_sub(PRODUCT_UNITS).max(self.budget.remaining() / 2);
         Ok(self.budget.keeping(reserve, |budget| known.proves(fact, Effort::PRODUCTS, budget)) == Ok(true))
+    }
+
+    /// Whether the equations make a congruence true for every residue, as `i^2 + i` is even.
+    fn is_periodic_zero(&self, fact: &Formula) -> Counted<bool> {
+        let Formula::Congruent { value, modulus } = fact else { return Ok(false) };
+        let mut value = value.clone();
+        for equation in self.given.iter().filter_map(Formula::as_equation) {
+            let solve = |it: usize| Some((it, equation.solve_for(it).filter(|it| it.degree() > 1 && it.content().is_integer())?));
+            if let Some((variable, solution)) = value.variables().into_iter().find_map(solve) {
+                value = value.replace(variable, &solution, self.budget)?;
+            }
+        }
+        let (variables, size) = (value.variables(), modulus.as_constant().and_then(|it| it.to_i64()).unwrap_or(0));
+        let Some(points) = size.checked_pow(variables.len() as u32).filter(|it| (1..=MAX_RESIDUES).contains(it)) else { return Ok(false) };
+        self.budget.spend(points as usize * value.term_count())?;
+        let fact = Formula::Congruent { value, modulus: modulus.clone() };
+        Ok((0..points).all(|point| fact.holds(&|it| (point / size.pow(variables.partition_point(|&own| own < it) as u32) % size).into())))
     }
 
     /// Smaller is better.
@@ -174,5 +195,9 @@ fn least_residues(form: Form, modulus: &Integer) -> Form {
     let small = |it: &Integer| it.minus(&it.nearest_over(modulus).times(modulus));
     let content = form.divisor_with(&form.constant);
     let form = if content.is_positive() && content.gcd(modulus).is_one() { form.over(&content) } else { form };
-    Form::new(form.terms.iter().map(|it| (it.0, small(&it.1))).collect(), small(&form.constant))
+    let mut least = Form::new(form.terms.iter().map(|it| (it.0, small(&it.1))).collect(), small(&form.constant));
+    // Half the modulus has either sign, and reads best on the other side from the first term.
+    let halves = least.terms.iter_mut().skip(1).filter(|it| it.1.plus(&it.1) == *modulus);
+    halves.for_each(|it| it.1 = it.1.negated());
+    least
 }

@@ -14,6 +14,8 @@ use crate::decide::{Form, Lowering, Solver};
 use std::collections::BTreeMap;
 
 const MAX_TEMPLATES: usize = 240;
+/// The longest coefficient, and the longest constant beside several terms, that is worth its cost.
+const MAX_BITS: u64 = 30;
 /// How often a loop may lower one bound.
 const MAX_LOWERINGS: u8 = 5;
 /// The most edges into a location that propose its forms.
@@ -69,6 +71,12 @@ impl Template {
     fn bound(&self) -> Option<Form> {
         let Least::At(least) = &self.least else { return None };
         Some(self.form.clone().offset(&least.negated()))
+    }
+
+    /// Whether it relates values only by way of the far end of a type, it seems.
+    fn is_far(&self, care: Care) -> bool {
+        let is_asked = care == Care::Thorough && self.hint == Hint::Test;
+        self.form.terms.len() > 1 && !is_asked && matches!(&self.least, Least::At(least) if least.bits() > MAX_BITS)
     }
 
     /// A round has taken it down to `value`.
@@ -195,6 +203,9 @@ impl<'s, 'a> Fixpoint<'s, 'a> {
                         Some(circuit) => template.lower(least, circuit.is_simple(), system.care),
                         None => template.least = least,
                     }
+                    if template.is_far(system.care) {
+                        template.least = Least::Unbounded;
+                    }
                 }
             }
         }
@@ -241,7 +252,7 @@ impl<'s, 'a> Fixpoint<'s, 'a> {
         for (form, _) in &mut directions {
             *form = system.proved[location].reduced(std::mem::take(form)).tightened();
         }
-        directions.retain(|it| !it.0.is_constant());
+        directions.retain(|it| !it.0.is_constant() && (it.0.bits() <= MAX_BITS || it.1 == Hint::Test));
         directions.sort_unstable_by(|a, b| a.0.terms.len().cmp(&b.0.terms.len()).then_with(|| a.cmp(b)));
         let mut templates = Vec::<Template>::new();
         for (mut form, hint) in directions {
@@ -251,14 +262,14 @@ impl<'s, 'a> Fixpoint<'s, 'a> {
                 templates.push(Template { form, least: Least::Never, thresholds: Vec::new(), hint: Hint::None, drifts, lowerings: 0 });
             }
             if let Some(last) = templates.last_mut() {
-                last.thresholds.extend(matches!(hint, Hint::Threshold | Hint::Test).then_some(threshold));
+                last.thresholds.extend(matches!(hint, Hint::Threshold | Hint::Image | Hint::Test).then_some(threshold));
                 last.hint = hint.max(last.hint.clone());
             }
         }
         let mut room = MAX_TEMPLATES;
         templates.retain(|it| {
             room = room.saturating_sub(1);
-            room > 0 || it.hint >= Hint::Test
+            room > 0 || it.hint >= Hint::Image
         });
         self.surveys.extend(motion.map(|motion| (location, Survey { motion, late: Vec::new() })));
         Ok(templates)
@@ -296,6 +307,7 @@ impl<'s, 'a> Fixpoint<'s, 'a> {
             }
             if template.hint == Hint::Test
                 && best == Least::Unbounded
+                && (system.care == Care::Thorough || (template.form.terms.len() <= 3 && template.form.bits() == 1))
                 && let Least::At(least) = least_along(&back, false, Least::Never)?
                 && let Some(survey) = self.surveys.get_mut(&circuit.head)
             {

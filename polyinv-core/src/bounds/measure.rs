@@ -179,9 +179,12 @@ impl<'a> Ranker<'_, 'a> {
             }
             let score = (counted, may_fall, fates.iter().filter(falls).count());
             if score > best.as_ref().map_or((0, 0, 0), |it| it.0) {
-                let least = fates.iter().filter_map(|fate| fate[1].as_ref()).min();
-                // A measure reads best with no constant, and is then left as it is if it can be.
-                best = Some((score, form.clone().offset(&least.filter(|it| it.is_negative()).map(Integer::negated).unwrap_or_default())));
+                let mut least = fates.iter().filter_map(|fate| fate[1].clone()).fold(Integer::ZERO, Integer::min);
+                // Verifiers want it not to be negative after the last round either.
+                for (Piece { edge, premises }, _) in pieces.iter_mut().zip(&fates).filter(|it| it.1[1].is_some()) {
+                    least = premises.least(&self.system.pull(*edge, form, self.budget)?, self.budget)?.into_iter().fold(least, Integer::min);
+                }
+                best = Some((score, form.clone().offset(&least.negated())));
             }
             if counted == pieces.len() {
                 break;

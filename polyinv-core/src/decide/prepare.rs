@@ -10,6 +10,8 @@ use crate::budget::{Budget, Counted, OutOfBudget};
 
 /// What one round finds may settle something in the next.
 const ROUNDS: usize = 4;
+/// A case with so few parts is tested one part at a time.
+const MAX_APART: usize = 2;
 
 /// Which choices [`Solver::cases`] splits.
 #[derive(Clone, Copy, PartialEq)]
@@ -61,7 +63,7 @@ impl<'a> Solver<'a> {
         self.assume_at_least_zero(form, budget)
     }
 
-    /// False only if one comparison rules it out.
+    /// False only if the simplex rules it out.
     fn allows(&mut self, clause: &Clause, budget: &Budget) -> Counted<bool> {
         let (parts, wanted) = match clause {
             Clause::AtLeastZero(form) => return self.simplex.allows(form, false, budget),
@@ -72,12 +74,16 @@ impl<'a> Solver<'a> {
             Clause::All(parts) => (&**parts, false),
             Clause::Any(choice) => (&*choice.cases, true),
         };
-        for part in parts {
+        for part in parts.iter().take(if wanted { parts.len() } else { MAX_APART }) {
             if self.allows(part, budget)? == wanted {
                 return Ok(wanted);
             }
         }
-        Ok(!wanted)
+        if wanted || parts.len() <= MAX_APART {
+            return Ok(!wanted);
+        }
+        let mut branch = self.branch(budget)?;
+        branch.assume(clause, budget).map(|()| !branch.is_impossible())
     }
 
     fn settle_choices(&mut self, budget: &Budget) -> Counted<()> {

@@ -2,20 +2,22 @@
 
 use super::sharpen::Pins;
 use super::{Fact, Finding};
-use crate::algebra::Polynomial;
+use crate::algebra::{Polynomial, Rational};
 use crate::bounds::{Argument, Care, Editor, System};
 use crate::budget::{Budget, Counted};
 use crate::decide::{Effort, Products, Solver};
 use crate::invariants::Proof;
 use crate::model::{Formula, LocationId, Model};
 use crate::present::Role;
-use crate::rust::graph::{Graph, Loop, Meaning, View, ViewKind};
+use crate::rust::graph::{Graph, Loop, Meaning, Step, View, ViewKind};
 use crate::rust::report::{FactKind, Sense, Status};
 use crate::rust::slice::integers::{Probe, Request, Scope, Setting};
 use crate::rust::types::{Width, power_of_two};
 
 /// The most names that one loop's facts are over.
 const MAX_VIEWS: usize = 20;
+/// A constant of this length that no test has comes from the range of a type.
+const IDLE_BITS: u64 = 15;
 
 const OUT_OF_BUDGET: &str = "the work limit ended the search for bounds; `--budget` raises it";
 
@@ -104,7 +106,7 @@ pub(super) fn find(graph: &Graph, findings: &[Finding], budget: &Budget) -> Coun
     if seeds.is_empty() {
         return Ok(None);
     }
-    let scope = Scope::new(graph, Setting { care: Care::Quick, unbounded: 0..0 }, seeds, budget)?;
+    let scope = Scope::new(graph, Setting::new(Care::Quick), seeds, budget)?;
     let views: Vec<_> = wanted.iter().map(|it| chosen_views(graph, &graph.loops[it.0], &scope)).collect();
     let probe = |(&(index, point), views): (&(usize, _), &Vec<usize>)| {
         let values = views.iter().map(|&at| &graph.loops[index].views[at]).map(|it| (it.name.clone(), value_of(graph, it)));
@@ -149,13 +151,37 @@ fn background(graph: &Graph, it: &Loop, equations: &[Fact], facts: &[Formula]) -
     given
 }
 
+/// Whether it relates several values only by way of the far end of a type, which no test has.
+fn is_idle(fact: &Formula, graph: &Graph) -> bool {
+    let is_tested = |size: &Rational| {
+        let guards = graph.steps.iter().filter_map(|it| if let Step::Guard(_, guard) = it { Some(guard) } else { None });
+        guards.map(|it| it.polynomial.constant_term().abs()).any(|it| it.minus(size).bits() <= IDLE_BITS / 2)
+    };
+    let is_far = |atom: &Formula| match atom {
+        Formula::Compare(guard) if guard.is_inequality() && fact.variables().len() > 1 => {
+            let size = guard.polynomial.constant_term().abs();
+            size.bits() >= IDLE_BITS && !is_tested(&size)
+        }
+        _ => false,
+    };
+    fact.atoms().into_iter().any(is_far)
+}
+
+/// Whether it is about no variable that the loop assigns, or is an intricate remark on the past.
+fn is_trivial(fact: &Formula, views: &[View]) -> bool {
+    let kinds: Vec<_> = fact.variables().into_iter().map(|view| views[view].kind).collect();
+    let is_past = |kind: &ViewKind| matches!(kind, ViewKind::Old | ViewKind::Entry | ViewKind::Iterations);
+    !kinds.contains(&ViewKind::Changed) || (kinds.len() > 2 && matches!(fact, Formula::Compare(_)) && kinds.iter().any(is_past))
+}
+
 impl Found {
     /// Gives each loop the facts that its equations leave to be said.
     pub fn present(&mut self, graph: &Graph, findings: &mut [Finding], wants_proof: bool, budget: &Budget) {
         for (at, site) in self.loops.iter().enumerate() {
             let Some(finding) = findings.iter_mut().find(|it| it.index == Some(site.index) && !it.is_unreachable) else { continue };
             let (it, products) = (&graph.loops[site.index], Products::default());
-            let facts: Vec<_> = self.argument.facts[site.location.0].iter().map(|fact| fact.renamed(|it| site.views[it])).collect();
+            let proved: Vec<_> = self.argument.facts[site.location.0].iter().map(|fact| fact.renamed(|it| site.views[it])).collect();
+            let facts: Vec<_> = proved.iter().filter(|it| !is_idle(it, graph)).cloned().collect();
             let (given, roles) = (background(graph, it, &finding.facts, &facts), Vec::from_iter(it.views.iter().map(role)));
             let edit = |budget: &Budget| Editor { products: &products, roles: &roles, given: &given, budget }.essential(facts.clone());
             // Of a point that is never reached, everything holds and nothing is worth saying.
@@ -163,12 +189,11 @@ impl Found {
             if site.is_cut_short || shown.is_err() {
                 finding.notes.push(OUT_OF_BUDGET.to_owned());
             }
-            let is_own = |&view: &usize| it.views[view].kind == ViewKind::Changed;
             let shown = shown.into_iter().flatten().filter(|it| !it.variables().is_empty());
-            finding.bounds = shown.map(|formula| Bound { is_trivial: !formula.variables().iter().any(is_own), formula }).collect();
+            finding.bounds = shown.map(|formula| Bound { is_trivial: is_trivial(&formula, &it.views), formula }).collect();
             finding.bounds.sort_by_key(|it| it.is_trivial);
             if wants_proof {
-                let conclusions = finding.bounds.iter().map(|it| conclusion(&it.formula, &facts, &given, roles.len()));
+                let conclusions = finding.bounds.iter().map(|it| conclusion(&it.formula, &proved, &given, roles.len()));
                 let mut views = site.views.clone();
                 for conclusion in conclusions.collect::<Vec<_>>() {
                     for view in conclusion.variables().into_iter().filter(|it| !views.contains(it)).collect::<Vec<_>>() {

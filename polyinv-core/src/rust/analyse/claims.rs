@@ -192,11 +192,16 @@ impl Trial<'_> {
         let assumed: Vec<_> = equations.chain(bounds).map(|(point, formula)| (point, formula.renamed(|view| it.views[view].symbol))).collect();
         let values: Vec<_> = self.statement.terms.iter().map(|term| (term.0.clone(), term.1.clone())).collect();
         let seeds = values.iter().flat_map(|it| it.1.variables()).chain(assumed.iter().flat_map(|it| it.1.variables()));
-        let scope = Scope::new(graph, Setting { care: Care::Thorough, unbounded: 0..0 }, seeds.collect(), budget).ok()?;
+        let seeds: Vec<_> = seeds.collect();
         let probes = [Probe { point: self.point, name: "claim".to_owned(), values }];
-        let slice = scope.slice(&Request { probes: &probes, assumed: &assumed, head: None }, budget).ok()?;
-        let proof = bounds::argue(&slice.model, slice.probes[0], &goal, budget)?;
-        Some((slice.model, proof))
+        let attempt = |has_far_ends: bool, budget: &Budget| {
+            let scope = Scope::new(graph, Setting { has_far_ends, ..Setting::new(Care::Thorough) }, seeds.clone(), budget).ok()?;
+            let slice = scope.slice(&Request { probes: &probes, assumed: &assumed, head: None }, budget).ok()?;
+            bounds::argue(&slice.model, slice.probes[0], &goal, budget).map(|proof| (slice.model, proof))
+        };
+        let mut is_large = false;
+        goal.each_polynomial(&mut |it| is_large |= it.coefficient_bits() >= 31);
+        budget.keeping(budget.remaining() / 4, |budget| attempt(is_large, budget)).or_else(|| attempt(!is_large, budget))
     }
 
     /// Whether the claim holds of these values of its terms, modulo a width if it is an equation.

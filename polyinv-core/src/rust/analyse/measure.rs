@@ -14,7 +14,7 @@ use crate::rust::slice::integers::{Request, Scope, Setting};
 pub(super) fn find(graph: &Graph, index: usize, proofs: &mut Vec<(Model, Proof)>, budget: &Budget) -> Counted<Option<Vec<String>>> {
     let it = &graph.loops[index];
     for care in [Care::Quick, Care::Thorough] {
-        let scope = Scope::new(graph, Setting { care, unbounded: it.steps.clone() }, Vec::new(), budget)?;
+        let scope = Scope::new(graph, Setting { unbounded: it.steps.clone(), ..Setting::new(care) }, Vec::new(), budget)?;
         let slice = scope.slice(&Request { head: Some(it.head), ..Request::default() }, budget)?;
         let Some((head, symbols)) = slice.nodes.get(&it.head) else { return Ok(Some(Vec::new())) };
         if let Ok(Some((model, argument))) = budget.share(2, |budget| bounds::measure::find(&slice.model, *head, budget)) {

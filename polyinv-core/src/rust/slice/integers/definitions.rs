@@ -19,39 +19,35 @@ const MAX_FACTOR_BITS: u64 = 17;
 /// A dividend with more terms than this has only a remainder's range.
 const MAX_TERMS: usize = 12;
 
-/// Which ranges of types a transition has. The far ends of wide types cost big numbers, and seldom help.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Detail {
-    /// Signs, and types of up to 16 bits.
-    #[default]
-    Narrow,
-    /// Types of up to 32 bits.
-    Medium,
-    Wide,
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Role {
+    Plain,
+    /// One way of a test.
+    Test,
+    /// It has the far end of a wide type. That costs big numbers and gives idle bounds, so as a rule
+    /// it serves only to rule out an overflow.
+    FarEnd,
+    /// A choice, in whose cases after the first a value does not fit its type.
+    Overflow,
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Premise {
     pub formula: Formula,
     pub symbols: Vec<SymbolId>,
-    /// Whether it is one way of a test.
-    pub is_test: bool,
-    /// The ranges that it is of little use without.
-    pub detail: Detail,
-    /// It is left out of a transition with less.
-    pub needs: Detail,
+    pub role: Role,
 }
 
 pub(super) enum Definition {
     /// Any value of its type.
     Free,
     Value(Polynomial),
-    Facts(Vec<Formula>, Detail),
+    Facts(Vec<(Formula, Role)>),
 }
 
 impl Premise {
-    pub fn new(formula: Formula) -> Self {
-        Self { symbols: formula.variables(), formula, is_test: false, detail: Detail::Narrow, needs: Detail::Narrow }
+    pub fn new(formula: Formula, role: Role) -> Self {
+        Self { symbols: formula.variables(), formula, role }
     }
 }
 
@@ -60,17 +56,20 @@ impl Definition {
         match self {
             Self::Free => Vec::new(),
             Self::Value(value) => value.variables(),
-            Self::Facts(facts, _) => facts.iter().flat_map(Formula::variables).collect(),
+            Self::Facts(facts) => facts.iter().flat_map(|it| it.0.variables()).collect(),
         }
     }
 }
 
-fn detail_of(int: Int) -> Detail {
-    match int.width {
-        Width::W8 | Width::W16 => Detail::Narrow,
-        Width::W32 => Detail::Medium,
-        _ => Detail::Wide,
-    }
+fn plain(facts: Vec<Formula>) -> Vec<(Formula, Role)> {
+    facts.into_iter().map(|it| (it, Role::Plain)).collect()
+}
+
+/// That the value is one of the type. `word` is `isize::MAX`.
+fn within_type(value: &Polynomial, int: Int, word: &Polynomial) -> [(Formula, Role); 2] {
+    let ([low, high], role) = (limits(int, word), |is_far| if is_far { Role::FarEnd } else { Role::Plain });
+    let is_wide = int.width > Width::W16;
+    [(Formula::at_most(&low, value), role(is_wide && int.is_signed)), (Formula::at_most(value, &high), role(is_wide))]
 }
 
 /// The least and greatest value of a type, where `word` is `isize::MAX`.
@@ -80,11 +79,6 @@ fn limits(int: Int, word: &Polynomial) -> [Polynomial; 2] {
         Int { width: Width::Usize, .. } => [Polynomial::zero(), (word + word).offset(1)],
         _ => int.possible().map(Polynomial::constant),
     }
-}
-
-/// Of `isize::MAX`.
-pub(super) fn word_range(word: &Polynomial) -> Formula {
-    between(&Polynomial::integer(i32::MAX.into()), word, &Polynomial::integer(i64::MAX))
 }
 
 impl Scope<'_> {
@@ -97,8 +91,8 @@ impl Scope<'_> {
         limits(int, &Polynomial::variable(self.half_word()))
     }
 
-    pub(super) fn least_detail(&self) -> Detail {
-        if self.setting.care == Care::Thorough { Detail::Wide } else { Detail::Narrow }
+    fn within_type(&self, value: &Polynomial, int: Int) -> [(Formula, Role); 2] {
+        within_type(value, int, &Polynomial::variable(self.half_word()))
     }
 
     /// Whether the operands that it is born with may be no values of their types.
@@ -129,28 +123,25 @@ impl Scope<'_> {
         }
     }
 
-    /// What its type says of a symbol, which `value` stands for. `word` is the variable for `isize::MAX`.
-    pub(super) fn range(&self, symbol: SymbolId, value: &Polynomial, word: usize, detail: Detail) -> Vec<Formula> {
-        if self.is_typed(symbol) || self.is_flag(symbol) { self.type_range(symbol, value, word, detail) } else { Vec::new() }
+    /// What its type says of a symbol, where `value` stands for it and `word` for `isize::MAX`.
+    pub(super) fn range(&self, symbol: SymbolId, value: &Polynomial, word: &Polynomial) -> Vec<(Formula, Role)> {
+        if self.is_typed(symbol) || self.is_flag(symbol) { self.type_range(symbol, value, word) } else { Vec::new() }
     }
 
-    pub(super) fn type_range(&self, symbol: SymbolId, value: &Polynomial, word: usize, detail: Detail) -> Vec<Formula> {
+    pub(super) fn type_range(&self, symbol: SymbolId, value: &Polynomial, word: &Polynomial) -> Vec<(Formula, Role)> {
         let (it, types) = (&self.graph.symbols[symbol], &self.graph.types);
         if self.is_flag(symbol) {
-            return vec![between(&Polynomial::zero(), value, &Polynomial::integer(1))];
+            return plain(vec![between(&Polynomial::zero(), value, &Polynomial::integer(1))]);
         }
         let Some(int) = types.int(it.ty) else { return Vec::new() };
-        if detail_of(int) > detail {
-            return (!int.is_signed).then(|| Formula::nonnegative(value.clone())).into_iter().collect();
-        }
-        let ([low, high], word) = (limits(int, &Polynomial::variable(word)), Polynomial::variable(word));
         // No allocation has more than `isize::MAX` bytes.
         let has_bytes = |whole: SymbolId| {
             let core = types.core(self.graph.symbols[whole].ty);
             core.is_text() || core.element().is_some_and(|it| types.get(it).is_scalar() || types.get(it).is_reference())
         };
+        let [low, high] = within_type(value, int, word);
         let is_short = matches!(it.meaning, Meaning::Part(whole, Projection::Length) if has_bytes(whole));
-        vec![between(&low, value, if is_short { &word } else { &high })]
+        vec![low, if is_short { (Formula::at_most(value, word), Role::FarEnd) } else { high }]
     }
 
     /// Whether no term can be negative.
@@ -163,7 +154,7 @@ impl Scope<'_> {
     pub(super) fn looks_random(&self, symbol: SymbolId) -> bool {
         let it = &self.graph.symbols[symbol];
         let has_data = |value: &Polynomial| value.variables().into_iter().any(|it| self.is_data[it]);
-        let is_wide = self.graph.types.int(it.ty).is_some_and(|int| detail_of(int) > Detail::Narrow);
+        let is_wide = self.graph.types.int(it.ty).is_some_and(|int| int.width > Width::W16);
         match &it.meaning {
             _ if self.setting.care == Care::Thorough || self.is_tested(symbol) => false,
             Meaning::Wrapped(value, _) => {
@@ -182,20 +173,21 @@ impl Scope<'_> {
         Ok(match &it.meaning {
             _ if self.is_data[symbol] => Definition::Free,
             Meaning::Named(value) => Definition::Value(value.clone()),
-            Meaning::Wrapped(value, int) => Definition::Facts(self.wrapped(&own, value, *int), detail_of(*int).max(Detail::Medium)),
+            Meaning::Wrapped(value, int) => Definition::Facts(self.wrapped(&own, value, *int)),
             Meaning::Divided(index) => self.divided(symbol, &self.graph.divisions[*index], budget)?,
             Meaning::Computed(Operation::Fits(ty), operands) => match self.graph.types.int(*ty) {
                 Some(int) => {
                     let ([low, high], value) = (self.limits(int), &operands[0]);
                     let case = |flag: i64, condition| Formula::All(vec![Formula::zero(own.offset(-flag)), condition]);
-                    let cases = [case(1, between(&low, value, &high)), case(0, Formula::below(value, &low)), case(0, Formula::below(&high, value))];
-                    Definition::Facts(vec![Formula::Any(cases.into())], detail_of(int))
+                    let near = self.within_type(value, int).into_iter().filter(|it| it.1 == Role::Plain || self.setting.has_far_ends);
+                    let cases = [case(1, Formula::All(near.map(|it| it.0).collect())), case(0, Formula::below(value, &low)), case(0, Formula::below(&high, value))];
+                    Definition::Facts(vec![(Formula::Any(cases.into()), Role::Overflow)])
                 }
                 None => Definition::Free,
             },
             Meaning::Computed(Operation::Complement(Domain::Int(int)), operands) => {
                 let [low, high] = self.limits(*int);
-                Definition::Facts(vec![Formula::zero(own - (&operands[0] + &high - low).offset(1))], Detail::Wide)
+                Definition::Facts(plain(vec![Formula::zero(own - (&operands[0] + &high - low).offset(1))]))
             }
             Meaning::Computed(Operation::Integer(function, domain), operands) => {
                 let int = if let Domain::Int(int) = domain { Some(*int) } else { None };
@@ -208,33 +200,32 @@ impl Scope<'_> {
                     int: int.map(|int| (int, self.limits(int))),
                     is_detailed: self.setting.care == Care::Thorough,
                 };
-                let detail = int.filter(|_| *function == Function::Saturated).map_or(Detail::Narrow, detail_of);
-                Definition::Facts(function.definition(&application, budget)?, detail)
+                let role = |it: &Formula| if *function == Function::Saturated && matches!(it, Formula::Any(_)) { Role::Overflow } else { Role::Plain };
+                Definition::Facts(function.definition(&application, budget)?.into_iter().map(|it| (it.clone(), role(&it))).collect())
             }
             _ => Definition::Free,
         })
     }
 
-    fn wrapped(&self, own: &Polynomial, value: &Polynomial, int: Int) -> Vec<Formula> {
+    fn wrapped(&self, own: &Polynomial, value: &Polynomial, int: Int) -> Vec<(Formula, Role)> {
         let [low, high] = self.limits(int);
         let size = (&high - &low).offset(1);
         let mut cases = vec![
-            Formula::All(vec![between(&low, value, &high), Formula::zero(own - value)]),
+            Formula::zero(own - value),
             Formula::All(vec![Formula::below(&high, value), Formula::at_most(&(own + &size), value)]),
         ];
-        let mut facts = vec![between(&low, own, &high)];
+        let mut facts = Vec::new();
         if self.is_natural(value) {
             facts.push(Formula::at_most(own, value));
         } else {
             cases.push(Formula::All(vec![Formula::below(value, &low), Formula::at_most(&(value + &size), own)]));
         }
-        facts.push(Formula::Any(cases));
         // An even step or factor leaves low bits alone, wrap as it may.
         let is_even = |it: &Rational| !it.is_zero() && it.over(&2.into()).is_integer();
         if self.setting.care == Care::Thorough || value.terms().any(|term| is_even(term.1)) {
             facts.push(Formula::Congruent { value: own - value, modulus: Polynomial::constant(power_of_two(int.width.least())) });
         }
-        facts
+        [plain(facts), vec![(Formula::Any(cases), Role::Overflow)]].concat()
     }
 
     /// A remainder is the polynomial that it equals, and its range is a fact about the quotient.
@@ -267,15 +258,14 @@ impl Scope<'_> {
             let exceptions = (!self.is_natural(a)).then(|| Formula::below(a, zero)).into_iter().chain([Formula::below(b, one)]);
             facts.push(unless(exceptions, vec![between(zero, &quotient, a), Formula::at_most(&rest, a)]));
         }
-        // How often a value can be halved, or how large a carry is, follows from the ranges of types.
-        let head_type = a.as_variable().map(|it| &self.graph.symbols[it]).filter(|it| matches!(self.graph.steps[it.site], Step::Head));
-        let detail = match head_type.and_then(|it| self.graph.types.int(it.ty)) {
-            _ if b.degree() > 0 => Detail::Narrow,
-            Some(int) if self.follows(it.quotient) || symbol == it.quotient => detail_of(int),
-            _ if b.coefficient_bits() > 16 => Detail::Medium,
-            _ => Detail::Narrow,
-        };
-        Ok(Definition::Facts(facts, detail))
+        // How often a value can be halved, and how large a carry is, follow from the ranges of types.
+        let word = Polynomial::constant(power_of_two(63)).offset(-1);
+        let is_halved = |symbol: SymbolId| a.as_variable() == Some(symbol) && self.is_made_from(symbol, it.quotient);
+        let is_carried = |symbol: SymbolId| b.coefficient_bits() > 16 && self.graph.types.int(self.graph.symbols[symbol].ty).is_some_and(|it| it.width == Width::W32);
+        for symbol in a.variables().into_iter().filter(|&it| b.degree() == 0 && (is_halved(it) || is_carried(it))) {
+            facts.extend(self.range(symbol, &Polynomial::variable(symbol), &word).into_iter().map(|it| it.0));
+        }
+        Ok(Definition::Facts(plain(facts)))
     }
 
     /// What holds after a step, if all its symbols are followed.
@@ -284,11 +274,11 @@ impl Scope<'_> {
         let is_bounded = !self.setting.unbounded.contains(&id);
         match &self.graph.steps[id] {
             Step::Guard(_, guard) if is_followed(&guard.polynomial) => {
-                vec![Premise { is_test: true, ..Premise::new(self.of_flag(guard).into()) }]
+                vec![Premise::new(self.of_flag(guard).into(), Role::Test)]
             }
-            Step::Fact(_, fact) if is_bounded && is_followed(fact) => vec![Premise::new(Formula::nonnegative(fact.clone()))],
+            Step::Fact(_, fact) if is_bounded && is_followed(fact) => vec![Premise::new(Formula::nonnegative(fact.clone()), Role::Plain)],
             Step::Check(_, check) if is_bounded || check.kind != PanicKind::Overflow => match &check.condition {
-                Condition::Holds(guard) if is_followed(&guard.polynomial) => vec![Premise::new(self.of_flag(guard).into())],
+                Condition::Holds(guard) if is_followed(&guard.polynomial) => vec![Premise::new(self.of_flag(guard).into(), Role::Plain)],
                 Condition::Fits(value, ty) if is_followed(value) => self.graph.types.int(*ty).map_or_else(Vec::new, |int| self.fits(value, int)),
                 _ => Vec::new(),
             },
@@ -298,16 +288,11 @@ impl Scope<'_> {
 
     /// That a result has not overflowed.
     fn fits(&self, value: &Polynomial, int: Int) -> Vec<Premise> {
-        let ([low, high], mut all) = (self.limits(int), Vec::new());
-        // Only a question, or a cast of the result, is worth the noise of these.
-        let needs = if self.setting.care == Care::Thorough { Detail::Narrow } else { detail_of(int).max(Detail::Medium) };
-        if !self.is_natural(value) {
-            all.push(Premise { needs: if int.is_signed { needs } else { Detail::Narrow }, ..Premise::new(Formula::at_most(&low, value)) });
-        }
-        if value.degree() == 1 {
-            all.push(Premise { needs, ..Premise::new(Formula::at_most(value, &high)) });
-        }
-        all
+        let [low, high] = self.within_type(value, int);
+        // Unasked, that a small counter has not yet overflowed is no news.
+        let role = |own| if self.setting.care == Care::Quick { Role::FarEnd } else { own };
+        let low = (!self.is_natural(value)).then(|| Premise::new(low.0, if int.is_signed { role(low.1) } else { low.1 }));
+        low.into_iter().chain((value.degree() == 1).then(|| Premise::new(high.0, role(high.1)))).collect()
     }
 
     /// An equation for a flag becomes an inequality, so that its two ways are plainly opposite.

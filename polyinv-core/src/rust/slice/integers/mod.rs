@@ -10,6 +10,7 @@ use crate::algebra::Polynomial;
 use crate::budget::{Budget, Counted};
 use crate::model::{Formula, LocationId, Model, Transition};
 use crate::rust::graph::{Step, StepId, SymbolId};
+use definitions::Role;
 use paths::{End, Path};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -115,36 +116,49 @@ impl Scope<'_> {
     /// Numbers a path's symbols, with the source's first, and adds the ranges of their types. An update
     /// with no value is a fresh one of its symbol's type.
     fn transition(&self, path: &Path, sources: &[SymbolId], updates: Vec<(Option<Polynomial>, Option<SymbolId>)>, budget: &Budget) -> Counted<Transition> {
-        let mut others: Vec<_> = path.premises.iter().flat_map(|it| it.symbols.iter().copied()).collect();
-        others.extend(updates.iter().flat_map(|it| &it.0).flat_map(Polynomial::variables));
-        others.sort_unstable();
-        others.dedup();
-        let detail = path.premises.iter().map(|it| it.detail).max().unwrap_or_default().max(self.least_detail());
-        let used: Vec<_> = others.iter().copied().filter(|&it| it != self.half_word()).collect();
-        others.retain(|it| sources.binary_search(it).is_err() && *it != self.half_word());
-        // The word's size comes last, and is the same in every transition that has it.
+        let mut used: Vec<_> = path.premises.iter().flat_map(|it| it.symbols.iter().copied()).collect();
+        let tested = used.iter().copied().collect::<BTreeSet<_>>();
+        used.extend(updates.iter().flat_map(|it| &it.0).flat_map(Polynomial::variables));
+        used.retain(|&it| it != self.half_word());
+        used.sort_unstable();
+        used.dedup();
+        let others: Vec<_> = used.iter().copied().filter(|it| sources.binary_search(it).is_err()).collect();
+        // `isize::MAX` comes last. Each transition has a variable of its own for it.
         let number = |symbol: SymbolId| match sources.binary_search(&symbol) {
             Ok(at) => at,
             Err(_) => sources.len() + others.partition_point(|&it| it < symbol),
         };
-        let (word, mut width) = (number(self.half_word()), number(self.half_word()) + 1);
-        let mut transition = Transition::new(None, None, 0, Vec::new(), Vec::new());
-        let mut ranges: Vec<_> = used.iter().flat_map(|&it| self.range(it, &Polynomial::variable(number(it)), word, detail)).collect();
+        let (word, mut width) = (Polynomial::variable(number(self.half_word())), number(self.half_word()) + 1);
+        let (mut transition, mut all) = (Transition::new(None, None, 0, Vec::new(), Vec::new()), Vec::new());
+        for &symbol in &used {
+            let range = self.range(symbol, &Polynomial::variable(number(symbol)), &word).into_iter();
+            all.extend(range.filter(|it| it.1 == Role::Plain || self.setting.has_far_ends || tested.contains(&symbol)));
+        }
         for (value, symbol) in updates {
             transition.updates.push(value.map(|it| it.renamed(number)).unwrap_or_else(|| {
                 let fresh = Polynomial::variable(width);
-                ranges.extend(symbol.into_iter().flat_map(|it| self.type_range(it, &fresh, word, detail)));
+                all.extend(symbol.into_iter().flat_map(|it| self.type_range(it, &fresh, &word)));
                 width += 1;
                 fresh
             }));
         }
-        budget.spend(4 * (ranges.len() + transition.updates.len()) + path.premises.iter().map(|it| 4 * it.symbols.len()).sum::<usize>())?;
-        let premises = path.premises.iter().filter(|it| it.needs <= detail).map(|it| it.formula.renamed(number));
-        let all: Vec<_> = ranges.into_iter().chain(premises).collect();
-        if detail >= definitions::Detail::Wide {
-            transition.restrict(definitions::word_range(&Polynomial::variable(word)));
+        all.extend(path.premises.iter().map(|it| (it.formula.renamed(number), it.role)));
+        budget.spend(4 * transition.updates.len() + all.iter().map(|it| 3 * it.0.term_count()).sum::<usize>())?;
+        let mut far = vec![Formula::at_most(&Polynomial::integer(i32::MAX.into()), &word)];
+        far.extend(all.extract_if(.., |it| it.1 == Role::FarEnd).map(|it| it.0));
+        if self.setting.has_far_ends {
+            far.push(Formula::at_most(&word, &Polynomial::integer(i64::MAX)));
+            far.drain(..).for_each(|formula| transition.restrict(formula));
         }
-        all.into_iter().for_each(|formula| transition.restrict(formula));
+        for (mut formula, role) in all {
+            if let (Formula::Any(cases), Role::Overflow) = (&mut formula, role) {
+                budget.spend(4 * far.len())?;
+                for case in &mut cases[1..] {
+                    *case = Formula::All([std::slice::from_ref(case), &far].concat());
+                }
+            }
+            transition.restrict(formula);
+        }
         transition.fresh = width - sources.len();
         Ok(transition)
     }

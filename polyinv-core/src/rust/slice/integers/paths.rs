@@ -2,7 +2,7 @@
 //! one, and a join is a location only where there would still be too many.
 
 use super::Request;
-use super::definitions::{Definition, Premise};
+use super::definitions::{Definition, Premise, Role};
 use super::scope::Scope;
 use crate::algebra::Polynomial;
 use crate::bounds::Care;
@@ -82,12 +82,12 @@ impl Path {
     }
 
     fn has(&self, premise: &Rc<Premise>) -> bool {
-        self.premises.iter().any(|it| Rc::ptr_eq(it, premise) || (it.symbols == premise.symbols && it.formula == premise.formula))
+        self.premises.iter().any(|it| Rc::ptr_eq(it, premise) || (**it == **premise))
     }
 
     /// Whether the two differ in no more than the way that one test goes.
     fn is_sibling(&self, other: &Self) -> bool {
-        let [ours, theirs] = [(self, other), (other, self)].map(|(a, b)| Vec::from_iter(a.premises.iter().filter(|it| it.is_test && !b.has(it))));
+        let [ours, theirs] = [(self, other), (other, self)].map(|(a, b)| Vec::from_iter(a.premises.iter().filter(|it| it.role == Role::Test && !b.has(it))));
         match (&ours[..], &theirs[..]) {
             ([], _) | (_, []) => true,
             ([ours], [theirs]) => are_opposite(ours, theirs),
@@ -157,9 +157,9 @@ impl<'a> Composer<'a> {
             let site = graph.symbols[symbol].site;
             match definition {
                 Some(Definition::Value(value)) => add(site, Item::Value(symbol, value)),
-                Some(Definition::Facts(facts, detail)) => {
-                    for fact in facts.iter().flat_map(Formula::conjuncts) {
-                        add(site, Item::Premise(Rc::new(Premise { detail: *detail, ..Premise::new(fact.clone()) })));
+                Some(Definition::Facts(facts)) => {
+                    for (fact, role) in facts.iter().flat_map(|it| it.0.conjuncts().into_iter().map(|part| (part, it.1))) {
+                        add(site, Item::Premise(Rc::new(Premise::new(fact.clone(), role))));
                     }
                 }
                 _ => {}
@@ -169,7 +169,7 @@ impl<'a> Composer<'a> {
         for step in 0..graph.steps.len() {
             scope.premises(step).into_iter().for_each(|it| add(step, Item::Premise(Rc::new(it))));
         }
-        request.assumed.iter().for_each(|(step, it)| add(*step, Item::Premise(Rc::new(Premise::new(it.clone())))));
+        request.assumed.iter().for_each(|(step, it)| add(*step, Item::Premise(Rc::new(Premise::new(it.clone(), Role::Plain)))));
         let mut last_use = vec![0; graph.symbols.len() + 1];
         let mut note = |step: StepId, symbols: &[SymbolId]| symbols.iter().for_each(|&it| last_use[it] = step.max(last_use[it]));
         for (step, item) in items.iter().flat_map(|(step, all)| all.iter().map(move |it| (*step, it))) {
@@ -202,7 +202,7 @@ impl<'a> Composer<'a> {
                 Item::Premise(premise) => {
                     let premise = if premise.symbols.iter().any(|it| path.values.contains_key(it)) {
                         let formula = premise.formula.try_map(&mut |it| path.resolve(it, budget))?;
-                        Rc::new(Premise { symbols: formula.variables(), formula, ..**premise })
+                        Rc::new(Premise::new(formula, premise.role))
                     } else {
                         premise.clone()
                     };

@@ -4,7 +4,7 @@ use super::definitions::Definition;
 use crate::algebra::Polynomial;
 use crate::bounds::Care;
 use crate::budget::{Budget, Counted};
-use crate::rust::graph::{Check, Condition, Graph, Loop, Meaning, Step, StepId, SymbolId};
+use crate::rust::graph::{Check, Condition, Graph, Loop, Meaning, Step, StepId, SymbolId, ViewKind};
 use crate::rust::ir::PanicKind;
 use crate::rust::types::Type;
 use std::collections::{BTreeMap, BTreeSet};
@@ -15,6 +15,14 @@ pub(crate) struct Setting {
     pub care: Care,
     /// Steps whose arithmetic is taken to have no limits, so that an overflow is no way out.
     pub unbounded: Range<StepId>,
+    /// Whether every transition has the far ends of wide types.
+    pub has_far_ends: bool,
+}
+
+impl Setting {
+    pub fn new(care: Care) -> Self {
+        Self { care, unbounded: 0..0, has_far_ends: false }
+    }
 }
 
 pub(crate) struct Scope<'a> {
@@ -94,6 +102,11 @@ impl<'a> Scope<'a> {
         matches!(&self.definitions[symbol], Some(it) if !matches!(it, Definition::Free))
     }
 
+    /// Whether some edge gives the symbol a value that has the `part` in it.
+    pub(super) fn is_made_from(&self, symbol: SymbolId, part: SymbolId) -> bool {
+        self.assigned[symbol].iter().any(|value| value.mentions(part))
+    }
+
     pub(super) fn is_tested(&self, symbol: SymbolId) -> bool {
         !self.tested_at[symbol].is_empty()
     }
@@ -117,7 +130,9 @@ impl<'a> Scope<'a> {
     /// The older symbols that a loop tests or computes with, or that its variables start from, and
     /// those that an earlier test ties to one of them.
     pub fn ingredients(&self, it: &Loop) -> BTreeSet<SymbolId> {
-        let mut pending: Vec<_> = it.views.iter().filter(|view| view.kind.varies()).map(|view| view.symbol).collect();
+        let around = self.graph.loops.iter().filter(|outer| outer.steps.contains(&it.head)).flat_map(|outer| &outer.views);
+        let own = it.views.iter().filter(|view| view.kind.varies() || view.kind == ViewKind::Used);
+        let mut pending: Vec<_> = own.chain(around.filter(|view| view.kind == ViewKind::Counter)).map(|view| view.symbol).collect();
         let mut found = BTreeSet::new();
         pending.extend(self.tests.range(it.steps.clone()).flat_map(|it| it.1));
         while let Some(symbol) = pending.pop() {
