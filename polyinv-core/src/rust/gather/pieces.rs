@@ -78,46 +78,74 @@ pub(super) fn thinned(text: &str) -> Cow<'_, str> {
     String::from_utf8(bytes).map_or(text.into(), Cow::Owned)
 }
 
-/// Makes them plain comments, except where a macro may match them.
-fn demote_doc_comments(text: &str, bytes: &mut [u8]) {
-    let (mut depth_in_macro, mut follows_bang) = (0, false);
-    for (lexeme, at) in lexemes(text) {
-        match lexeme {
-            Lexeme::Open(_) if follows_bang || depth_in_macro > 0 => depth_in_macro += 1,
-            Lexeme::Close(_) if depth_in_macro > 0 => depth_in_macro -= 1,
-            Lexeme::Comment if depth_in_macro == 0 => {
-                if let [b'/', b'/', mark @ (b'/' | b'!'), ..] = &mut bytes[at] {
-                    *mark = b' ';
-                }
-            }
+/// Tells, lexeme by lexeme, what may be the input of a macro.
+#[derive(Default)]
+struct MacroInput {
+    depth: usize,
+    follows_bang: bool,
+}
+
+impl MacroInput {
+    /// The brackets around an input count as part of it.
+    fn contains(&mut self, next: Lexeme) -> bool {
+        let was_inside = self.depth > 0;
+        match next {
+            Lexeme::Open(_) if self.follows_bang || was_inside => self.depth += 1,
+            Lexeme::Close(_) if was_inside => self.depth -= 1,
             _ => {}
         }
-        follows_bang = match lexeme {
+        self.follows_bang = match next {
             // The name of a `macro_rules!`, which may come before its brackets.
-            Lexeme::Word | Lexeme::Comment => follows_bang,
-            _ => lexeme == Lexeme::Punct(b'!'),
+            Lexeme::Word | Lexeme::Comment => self.follows_bang,
+            _ => next == Lexeme::Punct(b'!'),
         };
+        was_inside || self.depth > 0
     }
 }
 
-/// Puts spaces for the tail of each long list of nothing but literals.
+/// Makes them plain comments, except where a macro may match them.
+fn demote_doc_comments(text: &str, bytes: &mut [u8]) {
+    let mut macros = MacroInput::default();
+    for (lexeme, at) in lexemes(text) {
+        if !macros.contains(lexeme)
+            && lexeme == Lexeme::Comment
+            && let [b'/', b'/', mark @ (b'/' | b'!'), ..] = &mut bytes[at]
+        {
+            *mark = b' ';
+        }
+    }
+}
+
+/// Whether a word is the name of a constructor, a constant or a field, and so begins no item or loop.
+fn is_data(word: &[u8], after: &[u8]) -> bool {
+    word[0].is_ascii_uppercase()
+        || matches!(word, b"true" | b"false")
+        || (after.starts_with(b":") && !after.starts_with(b"::"))
+}
+
+/// Puts spaces for the tail of each long list of nothing but literals, and structs of them.
 fn blank_table_tails(text: &str, bytes: &mut [u8]) {
     // For each open bracket: its commas so far, and where its tail starts.
-    let (mut open, mut last_code) = (Vec::new(), 0);
+    let (mut open, mut last_code, mut macros) = (Vec::new(), 0, MacroInput::default());
     for (lexeme, at) in lexemes(text) {
+        // A macro may declare the names that it is given.
+        let is_plain = !macros.contains(lexeme);
         match (lexeme, open.last_mut()) {
-            (Lexeme::Open(b'(' | b'['), _) => open.push((0, None)),
-            (Lexeme::Close(b')'), _) => drop(open.pop()),
+            (Lexeme::Open(b'{') | Lexeme::Close(b'}'), _) if !is_plain => last_code = at.start,
+            (Lexeme::Open(_), _) => open.push((0, None)),
             (Lexeme::Close(b']'), _) => {
                 if let Some(tail) = open.pop().and_then(|it| it.1).filter(|&it| it > last_code) {
                     bytes[tail..at.start].fill(b' ');
                 }
             }
+            (Lexeme::Close(_), _) => drop(open.pop()),
             (Lexeme::Punct(b','), Some((commas, tail))) => {
                 *commas += 1;
                 *tail = tail.or((*commas == TABLE_HEAD).then_some(at.end));
             }
             (Lexeme::Literal | Lexeme::Comment | Lexeme::Punct(b'-' | b'.' | b'&'), _) => {}
+            (Lexeme::Punct(b':'), _) if is_plain => {}
+            (Lexeme::Word, _) if is_plain && is_data(&bytes[at.clone()], &bytes[at.end..]) => {}
             _ => last_code = at.start,
         }
     }
@@ -151,5 +179,14 @@ mod tests {
         let thin = thinned(&table("0")).into_owned();
         assert_eq!((thin.len(), thin.matches('é').count()), (table("0").len(), TABLE_HEAD));
         assert_eq!(thinned(&table("loop {}")), table("loop {}"));
+    }
+
+    #[test]
+    fn a_table_of_structs_loses_its_tail_unless_a_macro_reads_it() {
+        let table = |last: &str| format!("[{}{last}]", "Word { len: 4, kind: A }, ".repeat(5000));
+        assert_eq!(thinned(&table("B")).matches("Word").count(), TABLE_HEAD);
+        for kept in [format!("m!{}", table("B")), table("{ impl A {} B }"), table("M!()")] {
+            assert_eq!(thinned(&kept), kept);
+        }
     }
 }
