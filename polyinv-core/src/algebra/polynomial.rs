@@ -228,6 +228,10 @@ impl<C: Field> Polynomial<C> {
         C: 'a,
     {
         budget.spend(self.terms.len())?;
+        if let Some(variable) = self.as_variable() {
+            let result = image(variable).unwrap_or(self);
+            return budget.spend(result.cost()).map(|()| result.clone());
+        }
         let changes = |&variable: &usize| {
             image(variable).is_some_and(|to| to.as_variable() != Some(variable))
         };

@@ -1,10 +1,9 @@
 //! The fixed rule that chooses a degree when none is given.
 
-use super::propose::Samples;
 use super::sample::Demand;
 use crate::algebra::Monomial;
 use crate::algebra::echelon::Echelon;
-use crate::budget::{Budget, Counted};
+use crate::budget::Budget;
 use crate::model::{Components, Model};
 
 /// The highest total degree of the invariants to look for.
@@ -42,28 +41,21 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub fn new(model: &Model, degree: Degree, budget: &Budget) -> Counted<Self> {
-        let mut free: Vec<_> =
-            model.locations.iter().map(|location| location.variables.len()).collect();
-        let widest = free.iter().copied().max().unwrap_or(0);
-        if widest > 2 && degree != Degree::AtMost(1) {
-            let demand = Demand { monomials: widest + 1, degree: 1, round: 0 };
-            free = Samples::new(model, demand, budget)?.free_variables(budget)?;
-        }
+    pub fn new(model: &Model, degree: Degree, free: Vec<usize>) -> Self {
         // A nest's locations prove each other's invariants, so they share one degree.
         let components = Components::new(model);
         let mut most = vec![0; components.count];
         for (&component, &free) in components.of.iter().zip(&free) {
             most[component] = free.max(most[component]);
         }
-        Ok(Self {
+        Self {
             degrees: components
                 .of
                 .iter()
                 .map(|&component| degree.for_variables(most[component]))
                 .collect(),
             free,
-        })
+        }
     }
 
     pub fn capped(&self, cap: u32) -> Self {

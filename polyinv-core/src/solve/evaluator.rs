@@ -46,14 +46,21 @@ impl Evaluator {
     pub fn residue(&self, point: &[u32], prime: u32) -> u32 {
         let (code, prime) = (self.code.as_slice(), prime as u64);
         let (mut sum, mut at) = (0u64, 0);
+        // A term's last product has at most 56 bits, and is reduced only as part of the sum.
         while at < code.len() {
             let (mut product, end) = (code[at] as u64, at + 2 + code[at + 1] as usize);
             at += 2;
             while at < end {
-                product = product * point[code[at] as usize] as u64 % prime;
+                product *= point[code[at] as usize] as u64;
                 at += 1;
+                if at < end {
+                    product %= prime;
+                }
             }
             sum += product;
+            if sum >= 1 << 63 {
+                sum %= prime;
+            }
         }
         (sum % prime) as u32
     }
@@ -76,10 +83,12 @@ impl Evaluator {
             sum += product;
             term += 1;
         }
-        if sum as i64 as i128 == sum {
-            exact_quotient(sum as i64, self.denominator)
-        } else {
+        if sum as i64 as i128 != sum {
             INEXACT
+        } else if self.denominator == 1 {
+            sum as i64
+        } else {
+            exact_quotient(sum as i64, self.denominator)
         }
     }
 }

@@ -76,18 +76,23 @@ impl Facts {
         Hypotheses { source, guarded, transition }
     }
 
-    /// Whether ideal membership alone shows that every fact is inductive.
-    pub fn are_inductive(&mut self, model: &Model, budget: &Budget) -> Counted<bool> {
-        let goals = self.lists.clone();
-        for transition in &model.transitions {
+    /// The first few transitions on which ideal membership alone does not show every fact to survive.
+    pub fn failures(&mut self, model: &Model, most: usize, budget: &Budget) -> Counted<Vec<usize>> {
+        let (goals, mut failures) = (self.lists.clone(), Vec::new());
+        for (index, transition) in model.transitions.iter().enumerate() {
+            let goals = transition.to.map_or(&[][..], |to| &goals[to.0]);
+            if goals.is_empty() || failures.len() == most {
+                continue;
+            }
             let mut hypotheses = self.before(transition);
-            for fact in transition.to.map_or(&[][..], |to| &goals[to.0]) {
+            for fact in goals {
                 if !hypotheses.obligation(fact, budget)?.is_zero() {
-                    return Ok(false);
+                    failures.push(index);
+                    break;
                 }
             }
         }
-        Ok(true)
+        Ok(failures)
     }
 
     /// Whether every way into the location gives `claim`, by these facts alone.

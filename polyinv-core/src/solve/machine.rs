@@ -6,6 +6,7 @@
 //! from small inputs for the variables that it depends on.
 
 use super::evaluator::{Evaluator, INEXACT, exact_quotient};
+use super::shortcut::{Drift, Shortcut};
 use crate::algebra::{Polynomial, prime};
 use crate::model::{Model, Relation, Transition};
 use crate::random::Random;
@@ -14,7 +15,20 @@ use crate::random::Random;
 #[derive(Clone, Default)]
 pub(super) struct State {
     pub residues: Vec<u32>,
-    exact: Vec<i64>,
+    pub exact: Vec<i64>,
+}
+
+impl State {
+    pub fn set(&mut self, variable: usize, value: i64, prime: u32) {
+        (self.residues[variable], self.exact[variable]) =
+            (value.rem_euclid(prime as i64) as u32, value);
+    }
+
+    /// Becomes `other`, in the room that it has.
+    pub fn copy(&mut self, other: &Self) {
+        self.residues.clone_from(&other.residues);
+        self.exact.clone_from(&other.exact);
+    }
 }
 
 /// `factor * variable + rest == 0`.
@@ -30,14 +44,19 @@ enum Update {
 }
 
 pub(super) struct Move {
+    pub source: Option<usize>,
     pub target: usize,
+    pub is_jump: bool,
     pub cost: usize,
     sources: usize,
     /// For each fresh value, whether a rare guard depends on it.
     small: Vec<bool>,
     solved: Vec<Solved>,
-    rare: Vec<Evaluator>,
+    pub rare: Vec<Evaluator>,
     nonzero: Vec<Evaluator>,
+    /// The conditions of a [`Shortcut`]. A drift is its start and its step.
+    naturals: Vec<Evaluator>,
+    drifts: Vec<[Evaluator; 2]>,
     updates: Vec<Update>,
 }
 
@@ -48,6 +67,15 @@ impl Move {
 
     pub fn fresh(&self) -> usize {
         self.small.len()
+    }
+
+    pub fn width(&self) -> usize {
+        self.sources + self.small.len()
+    }
+
+    /// The fresh variables that a rare guard depends on.
+    pub fn inputs(&self) -> impl DoubleEndedIterator<Item = usize> {
+        (self.sources..self.width()).filter(|&variable| self.small[variable - self.sources])
     }
 }
 
@@ -87,14 +115,16 @@ fn classify(
 }
 
 impl Machine {
-    /// `None` if `prime` divides a denominator. The model is algebraic.
-    pub fn new(model: &Model, prime: u32) -> Option<Self> {
+    /// `None` if `prime` divides a denominator. The model is algebraic. The jumps' moves come last.
+    pub fn new(model: &Model, jumps: &[Shortcut], prime: u32) -> Option<Self> {
         let tracked =
             model.locations.iter().map(|location| vec![false; location.variables.len()]).collect();
         let mut machine = Self { moves: Vec::new(), prime, tracked, landmarks: Vec::new() };
         let compile = |polynomial: &Polynomial| Evaluator::new(polynomial, prime);
         let mut splits = Vec::new();
-        for transition in &model.transitions {
+        let plain = model.transitions.iter().map(|it| (it, &[][..], &[][..]));
+        let jumps = jumps.iter().map(|it| (&it.transition, &it.naturals[..], &it.drifts[..]));
+        for (index, (transition, naturals, drifts)) in plain.chain(jumps).enumerate() {
             let sources = model.names(transition.from).len();
             let (solved, rare) = classify(transition, sources);
             let constants =
@@ -107,10 +137,13 @@ impl Machine {
             let update = |p: &Polynomial| {
                 p.as_variable().map(Update::Copy).or_else(|| compile(p).map(Update::Compute))
             };
+            let drift = |it: &Drift| Some([compile(&it.start)?, compile(&it.step)?]);
             let work: usize =
                 transition.polynomials().map(|p| p.term_count() * (1 + p.degree() as usize)).sum();
             machine.moves.push(Move {
+                source: transition.from.map(|from| from.0),
                 target: transition.to?.0,
+                is_jump: index >= model.transitions.len(),
                 cost: 1 + work / 16,
                 sources,
                 small: vec![false; transition.fresh],
@@ -120,15 +153,15 @@ impl Machine {
                     .guarded_by(Relation::NonZero)
                     .map(compile)
                     .collect::<Option<_>>()?,
+                naturals: naturals.iter().map(compile).collect::<Option<_>>()?,
+                drifts: drifts.iter().map(drift).collect::<Option<_>>()?,
                 updates: transition.updates.iter().map(update).collect::<Option<_>>()?,
             });
-            splits.push((solved, rare));
+            splits.push((transition, solved, rare.into_iter().chain(naturals).collect::<Vec<_>>()));
         }
         let mut changed = machine.moves.iter().any(Move::is_rare);
         while std::mem::take(&mut changed) {
-            for ((transition, step), (solved, rare)) in
-                model.transitions.iter().zip(&mut machine.moves).zip(&splits).rev()
-            {
+            for (step, (transition, solved, rare)) in machine.moves.iter_mut().zip(&splits).rev() {
                 let updates = transition
                     .updates
                     .iter()
@@ -158,15 +191,8 @@ impl Machine {
         Some(machine)
     }
 
-    /// Tries move `index` from `state`, into `next`. Small inputs are at most `spread` in size.
-    pub fn take(
-        &self,
-        index: usize,
-        state: &mut State,
-        next: &mut State,
-        random: &mut Random,
-        spread: usize,
-    ) -> Taken {
+    /// Appends the fresh values of a move to `state`. Small inputs are at most `spread` in size.
+    pub fn draw(&self, index: usize, state: &mut State, random: &mut Random, spread: usize) {
         let (step, p) = (&self.moves[index], self.prime);
         let width = step.sources + step.small.len();
         if state.residues.len() < width {
@@ -185,9 +211,25 @@ impl Machine {
             (residues[at], exact[at]) = (value.rem_euclid(p as i64) as u32, value);
             at += 1;
         }
-        if !self.guards_pass(step, residues, exact) {
-            return Taken::No;
+    }
+
+    /// Tries a move from `state`, which has its fresh values, into `next`.
+    #[inline(always)]
+    pub fn apply(&self, index: usize, state: &mut State, next: &mut State) -> Taken {
+        let step = &self.moves[index];
+        if self.guards_pass(step, &mut state.residues, &mut state.exact)
+            && (!step.is_jump || self.may_jump(step, state))
+        {
+            self.update(index, state, next)
+        } else {
+            Taken::No
         }
+    }
+
+    /// What the move would give if it were enabled.
+    pub fn update(&self, index: usize, state: &mut State, next: &mut State) -> Taken {
+        let (step, p) = (&self.moves[index], self.prime);
+        let (residues, exact) = (state.residues.as_slice(), state.exact.as_slice());
         let (updates, tracked) = (step.updates.as_slice(), self.tracked[step.target].as_slice());
         if next.residues.len() < updates.len() {
             next.residues.resize(updates.len(), 0);
@@ -230,6 +272,28 @@ impl Machine {
         }
         step.rare.iter().all(|guard| guard.exact(exact) == 0)
             && step.nonzero.iter().all(|guard| guard.residue(residues, p) != 0)
+    }
+
+    fn may_jump(&self, step: &Move, state: &State) -> bool {
+        let (p, count) = (self.prime, state.exact[step.width() - 1]);
+        // A value that is never zero modulo the prime is never zero.
+        let misses_zero = |drift: &[Evaluator; 2]| match drift
+            .each_ref()
+            .map(|it| it.residue(&state.residues, p))
+        {
+            [start, 0] => start != 0,
+            [start, step] => count <= prime::multiply(p - start, prime::inverse(step, p), p).into(),
+        };
+        // `INEXACT` is negative.
+        step.naturals.iter().all(|it| it.exact(&state.exact) >= 0)
+            && step.drifts.iter().all(misses_zero)
+    }
+
+    /// A value up to some multiples of a guard's constant.
+    pub fn large_value(&self, random: &mut Random) -> i64 {
+        let landmark = self.landmarks.get(random.below(self.landmarks.len().max(1)));
+        let size = landmark.map_or(0, |it| it.unsigned_abs()).clamp(4, 1 << 24) as usize;
+        random.below(16 * size) as i64
     }
 
     fn small_value(&self, random: &mut Random, spread: usize) -> i64 {

@@ -2,26 +2,32 @@
 
 mod degree;
 mod evaluator;
+mod hunt;
 mod induction;
 mod machine;
 mod propose;
 mod sample;
+mod shortcut;
 mod space;
 mod vanishing;
+mod walk;
 
 pub use degree::Degree;
 pub(crate) use space::Space;
 
 use crate::algebra::Polynomial;
 use crate::budget::{Budget, Counted};
-use crate::model::Model;
+use crate::model::{LocationId, Model};
 use degree::Plan;
 use induction::Facts;
-use propose::{Proposal, Samples};
+use propose::{Primes, Proposal, Samples, Terrain};
 use sample::Demand;
 
 /// Rounds of sampling, each four times the size of the one before.
 const ROUNDS: u32 = 4;
+/// The most failed proofs that one set of samples is refined by, and the transitions aimed at each time.
+const AIMS: usize = 4;
+const SUSPECTS: usize = 4;
 
 /// Whether a result has every invariant of its degree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -109,14 +115,16 @@ impl Solution {
 
 /// Solves at the degree asked for, or failing that at the highest that the budget allows.
 pub(crate) fn solve(model: &Model, degree: Degree, budget: &Budget) -> Solution {
-    let planned =
-        model.algebraic(budget).and_then(|model| Ok((Plan::new(&model, degree, budget)?, model)));
-    let Ok((plan, algebraic)) = planned else { return Solution::empty(model, degree) };
+    let Ok(terrain) = Terrain::new(model, budget) else { return Solution::empty(model, degree) };
+    let Ok((plan, scouted)) = plan(&terrain, degree, budget) else {
+        return Solution::empty(model, degree);
+    };
     let attempt = |cap: u32| {
         let capped = plan.capped(cap);
         let reserve = if cap <= 1 { 0 } else { budget.remaining() / 4 };
-        let solution = (cap <= 1 || !capped.is_hopeless(budget))
-            .then(|| budget.keeping(reserve, |budget| solve_at(&algebraic, &capped, budget)))?;
+        let solution = (cap <= 1 || !capped.is_hopeless(budget)).then(|| {
+            budget.keeping(reserve, |budget| solve_at(&terrain, &capped, scouted.as_ref(), budget))
+        })?;
         Some(solution.map(|solution| solution.short_of(&plan)))
     };
     // Linear invariants matter most, and a higher degree that falls short may have missed some.
@@ -134,34 +142,109 @@ pub(crate) fn solve(model: &Model, degree: Degree, budget: &Budget) -> Solution 
     solve_linear().unwrap_or_else(|| Solution::empty(model, degree))
 }
 
-fn solve_at(model: &Model, plan: &Plan, budget: &Budget) -> Counted<Solution> {
-    let mut samples = Samples::new(model, plan.demand(0), budget)?;
-    let mut proposal = samples.propose(model, &plan.degrees, budget)?;
-    for round in 1.. {
+/// Chooses the degrees by the linear relations, and gives the samples that showed those.
+fn plan<'a>(
+    terrain: &'a Terrain,
+    degree: Degree,
+    budget: &Budget,
+) -> Counted<(Plan, Option<Samples<'a>>)> {
+    let model = &terrain.model;
+    let sizes: Vec<_> = model.locations.iter().map(|location| location.variables.len()).collect();
+    let widest = sizes.iter().copied().max().unwrap_or(0);
+    if widest <= 2 || degree == Degree::AtMost(1) {
+        return Ok((Plan::new(model, degree, sizes), None));
+    }
+    let demand = Demand { monomials: widest + 1, degree: 1, round: 0 };
+    let mut samples = Samples::new(terrain, demand, budget)?;
+    // A false relation would make the degree too high for the budget.
+    let linear = vec![1; sizes.len()];
+    if widest > 3
+        && budget.share(4, |it| at_first_sight(model, &mut samples, &linear, it))?.is_none()
+    {
+        budget.share(4, |budget| samples.refine(&linear, &[], budget));
+    }
+    Ok((Plan::new(model, degree, samples.free_variables(budget)?), Some(samples)))
+}
+
+/// The solution, if one prime and a short proof settle it, as they mostly do.
+fn at_first_sight(
+    model: &Model,
+    samples: &mut Samples,
+    degrees: &[u32],
+    budget: &Budget,
+) -> Counted<Option<Solution>> {
+    let proposal = samples.propose(degrees, Primes::One, budget)?;
+    let mut facts = Facts::of(&proposal.spaces);
+    let is_proved = proposal.is_lifted()
+        && budget.share(16, |budget| facts.failures(model, 1, budget)) == Ok(Vec::new());
+    Ok(is_proved.then(|| Solution::proved(proposal, facts)))
+}
+
+/// Refutes candidates until the rest are inductive, aiming at the transitions where the proof fails.
+/// Gives the last proposal, and its facts if they are proved.
+fn settle(
+    model: &Model,
+    samples: &mut Samples,
+    degrees: &[u32],
+    budget: &Budget,
+) -> Counted<(Proposal, Option<Facts>)> {
+    samples.refine(degrees, &[], budget);
+    let mut aims = 0..AIMS;
+    loop {
+        let proposal = samples.propose(degrees, Primes::AsNeeded, budget)?;
         let mut facts = Facts::of(&proposal.spaces);
-        let is_lifted = proposal
-            .spaces
-            .iter()
-            .zip(&proposal.bounds)
-            .all(|(space, &bound)| space.dimension() == bound);
-        if is_lifted && budget.share(2, |budget| facts.are_inductive(model, budget)) == Ok(true) {
-            return Ok(Solution::proved(proposal, facts));
+        let is_short = |to: LocationId| proposal.spaces[to.0].dimension() < proposal.bounds[to.0];
+        let suspects = if proposal.is_lifted() {
+            budget.share(2, |budget| facts.failures(model, SUSPECTS, budget))
+        } else {
+            let all = 0..model.transitions.len();
+            Ok(all
+                .filter(|&it| model.transitions[it].to.is_some_and(is_short))
+                .take(4 * SUSPECTS)
+                .collect())
+        };
+        match suspects.as_deref() {
+            Ok([]) if proposal.is_lifted() => return Ok((proposal, Some(facts))),
+            Ok(suspects) if aims.next().is_some() && samples.refine(degrees, suspects, budget) => {}
+            _ => return Ok((proposal, None)),
         }
-        // A candidate is false, or not inductive. More states tell which.
+    }
+}
+
+fn solve_at(
+    terrain: &Terrain,
+    plan: &Plan,
+    scouted: Option<&Samples>,
+    budget: &Budget,
+) -> Counted<Solution> {
+    let model = &terrain.model;
+    let mut samples = Samples::new(terrain, plan.demand(0), budget)?.with_finds_of(scouted);
+    if let Some(solution) = at_first_sight(model, &mut samples, &plan.degrees, budget)? {
+        return Ok(solution);
+    }
+    let (mut proposal, mut proof) = settle(model, &mut samples, &plan.degrees, budget)?;
+    for round in 1..if proof.is_some() { 0 } else { ROUNDS } {
+        // A candidate is false, wrongly lifted, or not inductive. Longer runs and another prime tell which.
         let retry = |budget: &Budget| -> Counted<bool> {
-            samples = Samples::new(model, plan.demand(round), budget)?;
-            let mut is_refuted = !is_lifted;
-            for (location, fact) in each_fact(&facts.lists) {
-                is_refuted = is_refuted || samples.refutes(location, &fact, budget)?;
+            let mut more = Samples::new(terrain, plan.demand(round), budget)?;
+            let mut is_refuted = !proposal.is_lifted();
+            for (location, space) in proposal.spaces.iter().enumerate() {
+                for fact in &space.basis {
+                    is_refuted = is_refuted || more.refutes(location, fact, budget)?;
+                }
             }
             if is_refuted {
-                proposal = samples.propose(model, &plan.degrees, budget)?;
+                (proposal, proof) = settle(model, &mut more, &plan.degrees, budget)?;
+                samples = more;
             }
-            Ok(is_refuted)
+            Ok(is_refuted && proof.is_none())
         };
-        if round == ROUNDS || budget.share(3, retry) != Ok(true) {
+        if budget.share(3, retry) != Ok(true) {
             break;
         }
+    }
+    if let Some(facts) = proof {
+        return Ok(Solution::proved(proposal, facts));
     }
     let mut facts = Facts::of(&proposal.spaces);
     let pending = each_fact(&facts.lists).collect();
@@ -196,18 +279,19 @@ pub(crate) fn check(
     claim: &Polynomial,
     budget: &Budget,
 ) -> Counted<Check> {
-    let model = model.algebraic(budget)?;
+    let terrain = Terrain::new(model, budget)?;
+    let model = &terrain.model;
     let mut facts = Facts::new(known.to_vec());
     // This comes before any sampling, because known facts may hold of the program and not of its model.
-    if facts.is_established(&model, location, claim, budget)? {
+    if facts.is_established(model, location, claim, budget)? {
         facts.add(location, claim.clone());
         return Ok(Check::Proved(facts.lists));
     }
-    let samples = Samples::new(&model, Demand { monomials: 16, degree: 3, round: 0 }, budget)?;
+    let samples = Samples::new(&terrain, Demand { monomials: 16, degree: 3, round: 0 }, budget)?;
     if samples.refutes(location, claim, budget)? {
         return Ok(Check::False);
     }
     facts.add(location, claim.clone());
-    let is_proved = facts.strengthen(&model, vec![(location, claim.clone())], &samples, budget)?;
+    let is_proved = facts.strengthen(model, vec![(location, claim.clone())], &samples, budget)?;
     Ok(if is_proved { Check::Proved(facts.lists) } else { Check::Open })
 }

@@ -2,23 +2,50 @@
 //! except the upper bound on the dimension.
 
 use super::evaluator::Evaluator;
+use super::hunt::{Hunter, Quarry};
 use super::machine::Machine;
 use super::sample::{Demand, Points, sample};
+use super::shortcut::{self, Shortcut};
 use super::space::{Space, dimension};
-use super::vanishing::{self, MAX_COLUMNS, Relation};
+use super::vanishing::{self, MAX_COLUMNS, Relation, leader};
 use crate::algebra::lift::Residues;
 use crate::algebra::{Monomial, Polynomial, prime};
 use crate::budget::{Budget, Counted, OutOfBudget};
 use crate::model::Model;
+use crate::random::Random;
+use std::cell::OnceCell;
 
 /// Enough for coefficients of about 1,700 bits.
 const MAX_PRIMES: usize = 64;
 
+/// The most times that candidates are refuted and found anew, in one refinement.
+const MAX_HUNTS: usize = 16;
+/// The fruitless walks after which a transition is given up, and the same where a proof fails on it.
+const TRIES: usize = 12;
+const AIMED_TRIES: usize = 160;
+
+/// An algebraic model, with the jumps that are worked out when random runs prove not to be enough.
+pub(super) struct Terrain {
+    pub model: Model,
+    jumps: OnceCell<Vec<Shortcut>>,
+}
+
+impl Terrain {
+    pub fn new(model: &Model, budget: &Budget) -> Counted<Self> {
+        Ok(Self { model: model.algebraic(budget)?, jumps: OnceCell::new() })
+    }
+}
+
 /// The sampled states of every location.
-pub(super) struct Samples {
+pub(super) struct Samples<'a> {
+    terrain: &'a Terrain,
     points: Vec<Points>,
     prime: u32,
     demand: Demand,
+    /// For each location, the relations up to the degree that was last asked for, until one is refuted.
+    relations: Vec<Option<Vec<Relation>>>,
+    degrees: Vec<u32>,
+    hunter: Option<Hunter>,
 }
 
 pub(super) struct Proposal {
@@ -27,38 +54,131 @@ pub(super) struct Proposal {
     pub bounds: Vec<usize>,
 }
 
-impl Samples {
-    pub fn new(model: &Model, demand: Demand, budget: &Budget) -> Counted<Self> {
+impl Proposal {
+    pub fn is_lifted(&self) -> bool {
+        self.spaces.iter().zip(&self.bounds).all(|(space, &bound)| space.dimension() == bound)
+    }
+}
+
+/// How many primes a proposal may use.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Primes {
+    One,
+    AsNeeded,
+}
+
+impl<'a> Samples<'a> {
+    pub fn new(terrain: &'a Terrain, demand: Demand, budget: &Budget) -> Counted<Self> {
         // Each round starts from a prime of its own, so an unlucky one costs one round.
-        Self::modulo_next(model, demand, &mut prime::primes().skip(demand.round as usize), budget)
+        Self::modulo_next(terrain, demand, &mut prime::primes().skip(demand.round as usize), budget)
     }
 
     fn modulo_next(
-        model: &Model,
+        terrain: &'a Terrain,
         demand: Demand,
         primes: &mut impl Iterator<Item = u32>,
         budget: &Budget,
     ) -> Counted<Self> {
+        let model = &terrain.model;
         budget.spend(
             model.transitions.iter().flat_map(|t| t.polynomials()).map(Polynomial::cost).sum(),
         )?;
-        let usable =
-            primes.take(MAX_PRIMES).find_map(|prime| Some((prime, Machine::new(model, prime)?)));
-        let (prime, machine) = usable.ok_or(OutOfBudget)?;
+        let usable = primes.take(MAX_PRIMES).find_map(|prime| Machine::new(model, &[], prime));
+        let machine = usable.ok_or(OutOfBudget)?;
         let demand = Demand { monomials: demand.monomials.min(MAX_COLUMNS), ..demand };
-        Ok(Self { points: sample(model, &machine, demand, budget)?, prime, demand })
+        let (points, prime) = (sample(model, &machine, demand, budget)?, machine.prime);
+        let (relations, degrees) = (Vec::new(), Vec::new());
+        Ok(Self { terrain, points, prime, demand, relations, degrees, hunter: None })
     }
 
-    /// For each location, how many variables no linear relation determines.
-    pub fn free_variables(&self, budget: &Budget) -> Counted<Vec<usize>> {
-        // A location that was never reached is not known to have few states.
-        let free = |points: &Points| match points.count {
-            0 => Ok(points.variables),
-            _ => Ok(points
-                .variables
-                .saturating_sub(vanishing::relations(points, 1, self.prime, budget)?.len())),
+    /// With the states that a hunt has added to `earlier`, which random runs would not find again.
+    pub fn with_finds_of(mut self, earlier: Option<&Self>) -> Self {
+        if let Some(earlier) = earlier.filter(|it| it.hunter.is_some() && it.prime == self.prime) {
+            self.points.iter_mut().zip(&earlier.points).for_each(|(own, more)| own.append(more));
+        }
+        self
+    }
+
+    /// Brings the relations up to date.
+    fn relate(&mut self, degrees: &[u32], budget: &Budget) -> Counted<()> {
+        if self.degrees != degrees {
+            (self.degrees, self.relations) = (degrees.to_vec(), vec![None; degrees.len()]);
+        }
+        for ((known, points), &degree) in self.relations.iter_mut().zip(&self.points).zip(degrees) {
+            if known.is_none() {
+                *known = Some(vanishing::relations(points, degree, self.prime, budget)?);
+            }
+        }
+        Ok(())
+    }
+
+    fn relations_at(&self, location: usize) -> &[Relation] {
+        self.relations[location].as_deref().unwrap_or_default()
+    }
+
+    /// How many variables no linear relation determines. A location that was never reached is not
+    /// known to have few states.
+    fn free_at(&self, location: usize) -> usize {
+        let linear = self.relations_at(location).iter().filter(|it| leader(it).degree() == 1);
+        self.points[location].variables - linear.count()
+    }
+
+    pub fn free_variables(&mut self, budget: &Budget) -> Counted<Vec<usize>> {
+        self.relate(&vec![1; self.points.len()], budget)?;
+        Ok((0..self.points.len()).map(|location| self.free_at(location)).collect())
+    }
+
+    fn bound_at(&self, location: usize) -> usize {
+        let leading: Vec<_> = self.relations_at(location).iter().map(leader).collect();
+        dimension(&leading, self.points[location].variables, self.degrees[location])
+    }
+
+    /// Adds states that refute the relations, until none is found or half of the budget is gone.
+    /// `suspects` are the transitions on which a proof has failed. Returns whether it added any.
+    pub fn refine(&mut self, degrees: &[u32], suspects: &[usize], budget: &Budget) -> bool {
+        let total = |it: &Self| it.points.iter().map(|points| points.count).sum::<usize>();
+        let mut tries =
+            vec![if suspects.is_empty() { TRIES } else { 0 }; self.terrain.model.transitions.len()];
+        suspects.iter().for_each(|&suspect| tries[suspect] = AIMED_TRIES);
+        let before = total(self);
+        budget.share(2, |budget| {
+            for _ in 0..MAX_HUNTS {
+                let known = total(self);
+                if self.hunt(degrees, &tries, budget).is_err() || total(self) == known {
+                    break;
+                }
+                tries.fill(TRIES);
+            }
+        });
+        total(self) > before
+    }
+
+    fn hunt(&mut self, degrees: &[u32], tries: &[usize], budget: &Budget) -> Counted<()> {
+        self.relate(degrees, budget)?;
+        let mut random = Random::new(2);
+        let quarry = |at: usize| {
+            let (variables, relations) = (self.points[at].variables, self.relations_at(at));
+            let standard =
+                Monomial::count(variables, degrees[at]).saturating_sub(self.bound_at(at));
+            let lacking = Monomial::count(self.free_at(at), degrees[at]).saturating_sub(standard);
+            (!relations.is_empty()).then(|| Quarry {
+                mixture: vanishing::mix(relations, self.prime, &mut random),
+                wanted: 8 + 2 * (variables + lacking.min(MAX_COLUMNS)),
+            })
         };
-        self.points.iter().map(free).collect()
+        let mut quarries: Vec<_> = (0..self.points.len()).map(quarry).collect();
+        if self.hunter.is_none() {
+            let Terrain { model, jumps } = self.terrain;
+            let jumps = jumps.get_or_init(|| budget.share(2, |it| shortcut::jumps(model, it)));
+            self.hunter = Hunter::new(model, jumps, self.prime);
+        }
+        let Some(hunter) = &mut self.hunter else { return Ok(()) };
+        let counts: Vec<_> = self.points.iter().map(|points| points.count).collect();
+        let outcome = hunter.hunt(&mut self.points, &mut quarries, tries, TRIES, budget);
+        for ((known, points), count) in self.relations.iter_mut().zip(&self.points).zip(counts) {
+            known.take_if(|_| points.count > count);
+        }
+        outcome
     }
 
     /// Whether `polynomial` is certainly not zero at some reachable state of the location.
@@ -74,7 +194,14 @@ impl Samples {
         Ok((0..points.count).any(|index| evaluator.residue(points.get(index), self.prime) != 0))
     }
 
-    pub fn propose(&self, model: &Model, degrees: &[u32], budget: &Budget) -> Counted<Proposal> {
+    pub fn propose(
+        &mut self,
+        degrees: &[u32],
+        allowed: Primes,
+        budget: &Budget,
+    ) -> Counted<Proposal> {
+        self.relate(degrees, budget)?;
+        let model = &self.terrain.model;
         let mut proposal = Proposal { spaces: Vec::new(), bounds: Vec::new() };
         // One prime settles nearly everything. A wrong guess fails its proof, and the next round is stricter.
         // A coefficient near the primes looks small modulo each, so there the late rounds trust no single one.
@@ -86,13 +213,12 @@ impl Samples {
         };
         let mut unlifted = Vec::new();
         for (location, (points, &degree)) in self.points.iter().zip(degrees).enumerate() {
-            let relations = vanishing::relations(points, degree, self.prime, budget)?;
-            let leading: Vec<_> =
-                relations.iter().map(|relation| &relation[relation.len() - 1].0).collect();
-            proposal.bounds.push(dimension(&leading, points.variables, degree));
+            proposal.bounds.push(self.bound_at(location));
             proposal.spaces.push(Space { variables: points.variables, degree, basis: Vec::new() });
             unlifted.extend(
-                relations.into_iter().map(|relation| Lifting::new(location, relation, self.prime)),
+                self.relations_at(location)
+                    .iter()
+                    .map(|relation| Lifting::new(location, relation, self.prime)),
             );
         }
         let mut primes = prime::primes().skip_while(|&p| p >= self.prime);
@@ -106,13 +232,18 @@ impl Samples {
                     .map(|polynomial| proposal.spaces[lifting.location].basis.push(polynomial))
                     .is_none()
             });
-            if unlifted.is_empty() {
+            if unlifted.is_empty() || allowed == Primes::One {
                 break;
             }
             let longest = unlifted.iter().map(|lifting| lifting.support.len()).max().unwrap_or(0);
             let demand =
                 Demand { monomials: self.demand.monomials.min(2 * longest + 8), ..self.demand };
-            let more = Self::modulo_next(model, demand, &mut primes, budget)?;
+            let mut more = Self::modulo_next(self.terrain, demand, &mut primes, budget)?;
+            if self.hunter.is_some() && more.leaves_open(&unlifted, budget)? {
+                let highest =
+                    unlifted.iter().flat_map(|it| &it.support).map(Monomial::degree).max();
+                more.refine(&vec![highest.unwrap_or(1); degrees.len()], &[], budget);
+            }
             let mut refined = Vec::new();
             for lifting in unlifted {
                 refined.extend(lifting.refined(&more, budget)?);
@@ -124,6 +255,16 @@ impl Samples {
         }
         Ok(proposal)
     }
+
+    /// Whether the states are too few to single out one of the relations.
+    fn leaves_open(&self, liftings: &[Lifting], budget: &Budget) -> Counted<bool> {
+        for Lifting { location, support, .. } in liftings {
+            if vanishing::kernel(&self.points[*location], support, self.prime, budget)?.len() > 1 {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
 }
 
 /// One relation, known modulo some primes.
@@ -134,9 +275,9 @@ struct Lifting {
 }
 
 impl Lifting {
-    fn new(location: usize, relation: Relation, prime: u32) -> Self {
+    fn new(location: usize, relation: &Relation, prime: u32) -> Self {
         let residues = Residues::new(relation.iter().map(|term| term.1), prime);
-        Self { location, support: relation.into_iter().map(|term| term.0).collect(), residues }
+        Self { location, support: relation.iter().map(|term| term.0.clone()).collect(), residues }
     }
 
     fn reconstruct(&self, margin: u64) -> Option<Polynomial> {

@@ -12,17 +12,37 @@ use crate::random::Random;
 const MAX_WAYS_OUT: usize = 256;
 
 /// States of one location, modulo a prime.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Points {
     pub variables: usize,
     pub count: usize,
     values: Vec<u32>,
+    exact: Vec<i64>,
 }
 
 impl Points {
     #[inline(always)]
     pub fn get(&self, index: usize) -> &[u32] {
         self.values.as_slice().split_at(index * self.variables).1
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, state: &State) {
+        self.values.extend_from_slice(state.residues.split_at(self.variables).0);
+        self.exact.extend_from_slice(state.exact.split_at(self.variables).0);
+        self.count += 1;
+    }
+
+    pub fn load(&self, index: usize, state: &mut State) {
+        let range = index * self.variables..(index + 1) * self.variables;
+        self.values[range.clone()].clone_into(&mut state.residues);
+        self.exact[range].clone_into(&mut state.exact);
+    }
+
+    pub fn append(&mut self, other: &Self) {
+        self.values.extend_from_slice(&other.values);
+        self.exact.extend_from_slice(&other.exact);
+        self.count += other.count;
     }
 }
 
@@ -239,8 +259,7 @@ impl Sampler<'_> {
         if visits <= quota
             || self.random.below(visits) < if is_notable { 8 * quota } else { quota / 2 }
         {
-            points.values.extend_from_slice(state.residues.split_at(points.variables).0);
-            points.count += 1;
+            points.push(state);
         }
         Ok(())
     }
@@ -253,7 +272,8 @@ impl Sampler<'_> {
         if self.budget.spend(step.cost).is_err() || self.budget.remaining() < self.reserve {
             self.steps_left = 0;
         }
-        self.machine.take(index, state, next, &mut self.random, self.spread)
+        self.machine.draw(index, state, &mut self.random, self.spread);
+        self.machine.apply(index, state, next)
     }
 
     /// Takes one of the moves that are enabled, by preference one that keeps values exact.

@@ -12,8 +12,15 @@ use std::collections::BTreeMap;
 /// Bounds memory: a matrix of this many columns takes 256 MB.
 pub(super) const MAX_COLUMNS: usize = 8000;
 
+/// Up to this many columns, one matrix for all degrees costs less than one for each.
+const FEW_COLUMNS: usize = 256;
+
 /// A monic polynomial modulo a prime, ascending.
 pub(super) type Relation = Vec<(Monomial, u32)>;
+
+pub(super) fn leader(relation: &Relation) -> &Monomial {
+    &relation[relation.len() - 1].0
+}
 
 /// The reduced Gröbner basis of the points' ideal, up to `degree`. Multiples of a leading monomial
 /// never become columns.
@@ -28,22 +35,34 @@ pub(super) fn relations(
     }
     let variables: Vec<_> = (0..points.variables).collect();
     let (mut standard, mut found) = (vec![Monomial::ONE], Vec::<Relation>::new());
-    for degree in 1..=degree {
+    let highest = degree;
+    for degree in 1..=highest {
         let start = standard.partition_point(|monomial| monomial.degree() + 1 < degree);
         budget.spend((standard.len() - start) * variables.len() * (1 + found.len() / 8) / 4)?;
         let mut layer = Monomial::next_layer(&standard[start..], &variables);
-        layer.retain(|monomial| {
-            !found.iter().any(|relation| relation[relation.len() - 1].0.divides(monomial))
-        });
+        layer.retain(|monomial| !found.iter().any(|relation| leader(relation).divides(monomial)));
         if layer.is_empty() {
             break;
         }
         standard.append(&mut layer);
+        // Where there is no quadratic relation, there seldom is a higher one.
+        let is_linear = found.last().is_none_or(|relation| leader(relation).degree() == 1);
+        let free = variables.len().saturating_sub(found.len());
+        if (3..highest).contains(&degree)
+            && is_linear
+            && Monomial::count(free, highest) <= FEW_COLUMNS
+        {
+            continue;
+        }
         let new = kernel(points, &standard, prime, budget)?;
         standard.retain(|monomial| {
-            new.binary_search_by(|relation| relation[relation.len() - 1].0.cmp(monomial)).is_err()
+            new.binary_search_by(|relation| leader(relation).cmp(monomial)).is_err()
         });
-        found.extend(new);
+        for relation in new {
+            if !found.iter().any(|earlier| leader(earlier).divides(leader(&relation))) {
+                found.push(relation);
+            }
+        }
     }
     Ok(found)
 }
@@ -108,7 +127,8 @@ pub(super) fn kernel(
     }
 }
 
-fn mix(relations: &[Relation], p: u32, random: &mut Random) -> Evaluator {
+/// A random combination, which is hardly ever zero where one of the relations is not.
+pub(super) fn mix(relations: &[Relation], p: u32, random: &mut Random) -> Evaluator {
     let mut sum = BTreeMap::new();
     for relation in relations {
         let weight = 1 + random.below(p as usize - 1) as u32;

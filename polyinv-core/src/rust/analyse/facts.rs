@@ -9,7 +9,7 @@ use crate::model::Model;
 use crate::present::{self, Role};
 use crate::rust::graph::{Graph, Loop, Meaning, View, ViewKind};
 use crate::rust::report::{Sense, Status};
-use crate::rust::slice::{Question, Slice, SlicedHead};
+use crate::rust::slice::{self, Question, Slice, SlicedHead};
 use crate::rust::types::{Type, TypeId, Width, power_of_two};
 use crate::solve::{self, Completeness, Degree, Space};
 use std::collections::BTreeSet;
@@ -69,22 +69,33 @@ pub(super) fn find(
         .map(|index| group.iter().any(|finding| finding.index == Some(index)))
         .collect();
     let (degree, mut proofs) = (group[0].degree(), Vec::<(Model, Proof)>::new());
-    let widths = moduli(graph);
-    for modulus in [None].into_iter().chain(widths.iter().copied().map(Some)) {
+    let wrapping =
+        moduli(graph).into_iter().map(|it| (Some(it), slice::wrapping_loops(graph, &marked, it)));
+    let mut models = vec![(None, marked.clone())];
+    models.extend(wrapping.filter(|(_, concerned)| concerned.contains(&true)));
+    for (number, &(modulus, ref concerned)) in models.iter().enumerate() {
+        let is_concerned =
+            |it: &&mut &mut Finding| !it.is_unreachable && it.index.is_some_and(|it| concerned[it]);
+        // Earlier loops stay marked, because later ones show their variables.
+        let needed: Vec<_> =
+            (0..marked.len()).map(|it| marked[it] && concerned[it..].contains(&true)).collect();
         let Ok(slice) = budget
-            .share(2, |budget| Slice::new(graph, Question::Invariants(&marked), modulus, budget))
+            .share(2, |budget| Slice::new(graph, Question::Invariants(&needed), modulus, budget))
         else {
-            group.iter_mut().for_each(|finding| finding.fall_short(OUT_OF_BUDGET));
+            group
+                .iter_mut()
+                .filter(is_concerned)
+                .for_each(|finding| finding.fall_short(OUT_OF_BUDGET));
             continue;
         };
         if proofs.iter().any(|(model, _)| *model == slice.model) {
             continue;
         }
         // The models that are still to come need their part, and so does presenting the result.
-        let reserve = budget.remaining() / if modulus == widths.last().copied() { 4 } else { 2 };
+        let reserve = budget.remaining() / if number + 1 == models.len() { 4 } else { 2 };
         let solution = budget.keeping(reserve, |budget| solve::solve(&slice.model, degree, budget));
         let mut conclusions = Vec::new();
-        for finding in group.iter_mut().filter(|finding| !finding.is_unreachable) {
+        for finding in group.iter_mut().filter(is_concerned) {
             let Some(index) = finding.index else { continue };
             let Some(head) = slice.heads[index]
                 .as_ref()

@@ -45,6 +45,12 @@ pub(crate) struct SlicedHead {
     pub symbols: Vec<SymbolId>,
 }
 
+/// Which of the marked loops the model for `width` may say more about than those for wider ones.
+pub(crate) fn wrapping_loops(graph: &Graph, marked: &[bool], width: Width) -> Vec<bool> {
+    let heads = Relevance::new(graph, Question::Invariants(marked), Some(width)).wrapping_heads();
+    graph.loops.iter().map(|it| heads.contains(&it.head)).collect()
+}
+
 impl Slice {
     pub fn new(
         graph: &Graph,

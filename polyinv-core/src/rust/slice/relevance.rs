@@ -128,6 +128,23 @@ impl<'a> Relevance<'a> {
         }
     }
 
+    /// The heads that show a value which is made from a result that wraps at just this model's width.
+    pub fn wrapping_heads(&self) -> BTreeSet<StepId> {
+        let wraps = |symbol: SymbolId| matches!(self.graph.symbols[symbol].meaning, Meaning::Wrapped(_, int) if Some(int.width) == self.modulus);
+        let depends = |asked: &BTreeSet<SymbolId>| {
+            let (mut pending, mut seen) = (Vec::from_iter(asked.iter().copied()), BTreeSet::new());
+            while let Some(symbol) = pending.pop() {
+                if wraps(symbol) {
+                    return true;
+                } else if self.is_ideal[symbol] && seen.insert(symbol) {
+                    pending.extend(self.sources(symbol));
+                }
+            }
+            false
+        };
+        self.asked.iter().filter(|(_, asked)| depends(asked)).map(|(&head, _)| head).collect()
+    }
+
     pub fn is_exact(&self, polynomial: &Polynomial) -> bool {
         self.modulus.is_none()
             || !polynomial.variables().into_iter().any(|symbol| self.is_ideal[symbol])
