@@ -8,6 +8,10 @@ pub(super) const LANES: usize = 8;
 /// The most products summed before a reduction.
 pub(super) const PANEL: usize = 64;
 
+/// The narrowest rows for which the vector product pays. Unoptimised, each intrinsic is a call.
+#[cfg(target_arch = "x86_64")]
+const VECTOR_WIDTH: usize = if cfg!(debug_assertions) { 256 } else { 32 };
+
 /// Which instructions the loops use.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Instructions {
@@ -50,7 +54,7 @@ impl Instructions {
     ) {
         let mut done = 0;
         #[cfg(target_arch = "x86_64")]
-        if let (Self::Avx2(detected), true) = (self, width >= 256) {
+        if let (Self::Avx2(detected), true) = (self, width >= VECTOR_WIDTH) {
             done = detected.add_product(rows, factors, panel, width, start, prime);
         }
         let mut sums = vec![0; width - start];

@@ -5,6 +5,7 @@ use crate::algebra::Monomial;
 use crate::algebra::echelon::Echelon;
 use crate::budget::Budget;
 use crate::model::{Components, Model};
+use std::collections::BinaryHeap;
 
 /// The highest total degree of the invariants to look for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,9 +36,11 @@ impl Degree {
 }
 
 /// The degree of each location, and its number of linearly independent variables.
+#[derive(Clone)]
 pub(super) struct Plan {
     pub degrees: Vec<u32>,
     free: Vec<usize>,
+    is_automatic: bool,
 }
 
 impl Plan {
@@ -55,13 +58,14 @@ impl Plan {
                 .map(|&component| degree.for_variables(most[component]))
                 .collect(),
             free,
+            is_automatic: degree == Degree::Auto,
         }
     }
 
     pub fn capped(&self, cap: u32) -> Self {
         Self {
             degrees: self.degrees.iter().map(|&degree| degree.min(cap)).collect(),
-            free: self.free.clone(),
+            ..self.clone()
         }
     }
 
@@ -77,11 +81,30 @@ impl Plan {
         Demand { monomials: self.columns().max().unwrap_or(1), degree: self.highest(), round }
     }
 
-    /// Whether the matrices alone are out of reach, even if relations remove half of the columns.
-    pub fn is_hopeless(&self, budget: &Budget) -> bool {
-        let cost = self
-            .columns()
-            .fold(0u64, |sum, columns| sum.saturating_add(Echelon::cost(columns / 2)));
-        cost > budget.remaining() || self.highest() > Degree::MAX
+    /// With the costliest locations at lower degrees, until the matrices are within reach. So one
+    /// wide loop does not cost the others their degree.
+    pub fn within(&self, budget: &Budget) -> Self {
+        // A degree that was asked for is worth a try if relations may remove half of the columns.
+        let (units, share) =
+            if self.is_automatic { (budget.remaining() / 3, 1) } else { (budget.remaining(), 2) };
+        let mut plan = self.capped(Degree::MAX);
+        let cost = |free, degree| Echelon::cost(Monomial::count(free, degree) / share);
+        let mut costs: BinaryHeap<_> = (0..plan.free.len())
+            .filter(|&at| plan.degrees[at] > 1)
+            .map(|at| (cost(plan.free[at], plan.degrees[at]), at))
+            .collect();
+        let mut total: u128 = costs.iter().map(|it| u128::from(it.0)).sum();
+        while total > units.into()
+            && let Some((highest, at)) = costs.pop()
+        {
+            total -= u128::from(highest);
+            plan.degrees[at] -= 1;
+            if plan.degrees[at] > 1 {
+                let lower = cost(plan.free[at], plan.degrees[at]);
+                total += u128::from(lower);
+                costs.push((lower, at));
+            }
+        }
+        plan
     }
 }

@@ -7,7 +7,7 @@
 
 use super::evaluator::{Evaluator, INEXACT, exact_quotient};
 use super::shortcut::{Drift, Shortcut};
-use crate::algebra::{Polynomial, prime};
+use crate::algebra::{Polynomial, Rational, prime};
 use crate::model::{Model, Relation, Transition};
 use crate::random::Random;
 
@@ -57,6 +57,8 @@ pub(super) struct Move {
     /// The conditions of a [`Shortcut`]. A drift is its start and its step.
     naturals: Vec<Evaluator>,
     drifts: Vec<[Evaluator; 2]>,
+    /// Each base's residue and exact value.
+    bases: Vec<(u32, i64)>,
     updates: Vec<Update>,
 }
 
@@ -73,9 +75,15 @@ impl Move {
         self.sources + self.small.len()
     }
 
+    /// The variable that is a jump's number of rounds.
+    pub fn count(&self) -> usize {
+        self.width() - 1 - self.bases.len()
+    }
+
     /// The fresh variables that a rare guard depends on.
     pub fn inputs(&self) -> impl DoubleEndedIterator<Item = usize> {
-        (self.sources..self.width()).filter(|&variable| self.small[variable - self.sources])
+        (self.sources..self.width() - self.bases.len())
+            .filter(|&variable| self.small[variable - self.sources])
     }
 }
 
@@ -122,9 +130,11 @@ impl Machine {
         let mut machine = Self { moves: Vec::new(), prime, tracked, landmarks: Vec::new() };
         let compile = |polynomial: &Polynomial| Evaluator::new(polynomial, prime);
         let mut splits = Vec::new();
-        let plain = model.transitions.iter().map(|it| (it, &[][..], &[][..]));
-        let jumps = jumps.iter().map(|it| (&it.transition, &it.naturals[..], &it.drifts[..]));
-        for (index, (transition, naturals, drifts)) in plain.chain(jumps).enumerate() {
+        let plain = model.transitions.iter().map(|it| (it, &[][..], &[][..], &[][..]));
+        let jumps = jumps
+            .iter()
+            .map(|it| (&it.transition, &it.naturals[..], &it.drifts[..], &it.bases[..]));
+        for (index, (transition, naturals, drifts, bases)) in plain.chain(jumps).enumerate() {
             let sources = model.names(transition.from).len();
             let (solved, rare) = classify(transition, sources);
             let constants =
@@ -138,6 +148,7 @@ impl Machine {
                 p.as_variable().map(Update::Copy).or_else(|| compile(p).map(Update::Compute))
             };
             let drift = |it: &Drift| Some([compile(&it.start)?, compile(&it.step)?]);
+            let base = |it: &Rational| Some((it.residue(prime)?, it.to_i64().unwrap_or(INEXACT)));
             let work: usize =
                 transition.polynomials().map(|p| p.term_count() * (1 + p.degree() as usize)).sum();
             machine.moves.push(Move {
@@ -155,6 +166,7 @@ impl Machine {
                     .collect::<Option<_>>()?,
                 naturals: naturals.iter().map(compile).collect::<Option<_>>()?,
                 drifts: drifts.iter().map(drift).collect::<Option<_>>()?,
+                bases: bases.iter().map(base).collect::<Option<_>>()?,
                 updates: transition.updates.iter().map(update).collect::<Option<_>>()?,
             });
             splits.push((transition, solved, rare.into_iter().chain(naturals).collect::<Vec<_>>()));
@@ -218,7 +230,7 @@ impl Machine {
     pub fn apply(&self, index: usize, state: &mut State, next: &mut State) -> Taken {
         let step = &self.moves[index];
         if self.guards_pass(step, &mut state.residues, &mut state.exact)
-            && (!step.is_jump || self.may_jump(step, state))
+            && (!step.is_jump || self.may_jump(step, state) && self.raise_bases(step, state))
         {
             self.update(index, state, next)
         } else {
@@ -275,7 +287,7 @@ impl Machine {
     }
 
     fn may_jump(&self, step: &Move, state: &State) -> bool {
-        let (p, count) = (self.prime, state.exact[step.width() - 1]);
+        let (p, count) = (self.prime, state.exact[step.count()]);
         // A value that is never zero modulo the prime is never zero.
         let misses_zero = |drift: &[Evaluator; 2]| match drift
             .each_ref()
@@ -287,6 +299,18 @@ impl Machine {
         // `INEXACT` is negative.
         step.naturals.iter().all(|it| it.exact(&state.exact) >= 0)
             && step.drifts.iter().all(misses_zero)
+    }
+
+    /// Gives a jump's powers their values. False if the count is too large for that.
+    fn raise_bases(&self, step: &Move, state: &mut State) -> bool {
+        let Ok(count) = u32::try_from(state.exact[step.count()]) else {
+            return step.bases.is_empty();
+        };
+        for (variable, &(residue, exact)) in (step.count() + 1..).zip(&step.bases) {
+            state.residues[variable] = prime::power(residue, count, self.prime);
+            state.exact[variable] = exact.checked_pow(count).unwrap_or(INEXACT);
+        }
+        true
     }
 
     /// A value up to some multiples of a guard's constant.

@@ -116,27 +116,37 @@ impl Solution {
 /// Solves at the degree asked for, or failing that at the highest that the budget allows.
 pub(crate) fn solve(model: &Model, degree: Degree, budget: &Budget) -> Solution {
     let Ok(terrain) = Terrain::new(model, budget) else { return Solution::empty(model, degree) };
-    let Ok((plan, scouted)) = plan(&terrain, degree, budget) else {
+    let mut solution = solve_or_descend(&terrain, degree, budget);
+    // An attempt that failed at one location may have shown that another has no more to find.
+    for (at, (space, status)) in solution.spaces.iter().zip(&mut solution.completeness).enumerate()
+    {
+        if *status != Completeness::Complete
+            && terrain.bound(at, space.degree) == Some(space.dimension())
+        {
+            *status = Completeness::Complete;
+        }
+    }
+    solution
+}
+
+fn solve_or_descend(terrain: &Terrain, degree: Degree, budget: &Budget) -> Solution {
+    let model = &terrain.model;
+    let Ok((plan, scouted)) = plan(terrain, degree, budget) else {
         return Solution::empty(model, degree);
     };
-    let attempt = |cap: u32| {
-        let capped = plan.capped(cap);
-        let reserve = if cap <= 1 { 0 } else { budget.remaining() / 4 };
-        let solution = (cap <= 1 || !capped.is_hopeless(budget)).then(|| {
-            budget.keeping(reserve, |budget| solve_at(&terrain, &capped, scouted.as_ref(), budget))
-        })?;
-        Some(solution.map(|solution| solution.short_of(&plan)))
+    let attempt = |lower: &Plan, reserve: u64| {
+        let solve = |budget: &Budget| solve_at(terrain, lower, scouted.as_ref(), budget);
+        budget.keeping(reserve, solve).map(|solution| solution.short_of(&plan)).ok()
     };
     // Linear invariants matter most, and a higher degree that falls short may have missed some.
-    let (mut cap, mut linear) = (plan.highest(), None);
-    let mut solve_linear = || linear.get_or_insert_with(|| attempt(1).and_then(Result::ok)).clone();
-    while cap > 1 {
-        match attempt(cap) {
-            Some(Ok(solution)) if !solution.is_undecided => return solution,
-            Some(Ok(solution)) => return solution.joined(solve_linear(), budget),
-            Some(Err(_)) if solve_linear().is_none() => break,
-            Some(Err(_)) => cap = if cap == 3 { 2 } else { cap / 2 },
-            None => cap -= 1,
+    let (mut lower, mut linear) = (plan.within(budget), None);
+    let mut solve_linear = || linear.get_or_insert_with(|| attempt(&plan.capped(1), 0)).clone();
+    while let cap @ 2.. = lower.highest() {
+        match attempt(&lower, budget.remaining() / 4) {
+            Some(solution) if !solution.is_undecided => return solution,
+            Some(solution) => return solution.joined(solve_linear(), budget),
+            None if solve_linear().is_none() => break,
+            None => lower = lower.capped(if cap == 3 { 2 } else { cap / 2 }).within(budget),
         }
     }
     solve_linear().unwrap_or_else(|| Solution::empty(model, degree))
@@ -189,23 +199,22 @@ fn settle(
     budget: &Budget,
 ) -> Counted<(Proposal, Option<Facts>)> {
     samples.refine(degrees, &[], budget);
-    let mut aims = 0..AIMS;
+    let (mut aims, mut primes) = (0..AIMS, Primes::One);
     loop {
-        let proposal = samples.propose(degrees, Primes::AsNeeded, budget)?;
-        let mut facts = Facts::of(&proposal.spaces);
-        let is_short = |to: LocationId| proposal.spaces[to.0].dimension() < proposal.bounds[to.0];
-        let suspects = if proposal.is_lifted() {
+        let proposal = samples.propose(degrees, primes, budget)?;
+        let (mut facts, is_lifted) = (Facts::of(&proposal.spaces), proposal.is_lifted());
+        let suspects = if is_lifted {
             budget.share(2, |budget| facts.failures(model, SUSPECTS, budget))
         } else {
+            let is_short = |to: LocationId| !proposal.is_lifted_at(to.0);
             let all = 0..model.transitions.len();
-            Ok(all
-                .filter(|&it| model.transitions[it].to.is_some_and(is_short))
-                .take(4 * SUSPECTS)
-                .collect())
+            Ok(all.filter(|&it| model.transitions[it].to.is_some_and(is_short)).collect())
         };
         match suspects.as_deref() {
-            Ok([]) if proposal.is_lifted() => return Ok((proposal, Some(facts))),
+            Ok([]) if is_lifted => return Ok((proposal, Some(facts))),
             Ok(suspects) if aims.next().is_some() && samples.refine(degrees, suspects, budget) => {}
+            // Large coefficients mostly mean too few states, so more primes are the last resort.
+            _ if !is_lifted && primes == Primes::One => primes = Primes::AsNeeded,
             _ => return Ok((proposal, None)),
         }
     }
@@ -218,7 +227,10 @@ fn solve_at(
     budget: &Budget,
 ) -> Counted<Solution> {
     let model = &terrain.model;
-    let mut samples = Samples::new(terrain, plan.demand(0), budget)?.with_finds_of(scouted);
+    let mut samples = match scouted {
+        Some(scouted) if plan.highest() == 1 => scouted.again(),
+        _ => Samples::new(terrain, plan.demand(0), budget)?.with_finds_of(scouted),
+    };
     if let Some(solution) = at_first_sight(model, &mut samples, &plan.degrees, budget)? {
         return Ok(solution);
     }

@@ -13,26 +13,40 @@ use crate::algebra::{Monomial, Polynomial, prime};
 use crate::budget::{Budget, Counted, OutOfBudget};
 use crate::model::Model;
 use crate::random::Random;
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
+use std::collections::BTreeMap;
 
 /// Enough for coefficients of about 1,700 bits.
 const MAX_PRIMES: usize = 64;
 
 /// The most times that candidates are refuted and found anew, in one refinement.
 const MAX_HUNTS: usize = 16;
-/// The fruitless walks after which a transition is given up, and the same where a proof fails on it.
+/// The fruitless walks after which a transition is given up, and the walks shared by those on which a proof fails.
 const TRIES: usize = 12;
-const AIMED_TRIES: usize = 160;
+const AIMED_TRIES: usize = 320;
 
 /// An algebraic model, with the jumps that are worked out when random runs prove not to be enough.
 pub(super) struct Terrain {
     pub model: Model,
     jumps: OnceCell<Vec<Shortcut>>,
+    /// By location and degree, the least bound that any samples have given. It outlasts a failed attempt.
+    bounds: RefCell<BTreeMap<(usize, u32), usize>>,
 }
 
 impl Terrain {
     pub fn new(model: &Model, budget: &Budget) -> Counted<Self> {
-        Ok(Self { model: model.algebraic(budget)?, jumps: OnceCell::new() })
+        let model = model.algebraic(budget)?;
+        Ok(Self { model, jumps: OnceCell::new(), bounds: RefCell::default() })
+    }
+
+    /// No more invariants than this exist at the location, up to that degree.
+    pub fn bound(&self, location: usize, degree: u32) -> Option<usize> {
+        self.bounds.borrow().get(&(location, degree)).copied()
+    }
+
+    fn note_bound(&self, location: usize, degree: u32, bound: usize) {
+        let least = self.bound(location, degree).map_or(bound, |known| known.min(bound));
+        self.bounds.borrow_mut().insert((location, degree), least);
     }
 }
 
@@ -42,8 +56,8 @@ pub(super) struct Samples<'a> {
     points: Vec<Points>,
     prime: u32,
     demand: Demand,
-    /// For each location, the relations up to the degree that was last asked for, until one is refuted.
-    relations: Vec<Option<Vec<Relation>>>,
+    /// For each location, the relations up to `degrees` and their dimension, until one is refuted.
+    relations: Vec<Option<(Vec<Relation>, usize)>>,
     degrees: Vec<u32>,
     hunter: Option<Hunter>,
 }
@@ -55,8 +69,12 @@ pub(super) struct Proposal {
 }
 
 impl Proposal {
+    pub fn is_lifted_at(&self, location: usize) -> bool {
+        self.spaces[location].dimension() == self.bounds[location]
+    }
+
     pub fn is_lifted(&self) -> bool {
-        self.spaces.iter().zip(&self.bounds).all(|(space, &bound)| space.dimension() == bound)
+        (0..self.spaces.len()).all(|location| self.is_lifted_at(location))
     }
 }
 
@@ -91,6 +109,12 @@ impl<'a> Samples<'a> {
         Ok(Self { terrain, points, prime, demand, relations, degrees, hunter: None })
     }
 
+    /// The same states and relations.
+    pub fn again(&self) -> Self {
+        let (relations, degrees) = (self.relations.clone(), self.degrees.clone());
+        Self { points: self.points.clone(), relations, degrees, hunter: None, ..*self }
+    }
+
     /// With the states that a hunt has added to `earlier`, which random runs would not find again.
     pub fn with_finds_of(mut self, earlier: Option<&Self>) -> Self {
         if let Some(earlier) = earlier.filter(|it| it.hunter.is_some() && it.prime == self.prime) {
@@ -104,16 +128,23 @@ impl<'a> Samples<'a> {
         if self.degrees != degrees {
             (self.degrees, self.relations) = (degrees.to_vec(), vec![None; degrees.len()]);
         }
-        for ((known, points), &degree) in self.relations.iter_mut().zip(&self.points).zip(degrees) {
-            if known.is_none() {
-                *known = Some(vanishing::relations(points, degree, self.prime, budget)?);
-            }
+        let mut due: Vec<_> =
+            (0..degrees.len()).filter(|&at| self.relations[at].is_none()).collect();
+        // If the budget ends, the small locations have their bounds.
+        due.sort_by_key(|&at| Monomial::count(self.points[at].variables, degrees[at]));
+        for at in due {
+            let relations =
+                vanishing::relations(&self.points[at], degrees[at], self.prime, budget)?;
+            let leading: Vec<_> = relations.iter().map(leader).collect();
+            let bound = dimension(&leading, self.points[at].variables, degrees[at]);
+            self.terrain.note_bound(at, degrees[at], bound);
+            self.relations[at] = Some((relations, bound));
         }
         Ok(())
     }
 
     fn relations_at(&self, location: usize) -> &[Relation] {
-        self.relations[location].as_deref().unwrap_or_default()
+        self.relations[location].as_ref().map_or(&[], |it| &it.0)
     }
 
     /// How many variables no linear relation determines. A location that was never reached is not
@@ -129,8 +160,7 @@ impl<'a> Samples<'a> {
     }
 
     fn bound_at(&self, location: usize) -> usize {
-        let leading: Vec<_> = self.relations_at(location).iter().map(leader).collect();
-        dimension(&leading, self.points[location].variables, self.degrees[location])
+        self.relations[location].as_ref().map_or(usize::MAX, |it| it.1)
     }
 
     /// Adds states that refute the relations, until none is found or half of the budget is gone.
@@ -139,15 +169,23 @@ impl<'a> Samples<'a> {
         let total = |it: &Self| it.points.iter().map(|points| points.count).sum::<usize>();
         let mut tries =
             vec![if suspects.is_empty() { TRIES } else { 0 }; self.terrain.model.transitions.len()];
-        suspects.iter().for_each(|&suspect| tries[suspect] = AIMED_TRIES);
+        suspects
+            .iter()
+            .for_each(|&suspect| tries[suspect] = (AIMED_TRIES / suspects.len()).max(2 * TRIES));
         let before = total(self);
         budget.share(2, |budget| {
             for _ in 0..MAX_HUNTS {
-                let known = total(self);
-                if self.hunt(degrees, &tries, budget).is_err() || total(self) == known {
+                if self.hunt(degrees, &tries, budget).is_err() {
                     break;
                 }
-                tries.fill(TRIES);
+                // Only where relations were refuted is there anything new to refute.
+                for (tries, transition) in tries.iter_mut().zip(&self.terrain.model.transitions) {
+                    let is_changed = transition.to.is_some_and(|to| self.relations[to.0].is_none());
+                    *tries = if is_changed { TRIES } else { 0 };
+                }
+                if !tries.contains(&TRIES) {
+                    break;
+                }
             }
         });
         total(self) > before
@@ -163,12 +201,12 @@ impl<'a> Samples<'a> {
             let lacking = Monomial::count(self.free_at(at), degrees[at]).saturating_sub(standard);
             (!relations.is_empty()).then(|| Quarry {
                 mixture: vanishing::mix(relations, self.prime, &mut random),
-                wanted: 8 + 2 * (variables + lacking.min(MAX_COLUMNS)),
+                wanted: 6 + relations.len() + lacking.min(MAX_COLUMNS) * 3 / 2,
             })
         };
         let mut quarries: Vec<_> = (0..self.points.len()).map(quarry).collect();
         if self.hunter.is_none() {
-            let Terrain { model, jumps } = self.terrain;
+            let Terrain { model, jumps, .. } = self.terrain;
             let jumps = jumps.get_or_init(|| budget.share(2, |it| shortcut::jumps(model, it)));
             self.hunter = Hunter::new(model, jumps, self.prime);
         }

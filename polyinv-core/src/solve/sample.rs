@@ -125,8 +125,8 @@ pub(super) fn sample(
     } else {
         Monomial::count(inputs, demand.degree).min(demand.monomials)
     };
-    let rarity = if machine.moves.iter().any(|step| step.is_rare()) { 2 } else { 1 };
-    let runs = (distinct + distinct / 4 + 6 + 3 * starts.len()) * rarity;
+    let is_guarded = machine.moves.iter().any(|step| step.is_rare());
+    let runs = distinct + distinct / 4 + 6 + 3 * starts.len();
     let mut sampler = Sampler {
         machine,
         budget,
@@ -140,7 +140,7 @@ pub(super) fn sample(
         visits: vec![0; model.locations.len()],
         weights: vec![1; model.transitions.len()],
         spread: 0,
-        steps_left: effort * (20_000 + 40 * demand.monomials * model.locations.len()),
+        steps_left: effort * (4000 + 20 * demand.monomials * model.locations.len()),
         reserve: budget.remaining() / 3 * 2,
         has_chosen: starts.len() > 1,
     };
@@ -154,7 +154,7 @@ pub(super) fn sample(
             let rounds = match run {
                 0 => demand.monomials + if demand.round == 0 { 16 } else { 256 * effort },
                 _ => {
-                    let variety = if nests[nest].exits > 0 && inputs < 2 { run % 32 } else { 0 };
+                    let variety = if nests[nest].exits > 0 && inputs < 2 { run % 12 } else { 0 };
                     let ruler = (demand.monomials << (run + 3 * nest).trailing_zeros()) / runs;
                     (demand.degree as usize + 1 + variety + ruler) << demand.round
                 }
@@ -162,7 +162,7 @@ pub(super) fn sample(
             next = sampler.stay(&choices, &mut nests[nest], at, state, rounds)?;
             // A run that finds no way out goes on from an earlier one's, so later loops are not starved.
             match (&next, &mut nests[nest].ways_out) {
-                (Some(way), ways) if ways.len() < MAX_WAYS_OUT && rarity > 1 => {
+                (Some(way), ways) if ways.len() < MAX_WAYS_OUT && is_guarded => {
                     ways.push(way.clone())
                 }
                 (None, ways) if !ways.is_empty() => {
@@ -198,7 +198,7 @@ impl Sampler<'_> {
         rounds: usize,
     ) -> Counted<Option<(usize, State)>> {
         let effort = 1 << (2 * self.demand.round);
-        let patience = if nest.failures < 2 { 1200 * effort } else { 2 * nest.longest_wait + 24 };
+        let patience = if nest.failures < 2 { 48 * effort } else { 2 * nest.longest_wait + 8 };
         let leave_after = if self.random.one_in(8) { 0 } else { self.random.below(rounds + 1) };
         let (mut at, mut next, mut exit) = (head, State::default(), None);
         let (mut done, mut waited, mut notable, mut wants_exit) = (0, 0, 0usize, true);

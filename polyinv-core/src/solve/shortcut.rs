@@ -18,13 +18,15 @@ const MAX_EXTENSIONS: usize = 24;
 /// The work limit of one jump.
 const JUMP_UNITS: u64 = 10_000;
 
-/// A transition with further conditions. In a jump, the last fresh value is the *count* of rounds.
+/// A transition with further conditions. In a jump, one fresh value is the *count* of rounds.
 #[derive(Clone)]
 pub(super) struct Shortcut {
     pub transition: Transition,
     /// Each must be a natural number.
     pub naturals: Vec<Polynomial>,
     pub drifts: Vec<Drift>,
+    /// The last fresh values come after the count, and are these bases to the power of it.
+    pub bases: Vec<Rational>,
     sources: usize,
 }
 
@@ -33,6 +35,18 @@ pub(super) struct Shortcut {
 pub(super) struct Drift {
     pub start: Polynomial,
     pub step: Polynomial,
+}
+
+/// How a value goes from round to round.
+enum Course {
+    /// The value, its change in a round, the change of that, and so on until one is zero.
+    Polynomial(Vec<Polynomial>),
+    /// Each round multiplies `part` of it by `base`.
+    Geometric {
+        part: Polynomial,
+        base: Rational,
+    },
+    Unknown,
 }
 
 /// The jumps of each loop nest that has an equality guard to reach.
@@ -106,7 +120,13 @@ fn laps(
 impl Shortcut {
     fn plain(transition: &Transition, model: &Model) -> Self {
         let sources = model.names(transition.from).len();
-        Self { transition: transition.clone(), naturals: Vec::new(), drifts: Vec::new(), sources }
+        Self {
+            transition: transition.clone(),
+            naturals: Vec::new(),
+            drifts: Vec::new(),
+            bases: Vec::new(),
+            sources,
+        }
     }
 
     fn target(&self) -> usize {
@@ -117,7 +137,7 @@ impl Shortcut {
         self.sources + self.transition.fresh
     }
 
-    /// The same with variables replaced, if no condition is then plainly false. Drifts are not kept.
+    /// The same with variables replaced, if no condition is then plainly false. It has no drifts or bases.
     fn substituted(&self, images: &[Polynomial], budget: &Budget) -> Counted<Option<Self>> {
         let all = |list: &[Polynomial]| -> Counted<Vec<_>> {
             list.iter().map(|it| it.compose(images, budget)).collect()
@@ -138,10 +158,16 @@ impl Shortcut {
         naturals.retain(|it| it.degree() > 0);
         let transition =
             Transition { guards, updates: all(&self.transition.updates)?, ..self.transition };
-        Ok(Some(Self { transition, naturals, drifts: Vec::new(), sources: self.sources }))
+        Ok(Some(Self {
+            transition,
+            naturals,
+            drifts: Vec::new(),
+            bases: Vec::new(),
+            sources: self.sources,
+        }))
     }
 
-    /// This, then `next` with `fresh` for its fresh values. Neither has drifts.
+    /// This, then `next` with `fresh` for its fresh values.
     fn then_with(
         &self,
         next: &Self,
@@ -164,6 +190,9 @@ impl Shortcut {
 
     /// This jump, as far as an equation of `exit` demands, and then `exit`.
     fn until(&self, exit: &Self, budget: &Budget) -> Counted<Option<Self>> {
+        if !self.bases.is_empty() {
+            return Ok(None);
+        }
         let (count, mut jump) = (self.width() - 1, self.clone());
         for Drift { start, step } in std::mem::take(&mut jump.drifts) {
             let Some(step) = step.as_constant() else { return Ok(None) };
@@ -197,11 +226,22 @@ impl Shortcut {
     fn repeated_after(&self, first: &Self, budget: &Budget) -> Counted<Option<Self>> {
         let (count, mut jump) = (Polynomial::variable(self.width()), first.clone());
         for update in &mut jump.transition.updates {
-            let Some(differences) = self.differences(update, budget)? else { return Ok(None) };
-            *update = newton(&differences, &count, budget)?;
+            let mut geometric = Polynomial::zero();
+            let mut course = self.course(update, budget)?;
+            if let Course::Geometric { part, base } = course {
+                let power = Polynomial::variable(self.width() + 1 + jump.bases.len());
+                jump.bases.push(base);
+                geometric = part.times(&power, budget)?;
+                course = self.course(&(&*update - &part), budget)?;
+            }
+            let Course::Polynomial(differences) = course else { return Ok(None) };
+            *update = newton(&differences, &count, budget)? + geometric;
         }
         let course = |it: &Polynomial| {
-            self.differences(&it.compose(&first.transition.updates, budget)?, budget)
+            Ok(match self.course(&it.compose(&first.transition.updates, budget)?, budget)? {
+                Course::Polynomial(differences) => Some(differences),
+                _ => None,
+            })
         };
         for guard in &self.transition.guards {
             match (course(&guard.polynomial)?.as_deref(), guard.relation) {
@@ -225,22 +265,33 @@ impl Shortcut {
             }
         }
         jump.naturals.push(count);
-        jump.transition.fresh += 1;
+        jump.transition.fresh += 1 + jump.bases.len();
         let is_false = |guard: &Guard| guard.truth() == Some(false);
         Ok((!jump.transition.guards.iter().any(is_false)).then_some(jump))
     }
 
-    /// A value, its change in a round, the change of that, and so on, if that soon comes to zero.
-    fn differences(&self, value: &Polynomial, budget: &Budget) -> Counted<Option<Vec<Polynomial>>> {
+    fn course(&self, value: &Polynomial, budget: &Budget) -> Counted<Course> {
         let (mut all, mut next) = (Vec::new(), value.clone());
-        while !next.is_zero() {
+        while let Some((_, leading)) = next.leading() {
             if all.len() > MAX_ORDER || next.degree() as usize > MAX_ORDER {
-                return Ok(None);
+                return Ok(Course::Unknown);
             }
             let change = next.compose(&self.transition.updates, budget)? - next.clone();
+            if let Some(rate) = change.leading().map(|it| it.1.over(leading))
+                && change == next.scaled(&rate)
+            {
+                let part = all.iter().fold(next, |part, _| part.scaled(&rate.inverse()));
+                let base = rate.plus(&Rational::ONE);
+                // A part that vanishes after one round is left to the rounds before the count.
+                return Ok(if base.is_zero() {
+                    Course::Unknown
+                } else {
+                    Course::Geometric { part, base }
+                });
+            }
             all.push(std::mem::replace(&mut next, change));
         }
-        Ok(Some(all))
+        Ok(Course::Polynomial(all))
     }
 }
 

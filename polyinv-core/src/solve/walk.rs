@@ -130,7 +130,7 @@ impl<'a> Walk<'a> {
         if !jumps.is_empty() {
             let jump = jumps[self.random.below(jumps.len())];
             self.machine.draw(jump, &mut self.states[now], self.random, self.gait.spread);
-            self.states[now].set(self.machine.moves[jump].width() - 1, 0, self.machine.prime);
+            self.states[now].set(self.machine.moves[jump].count(), 0, self.machine.prime);
             if self.take_as_drawn(jump)? {
                 if self.take(index)? || self.mend(index, now)? {
                     return Ok(true);
