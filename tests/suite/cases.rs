@@ -13,8 +13,16 @@ use polyinv_core::Budget;
 use polyinv_core::algebra::{Ideal, Polynomial};
 use polyinv_core::rust::{Crate, LoopReport, Options, Sense, SourceFile, Status};
 
-pub const FILES: [&str; 7] =
-    ["classic.rs", "hazards.rs", "idioms.rs", "kinds.rs", "paper.rs", "standard.rs", "traps.rs"];
+pub const FILES: [&str; 8] = [
+    "classic.rs",
+    "guards.rs",
+    "hazards.rs",
+    "idioms.rs",
+    "kinds.rs",
+    "paper.rs",
+    "standard.rs",
+    "traps.rs",
+];
 
 /// Reads an equation, and adds any new names in it to `names`.
 pub fn equation(text: &str, names: &mut Vec<String>) -> Polynomial {

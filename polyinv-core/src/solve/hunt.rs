@@ -165,3 +165,88 @@ impl Route<'_> {
         Ok(!self.moves.is_empty())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::{Polynomial, prime};
+    use crate::solve::machine::{State, Taken};
+    use crate::solve::shortcut;
+    use std::collections::BTreeSet;
+
+    /// From, to, guards and updates, over `i`, `j`, `s` and `h`, which start at zero.
+    type Step<'a> = (usize, usize, &'a [&'a str], &'a [(&'a str, &'a str)]);
+
+    fn model(steps: &[Step]) -> Model {
+        let (mut model, names) = (Model::new(), ["i", "j", "s", "h"]);
+        let places = ["a", "b", "c"].map(|it| model.add_location(it, names));
+        names
+            .iter()
+            .fold(model.start(places[0]), |start, name| start.set(name, "0"))
+            .add()
+            .unwrap();
+        for &(from, to, guards, updates) in steps {
+            let step = model.step(places[from], places[to]);
+            let step = guards.iter().fold(step, |step, guard| step.when(guard));
+            updates.iter().fold(step, |step, (name, value)| step.set(name, value)).add().unwrap();
+        }
+        model.algebraic(&Budget::default()).unwrap()
+    }
+
+    /// Every state of a model that has no fresh values and ends, by single steps.
+    fn reachable(model: &Model, prime: u32) -> BTreeSet<(usize, Vec<u32>)> {
+        let machine = Machine::new(model, &[], prime).unwrap();
+        let (mut seen, mut pending) = (BTreeSet::new(), vec![(None, State::default())]);
+        while let Some((at, mut state)) = pending.pop() {
+            for (index, step) in machine.moves.iter().enumerate().filter(|it| it.1.source == at) {
+                let mut next = State::default();
+                if machine.apply(index, &mut state, &mut next) != Taken::No
+                    && seen.insert((step.target, next.residues.clone()))
+                {
+                    pending.push((Some(step.target), next));
+                }
+            }
+        }
+        seen
+    }
+
+    #[test]
+    fn walks_reach_the_end_of_long_loops_and_no_state_that_single_steps_do_not() {
+        let count = ("i", "i + 1");
+        let sums: &[Step] = &[
+            (0, 0, &["i != 9000"], &[count, ("j", "j + i"), ("s", "s + j"), ("h", "31*h + i")]),
+            (0, 2, &["i == 9000"], &[]),
+        ];
+        let delayed: &[Step] = &[
+            (0, 0, &["i != 9000"], &[("i", "i + 3"), ("j", "i"), ("s", "j"), ("h", "1 - h")]),
+            (0, 2, &["i == 9000", "h == 0"], &[]),
+        ];
+        let carry: &[Step] = &[
+            (0, 0, &["i != 9001", "j != 15"], &[count, ("j", "j + 1")]),
+            (0, 0, &["i != 9001", "j == 15"], &[count, ("j", "0"), ("s", "s + 1")]),
+            (0, 2, &["i == 9001"], &[]),
+        ];
+        let triangle: &[Step] = &[
+            (0, 1, &["i != 300"], &[("j", "i")]),
+            (1, 1, &["j != 300"], &[("j", "j + 1"), ("s", "s + j")]),
+            (1, 0, &["j == 300"], &[count]),
+            (0, 2, &["i == 300"], &[]),
+        ];
+        let (prime, budget) = (prime::primes().next().unwrap(), Budget::default());
+        for model in [sums, delayed, carry, triangle].map(model) {
+            let mut hunter = Hunter::new(&model, &shortcut::jumps(&model, &budget), prime).unwrap();
+            let mut points = vec![Points::new(4); 3];
+            let anything = || Evaluator::new(&Polynomial::integer(1), prime).unwrap();
+            let mut quarries = [(); 3].map(|()| Some(Quarry { mixture: anything(), wanted: 2000 }));
+            let tries = vec![200; model.transitions.len()];
+            hunter.hunt(&mut points, &mut quarries, &tries, 12, &budget).unwrap();
+            assert!(points[2].count > 0, "{model:?}");
+            let real = reachable(&model, prime);
+            for (at, points) in points.iter().enumerate() {
+                for state in (0..points.count).map(|index| points.get(index)[..4].to_vec()) {
+                    assert!(real.contains(&(at, state)), "{model:?}");
+                }
+            }
+        }
+    }
+}

@@ -313,11 +313,12 @@ impl Machine {
         true
     }
 
-    /// A value up to some multiples of a guard's constant.
+    /// A value that is some multiples of a guard's constant, or a great many.
     pub fn large_value(&self, random: &mut Random) -> i64 {
         let landmark = self.landmarks.get(random.below(self.landmarks.len().max(1)));
-        let size = landmark.map_or(0, |it| it.unsigned_abs()).clamp(4, 1 << 24) as usize;
-        random.below(16 * size) as i64
+        let size = landmark.map_or(0, |it| it.unsigned_abs()).clamp(4, 1 << 24);
+        let scale = 4 * (1 + random.below(4));
+        (random.next() % (size << scale)) as i64
     }
 
     fn small_value(&self, random: &mut Random, spread: usize) -> i64 {

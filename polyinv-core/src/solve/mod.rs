@@ -9,6 +9,7 @@ mod propose;
 mod sample;
 mod shortcut;
 mod space;
+mod terrain;
 mod vanishing;
 mod walk;
 
@@ -20,8 +21,9 @@ use crate::budget::{Budget, Counted};
 use crate::model::{LocationId, Model};
 use degree::Plan;
 use induction::Facts;
-use propose::{Primes, Proposal, Samples, Terrain};
+use propose::{Primes, Proposal, Samples};
 use sample::Demand;
+use terrain::Terrain;
 
 /// Rounds of sampling, each four times the size of the one before.
 const ROUNDS: u32 = 4;
@@ -299,7 +301,11 @@ pub(crate) fn check(
         facts.add(location, claim.clone());
         return Ok(Check::Proved(facts.lists));
     }
-    let samples = Samples::new(&terrain, Demand { monomials: 16, degree: 3, round: 0 }, budget)?;
+    let mut samples =
+        Samples::new(&terrain, Demand { monomials: 16, degree: 3, round: 0 }, budget)?;
+    if !samples.refutes(location, claim, budget)? {
+        budget.share(8, |budget| samples.challenge(location, claim, budget));
+    }
     if samples.refutes(location, claim, budget)? {
         return Ok(Check::False);
     }

@@ -21,6 +21,10 @@ pub(super) struct Points {
 }
 
 impl Points {
+    pub fn new(variables: usize) -> Self {
+        Self { variables, ..Self::default() }
+    }
+
     #[inline(always)]
     pub fn get(&self, index: usize) -> &[u32] {
         self.values.as_slice().split_at(index * self.variables).1
@@ -132,11 +136,7 @@ pub(super) fn sample(
         budget,
         demand,
         random: Random::new(machine.prime.into()),
-        points: model
-            .locations
-            .iter()
-            .map(|l| Points { variables: l.variables.len(), ..Points::default() })
-            .collect(),
+        points: model.locations.iter().map(|l| Points::new(l.variables.len())).collect(),
         visits: vec![0; model.locations.len()],
         weights: vec![1; model.transitions.len()],
         spread: 0,

@@ -257,7 +257,11 @@ impl Shortcut {
             match course(natural)?.as_deref() {
                 Some([]) => {}
                 Some([fixed]) => jump.naturals.push(fixed.clone()),
-                Some([start, step]) if step.as_constant().is_some_and(|it| it.is_integer()) => {
+                Some([start, step]) => {
+                    // With a whole step, what lies between two natural numbers is one too.
+                    if !step.as_constant().is_some_and(|it| it.is_integer()) {
+                        jump.naturals.push(start + step);
+                    }
                     let last = start + &count.offset(-1).times(step, budget)?;
                     jump.naturals.extend([start.clone(), last]);
                 }

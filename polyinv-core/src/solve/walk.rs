@@ -1,7 +1,7 @@
 //! One run that is steered along given moves. Where an equality guard is in the way, it changes an
 //! earlier input or the count of a jump so that the guard holds.
 
-use super::evaluator::{INEXACT, exact_quotient};
+use super::evaluator::{Evaluator, INEXACT};
 use super::machine::{Machine, State, Taken};
 use super::sample::Points;
 use crate::budget::{Budget, Counted};
@@ -10,6 +10,8 @@ use crate::random::Random;
 /// How far back, and at how many inputs, a walk looks to meet a guard.
 const MAX_LOOKBACK: usize = 16;
 const MAX_PROBES: usize = 6;
+/// The most jumps in a row towards one guard.
+const MAX_JUMPS: usize = 3;
 
 /// The moves at one location.
 #[derive(Clone, Default)]
@@ -85,10 +87,7 @@ impl<'a> Walk<'a> {
     /// Takes a move if it is enabled.
     pub fn take(&mut self, index: usize) -> Counted<bool> {
         let (machine, now) = (self.machine, self.moves.len());
-        if self.states.len() < now + 2 {
-            self.states.push(State::default());
-        }
-        machine.draw(index, &mut self.states[now], self.random, self.gait.spread);
+        self.draw(index);
         let step = &machine.moves[index];
         for input in step.inputs().filter(|_| self.gait.is_wide && !step.is_jump) {
             if self.random.one_in(3) {
@@ -98,7 +97,14 @@ impl<'a> Walk<'a> {
         self.take_as_drawn(index)
     }
 
+    fn draw(&mut self, index: usize) {
+        self.machine.draw(index, &mut self.states[self.moves.len()], self.random, self.gait.spread);
+    }
+
     fn take_as_drawn(&mut self, index: usize) -> Counted<bool> {
+        if self.states.len() < self.moves.len() + 2 {
+            self.states.push(State::default());
+        }
         self.budget.spend(2 * self.machine.moves[index].cost)?;
         let (before, after) = self.states.split_at_mut(self.moves.len() + 1);
         let taken = self.machine.apply(index, &mut before[self.moves.len()], &mut after[0]);
@@ -126,55 +132,91 @@ impl<'a> Walk<'a> {
         if !self.machine.moves[index].is_rare() {
             return Ok(false);
         }
-        let (jumps, now) = (&self.ways[at].jumps, self.moves.len());
-        if !jumps.is_empty() {
-            let jump = jumps[self.random.below(jumps.len())];
-            self.machine.draw(jump, &mut self.states[now], self.random, self.gait.spread);
-            self.states[now].set(self.machine.moves[jump].count(), 0, self.machine.prime);
-            if self.take_as_drawn(jump)? {
-                if self.take(index)? || self.mend(index, now)? {
+        // Longer jumps come later in the list, and must be taken first.
+        let jumps = &self.ways[at].jumps;
+        let mut chosen = MAX_JUMPS;
+        for (position, &jump) in jumps.iter().enumerate().rev() {
+            if self.random.below(position + 1) < chosen {
+                chosen -= 1;
+                if self.jump_towards(jump, index)? && self.take(index)? {
                     return Ok(true);
                 }
-                self.moves.pop();
-                self.machine.draw(index, &mut self.states[now], self.random, self.gait.spread);
             }
         }
-        self.mend(index, now.saturating_sub(MAX_LOOKBACK))
+        self.draw(index);
+        self.mend(index)
     }
 
-    /// Takes a move whose fresh values are drawn, by changing inputs of the moves from `earliest` on.
-    fn mend(&mut self, index: usize, earliest: usize) -> Counted<bool> {
-        for guard in &self.machine.moves[index].rare {
-            let miss = guard.exact(&self.state().exact);
-            let (machine, now, mut is_met) = (self.machine, self.moves.len(), miss == 0);
-            let (mut at, mut probes) = (now, 0);
-            while !is_met && miss != INEXACT && at > earliest {
-                at -= 1;
-                for input in machine.moves[self.moves[at]].inputs().rev() {
-                    probes += 1;
-                    if is_met || probes > MAX_PROBES {
-                        break;
-                    }
-                    // The guard is taken to be linear in the input. The second replay checks that.
-                    let value = self.states[at].exact[input];
-                    self.replay(at, input, value.saturating_add(1), Machine::update)?;
-                    let slope = guard.exact(&self.drafts[now].exact).checked_sub(miss);
-                    let change = exact_quotient(miss, slope.unwrap_or(0));
-                    let Some(root) = value.checked_sub(change).filter(|_| change != INEXACT) else {
-                        continue;
-                    };
-                    is_met = self.replay(at, input, root, Machine::apply)?
-                        && guard.exact(&self.drafts[now].exact) == 0;
-                    if is_met {
-                        self.states[at..=now].swap_with_slice(&mut self.drafts[at..=now]);
-                    }
-                }
+    /// Takes a jump as far as it can go without passing a guard of `goal`, if it leads there at all.
+    fn jump_towards(&mut self, jump: usize, goal: usize) -> Counted<bool> {
+        let (machine, at) = (self.machine, self.moves.len());
+        let count = machine.moves[jump].count();
+        self.draw(jump);
+        self.states[at].set(count, 0, machine.prime);
+        if !self.take_as_drawn(jump)? {
+            return Ok(false);
+        }
+        self.draw(goal);
+        for guard in &machine.moves[goal].rare {
+            if let Some((miss, slope)) = self.probe(guard, at, count)?
+                && miss.signum() != slope.signum()
+                && self.replay(at, count, -miss / slope, Machine::apply)?
+            {
+                self.adopt_draft(at);
+                return Ok(true);
             }
-            if !is_met {
+        }
+        self.moves.pop();
+        Ok(false)
+    }
+
+    /// Takes a move whose fresh values are drawn, by changing inputs of earlier moves.
+    fn mend(&mut self, index: usize) -> Counted<bool> {
+        for guard in &self.machine.moves[index].rare {
+            if guard.exact(&self.state().exact) != 0 && !self.meet(guard)? {
                 return Ok(false);
             }
         }
         self.take_as_drawn(index)
+    }
+
+    /// Solves a guard for one of the latest inputs. It is taken to be linear in that, and then checked.
+    fn meet(&mut self, guard: &Evaluator) -> Counted<bool> {
+        let (machine, now, mut probes) = (self.machine, self.moves.len(), 0..MAX_PROBES);
+        for at in (now.saturating_sub(MAX_LOOKBACK)..now).rev() {
+            for (input, _) in machine.moves[self.moves[at]].inputs().rev().zip(&mut probes) {
+                if let Some((miss, slope)) = self.probe(guard, at, input)?
+                    && miss % slope == 0
+                    && let Some(root) = self.states[at].exact[input].checked_sub(miss / slope)
+                    && self.replay(at, input, root, Machine::apply)?
+                    && guard.exact(&self.drafts[now].exact) == 0
+                {
+                    self.adopt_draft(at);
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// A guard's value now, and its change if an earlier input were one more, unless that is zero.
+    fn probe(&mut self, guard: &Evaluator, at: usize, input: usize) -> Counted<Option<(i64, i64)>> {
+        let (miss, value) = (guard.exact(&self.state().exact), self.states[at].exact[input]);
+        if miss == INEXACT || value == INEXACT {
+            return Ok(None);
+        }
+        self.replay(at, input, value.saturating_add(1), Machine::update)?;
+        let moved = guard.exact(&self.drafts[self.moves.len()].exact);
+        Ok(moved
+            .checked_sub(miss)
+            .filter(|&slope| moved != INEXACT && slope != 0)
+            .map(|it| (miss, it)))
+    }
+
+    /// The draft must have passed every guard.
+    fn adopt_draft(&mut self, from: usize) {
+        let drafted = from..=self.moves.len();
+        self.states[drafted.clone()].swap_with_slice(&mut self.drafts[drafted]);
     }
 
     /// Drafts the walk from one move on, with another value for one of its inputs.

@@ -7,10 +7,7 @@ use super::macros::is_standard_macro;
 use super::{Data, Definition, ItemPath, Module, Namespace, Outline};
 use crate::rust::types::is_primitive;
 use bindings::{Found, Lookups};
-use members::Reach;
-use std::cell::RefCell;
-use std::collections::BTreeMap;
-use std::rc::Rc;
+use members::Answers;
 use std::sync::Arc;
 
 /// The file number of the item under analysis.
@@ -57,7 +54,7 @@ pub(crate) struct Resolver<'a> {
     around: Option<ModuleId>,
     imports_start_at_root: bool,
     lookups: Lookups<'a>,
-    reaches: RefCell<BTreeMap<String, Rc<Reach<'a>>>>,
+    answers: Answers<'a>,
 }
 
 impl ModuleId {
@@ -100,7 +97,7 @@ impl<'a> Resolver<'a> {
             around,
             imports_start_at_root,
             lookups: Lookups::default(),
-            reaches: RefCell::default(),
+            answers: Answers::default(),
         }
     }
 

@@ -1,54 +1,21 @@
 //! Candidate invariants over the rationals, from samples modulo primes. Nothing here is trusted
 //! except the upper bound on the dimension.
 
+mod refine;
+
 use super::evaluator::Evaluator;
-use super::hunt::{Hunter, Quarry};
+use super::hunt::Hunter;
 use super::machine::Machine;
 use super::sample::{Demand, Points, sample};
-use super::shortcut::{self, Shortcut};
 use super::space::{Space, dimension};
+use super::terrain::Terrain;
 use super::vanishing::{self, MAX_COLUMNS, Relation, leader};
 use crate::algebra::lift::Residues;
 use crate::algebra::{Monomial, Polynomial, prime};
 use crate::budget::{Budget, Counted, OutOfBudget};
-use crate::model::Model;
-use crate::random::Random;
-use std::cell::{OnceCell, RefCell};
-use std::collections::BTreeMap;
 
 /// Enough for coefficients of about 1,700 bits.
 const MAX_PRIMES: usize = 64;
-
-/// The most times that candidates are refuted and found anew, in one refinement.
-const MAX_HUNTS: usize = 16;
-/// The fruitless walks after which a transition is given up, and the walks shared by those on which a proof fails.
-const TRIES: usize = 12;
-const AIMED_TRIES: usize = 320;
-
-/// An algebraic model, with the jumps that are worked out when random runs prove not to be enough.
-pub(super) struct Terrain {
-    pub model: Model,
-    jumps: OnceCell<Vec<Shortcut>>,
-    /// By location and degree, the least bound that any samples have given. It outlasts a failed attempt.
-    bounds: RefCell<BTreeMap<(usize, u32), usize>>,
-}
-
-impl Terrain {
-    pub fn new(model: &Model, budget: &Budget) -> Counted<Self> {
-        let model = model.algebraic(budget)?;
-        Ok(Self { model, jumps: OnceCell::new(), bounds: RefCell::default() })
-    }
-
-    /// No more invariants than this exist at the location, up to that degree.
-    pub fn bound(&self, location: usize, degree: u32) -> Option<usize> {
-        self.bounds.borrow().get(&(location, degree)).copied()
-    }
-
-    fn note_bound(&self, location: usize, degree: u32, bound: usize) {
-        let least = self.bound(location, degree).map_or(bound, |known| known.min(bound));
-        self.bounds.borrow_mut().insert((location, degree), least);
-    }
-}
 
 /// The sampled states of every location.
 pub(super) struct Samples<'a> {
@@ -161,62 +128,6 @@ impl<'a> Samples<'a> {
 
     fn bound_at(&self, location: usize) -> usize {
         self.relations[location].as_ref().map_or(usize::MAX, |it| it.1)
-    }
-
-    /// Adds states that refute the relations, until none is found or half of the budget is gone.
-    /// `suspects` are the transitions on which a proof has failed. Returns whether it added any.
-    pub fn refine(&mut self, degrees: &[u32], suspects: &[usize], budget: &Budget) -> bool {
-        let total = |it: &Self| it.points.iter().map(|points| points.count).sum::<usize>();
-        let mut tries =
-            vec![if suspects.is_empty() { TRIES } else { 0 }; self.terrain.model.transitions.len()];
-        suspects
-            .iter()
-            .for_each(|&suspect| tries[suspect] = (AIMED_TRIES / suspects.len()).max(2 * TRIES));
-        let before = total(self);
-        budget.share(2, |budget| {
-            for _ in 0..MAX_HUNTS {
-                if self.hunt(degrees, &tries, budget).is_err() {
-                    break;
-                }
-                // Only where relations were refuted is there anything new to refute.
-                for (tries, transition) in tries.iter_mut().zip(&self.terrain.model.transitions) {
-                    let is_changed = transition.to.is_some_and(|to| self.relations[to.0].is_none());
-                    *tries = if is_changed { TRIES } else { 0 };
-                }
-                if !tries.contains(&TRIES) {
-                    break;
-                }
-            }
-        });
-        total(self) > before
-    }
-
-    fn hunt(&mut self, degrees: &[u32], tries: &[usize], budget: &Budget) -> Counted<()> {
-        self.relate(degrees, budget)?;
-        let mut random = Random::new(2);
-        let quarry = |at: usize| {
-            let (variables, relations) = (self.points[at].variables, self.relations_at(at));
-            let standard =
-                Monomial::count(variables, degrees[at]).saturating_sub(self.bound_at(at));
-            let lacking = Monomial::count(self.free_at(at), degrees[at]).saturating_sub(standard);
-            (!relations.is_empty()).then(|| Quarry {
-                mixture: vanishing::mix(relations, self.prime, &mut random),
-                wanted: 6 + relations.len() + lacking.min(MAX_COLUMNS) * 3 / 2,
-            })
-        };
-        let mut quarries: Vec<_> = (0..self.points.len()).map(quarry).collect();
-        if self.hunter.is_none() {
-            let Terrain { model, jumps, .. } = self.terrain;
-            let jumps = jumps.get_or_init(|| budget.share(2, |it| shortcut::jumps(model, it)));
-            self.hunter = Hunter::new(model, jumps, self.prime);
-        }
-        let Some(hunter) = &mut self.hunter else { return Ok(()) };
-        let counts: Vec<_> = self.points.iter().map(|points| points.count).collect();
-        let outcome = hunter.hunt(&mut self.points, &mut quarries, tries, TRIES, budget);
-        for ((known, points), count) in self.relations.iter_mut().zip(&self.points).zip(counts) {
-            known.take_if(|_| points.count > count);
-        }
-        outcome
     }
 
     /// Whether `polynomial` is certainly not zero at some reachable state of the location.
