@@ -1,5 +1,6 @@
 //! The paper's Algorithm 2, made modular: sample, take a kernel, lift it, and prove it exactly.
 
+mod attempt;
 mod degree;
 mod evaluator;
 mod hunt;
@@ -18,18 +19,12 @@ pub(crate) use space::Space;
 
 use crate::algebra::Polynomial;
 use crate::budget::{Budget, Counted};
-use crate::model::{LocationId, Model};
+use crate::model::Model;
 use degree::Plan;
 use induction::Facts;
-use propose::{Primes, Proposal, Samples};
+use propose::{Proposal, Samples};
 use sample::Demand;
 use terrain::Terrain;
-
-/// Rounds of sampling, each four times the size of the one before.
-const ROUNDS: u32 = 4;
-/// The most failed proofs that one set of samples is refined by, and the transitions aimed at each time.
-const AIMS: usize = 4;
-const SUSPECTS: usize = 4;
 
 /// Whether a result has every invariant of its degree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -133,11 +128,11 @@ pub(crate) fn solve(model: &Model, degree: Degree, budget: &Budget) -> Solution 
 
 fn solve_or_descend(terrain: &Terrain, degree: Degree, budget: &Budget) -> Solution {
     let model = &terrain.model;
-    let Ok((plan, scouted)) = plan(terrain, degree, budget) else {
+    let Ok((plan, scouted)) = attempt::plan(terrain, degree, budget) else {
         return Solution::empty(model, degree);
     };
     let attempt = |lower: &Plan, reserve: u64| {
-        let solve = |budget: &Budget| solve_at(terrain, lower, scouted.as_ref(), budget);
+        let solve = |budget: &Budget| attempt::solve_at(terrain, lower, scouted.as_ref(), budget);
         budget.keeping(reserve, solve).map(|solution| solution.short_of(&plan)).ok()
     };
     // Linear invariants matter most, and a higher degree that falls short may have missed some.
@@ -152,128 +147,6 @@ fn solve_or_descend(terrain: &Terrain, degree: Degree, budget: &Budget) -> Solut
         }
     }
     solve_linear().unwrap_or_else(|| Solution::empty(model, degree))
-}
-
-/// Chooses the degrees by the linear relations, and gives the samples that showed those.
-fn plan<'a>(
-    terrain: &'a Terrain,
-    degree: Degree,
-    budget: &Budget,
-) -> Counted<(Plan, Option<Samples<'a>>)> {
-    let model = &terrain.model;
-    let sizes: Vec<_> = model.locations.iter().map(|location| location.variables.len()).collect();
-    let widest = sizes.iter().copied().max().unwrap_or(0);
-    if widest <= 2 || degree == Degree::AtMost(1) {
-        return Ok((Plan::new(model, degree, sizes), None));
-    }
-    let demand = Demand { monomials: widest + 1, degree: 1, round: 0 };
-    let mut samples = Samples::new(terrain, demand, budget)?;
-    // A false relation would make the degree too high for the budget.
-    let linear = vec![1; sizes.len()];
-    if widest > 3
-        && budget.share(4, |it| at_first_sight(model, &mut samples, &linear, it))?.is_none()
-    {
-        budget.share(4, |budget| samples.refine(&linear, &[], budget));
-    }
-    Ok((Plan::new(model, degree, samples.free_variables(budget)?), Some(samples)))
-}
-
-/// The solution, if one prime and a short proof settle it, as they mostly do.
-fn at_first_sight(
-    model: &Model,
-    samples: &mut Samples,
-    degrees: &[u32],
-    budget: &Budget,
-) -> Counted<Option<Solution>> {
-    let proposal = samples.propose(degrees, Primes::One, budget)?;
-    let mut facts = Facts::of(&proposal.spaces);
-    let is_proved = proposal.is_lifted()
-        && budget.share(16, |budget| facts.failures(model, 1, budget)) == Ok(Vec::new());
-    Ok(is_proved.then(|| Solution::proved(proposal, facts)))
-}
-
-/// Refutes candidates until the rest are inductive, aiming at the transitions where the proof fails.
-/// Gives the last proposal, and its facts if they are proved.
-fn settle(
-    model: &Model,
-    samples: &mut Samples,
-    degrees: &[u32],
-    budget: &Budget,
-) -> Counted<(Proposal, Option<Facts>)> {
-    samples.refine(degrees, &[], budget);
-    let (mut aims, mut primes) = (0..AIMS, Primes::One);
-    loop {
-        let proposal = samples.propose(degrees, primes, budget)?;
-        let (mut facts, is_lifted) = (Facts::of(&proposal.spaces), proposal.is_lifted());
-        let suspects = if is_lifted {
-            budget.share(2, |budget| facts.failures(model, SUSPECTS, budget))
-        } else {
-            let is_short = |to: LocationId| !proposal.is_lifted_at(to.0);
-            let all = 0..model.transitions.len();
-            Ok(all.filter(|&it| model.transitions[it].to.is_some_and(is_short)).collect())
-        };
-        match suspects.as_deref() {
-            Ok([]) if is_lifted => return Ok((proposal, Some(facts))),
-            Ok(suspects) if aims.next().is_some() && samples.refine(degrees, suspects, budget) => {}
-            // Large coefficients mostly mean too few states, so more primes are the last resort.
-            _ if !is_lifted && primes == Primes::One => primes = Primes::AsNeeded,
-            _ => return Ok((proposal, None)),
-        }
-    }
-}
-
-fn solve_at(
-    terrain: &Terrain,
-    plan: &Plan,
-    scouted: Option<&Samples>,
-    budget: &Budget,
-) -> Counted<Solution> {
-    let model = &terrain.model;
-    let mut samples = match scouted {
-        Some(scouted) if plan.highest() == 1 => scouted.again(),
-        _ => Samples::new(terrain, plan.demand(0), budget)?.with_finds_of(scouted),
-    };
-    if let Some(solution) = at_first_sight(model, &mut samples, &plan.degrees, budget)? {
-        return Ok(solution);
-    }
-    let (mut proposal, mut proof) = settle(model, &mut samples, &plan.degrees, budget)?;
-    for round in 1..if proof.is_some() { 0 } else { ROUNDS } {
-        // A candidate is false, wrongly lifted, or not inductive. Longer runs and another prime tell which.
-        let retry = |budget: &Budget| -> Counted<bool> {
-            let mut more = Samples::new(terrain, plan.demand(round), budget)?;
-            let mut is_refuted = !proposal.is_lifted();
-            for (location, space) in proposal.spaces.iter().enumerate() {
-                for fact in &space.basis {
-                    is_refuted = is_refuted || more.refutes(location, fact, budget)?;
-                }
-            }
-            if is_refuted {
-                (proposal, proof) = settle(model, &mut more, &plan.degrees, budget)?;
-                samples = more;
-            }
-            Ok(is_refuted && proof.is_none())
-        };
-        if budget.share(3, retry) != Ok(true) {
-            break;
-        }
-    }
-    if let Some(facts) = proof {
-        return Ok(Solution::proved(proposal, facts));
-    }
-    let mut facts = Facts::of(&proposal.spaces);
-    let pending = each_fact(&facts.lists).collect();
-    if budget.share(8, |budget| facts.strengthen(model, pending, &samples, budget)) != Ok(true) {
-        induction::shrink(model, &mut proposal.spaces, budget)?;
-        facts = Facts::of(&proposal.spaces);
-    }
-    Ok(Solution::proved(proposal, facts))
-}
-
-fn each_fact(lists: &[Vec<Polynomial>]) -> impl Iterator<Item = (usize, Polynomial)> {
-    lists
-        .iter()
-        .enumerate()
-        .flat_map(|(location, list)| list.iter().map(move |fact| (location, fact.clone())))
 }
 
 /// How the attempt to prove one polynomial ended.
