@@ -5,6 +5,7 @@ use super::degree::{Degree, Plan};
 use super::induction::{self, Facts};
 use super::propose::{Primes, Proposal, Samples};
 use super::sample::Demand;
+use super::shortcut::has_equation;
 use super::terrain::Terrain;
 use crate::algebra::Polynomial;
 use crate::budget::{Budget, Counted};
@@ -36,9 +37,11 @@ pub(super) fn plan<'a>(
     }
     let demand = Demand { monomials: widest + 1, degree: 1, round: 0 };
     let mut samples = Samples::new(terrain, demand, budget)?;
-    // A false relation would make the degree too high for the budget.
+    // A false relation would make the degree too high. Random runs of one loop seldom leave one.
+    let is_plain = sizes.len() == 1 && !model.transitions.iter().any(has_equation);
     let linear = vec![1; sizes.len()];
     if widest > 3
+        && !is_plain
         && budget.share(4, |it| at_first_sight(model, &mut samples, &linear, it))?.is_none()
     {
         budget.share(4, |budget| samples.refine(&linear, &[], budget));

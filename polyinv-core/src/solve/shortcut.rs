@@ -75,7 +75,7 @@ pub(super) fn jumps(model: &Model, budget: &Budget) -> Vec<Shortcut> {
     jumps.concat()
 }
 
-fn has_equation(transition: &Transition) -> bool {
+pub(super) fn has_equation(transition: &Transition) -> bool {
     transition.guarded_by(Relation::Zero).next().is_some()
 }
 
