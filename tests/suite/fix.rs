@@ -119,7 +119,7 @@ fn an_assertion_stays_proved_when_its_function_outgrows_the_search() {
     }"#;
     let later = "let (mut m, mut w) = (one, 1u32);
         for _ in 0..2 { while m > 0 { if m & 1 != 0 { three = three.wrapping_add(w); } m >>= 1; w <<= 1; } m = two; }";
-    let source = source.replace("LATER", &later.repeat(2));
+    let source = source.replace("LATER", &later.repeat(7));
     let found = &loops_of(&source, &["--check"])[0];
     assert_eq!(
         (&found["status"], &found["claims"][0]["verdict"]),

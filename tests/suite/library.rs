@@ -45,14 +45,20 @@ fn a_candidate_that_fails_late_is_dropped() {
 
 #[test]
 fn a_false_candidate_that_no_sample_refutes_is_never_reported() {
-    let mut model = Model::new();
-    let head = model.add_location("head", ["i", "j", "x"]);
-    model.start(head).set("i", "0").set("j", "0").set("x", "0").add().unwrap();
-    model.step(head, head).set("i", "i + 1").set("j", "j + 3").add().unwrap();
-    model.step(head, head).when("i == 1000000000000").set("x", "1").add().unwrap();
-    let found = find_invariants(&model, Degree::AtMost(1), &Budget::default());
-    assert_eq!(found.at(head).equations(), ["j == 3*i"]);
-    assert_eq!(found.at(head).completeness(), Completeness::Undecided);
+    // A jump meets the first guard. The second is beyond the sampler's exact values.
+    for (guard, completeness) in [
+        ("i == 1000000000000", Completeness::Complete),
+        ("i == 1000000000000000000000000", Completeness::Undecided),
+    ] {
+        let mut model = Model::new();
+        let head = model.add_location("head", ["i", "j", "x"]);
+        model.start(head).set("i", "0").set("j", "0").set("x", "0").add().unwrap();
+        model.step(head, head).set("i", "i + 1").set("j", "j + 3").add().unwrap();
+        model.step(head, head).when(guard).set("x", "1").add().unwrap();
+        let found = find_invariants(&model, Degree::AtMost(1), &Budget::default());
+        assert_eq!(found.at(head).equations(), ["j == 3*i"]);
+        assert_eq!(found.at(head).completeness(), completeness);
+    }
 }
 
 #[test]
