@@ -91,6 +91,9 @@ impl Echelon {
             }
         };
         for row in rows.chunks(width) {
+            if self.rank + panel.pivots.len() == self.columns {
+                break;
+            }
             let Some(first) = row.iter().position(|&entry| entry != 0) else { continue };
             widen(&mut sums, row);
             clear(&mut sums, &panel, 0..panel.pivots.len());

@@ -235,7 +235,7 @@ mod tests {
         let (prime, budget) = (prime::primes().next().unwrap(), Budget::default());
         for model in [sums, delayed, carry, triangle].map(model) {
             let mut hunter = Hunter::new(&model, &shortcut::jumps(&model, &budget), prime).unwrap();
-            let mut points = vec![Points::new(4); 3];
+            let mut points = vec![Points::new(4, true); 3];
             let anything = || Evaluator::new(&Polynomial::integer(1), prime).unwrap();
             let mut quarries = [(); 3].map(|()| Some(Quarry { mixture: anything(), wanted: 2000 }));
             let tries = vec![200; model.transitions.len()];

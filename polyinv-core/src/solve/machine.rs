@@ -47,6 +47,7 @@ pub(super) struct Move {
     pub source: Option<usize>,
     pub target: usize,
     pub is_jump: bool,
+    has_guards: bool,
     pub cost: usize,
     sources: usize,
     /// For each fresh value, whether a rare guard depends on it.
@@ -155,6 +156,7 @@ impl Machine {
                 source: transition.from.map(|from| from.0),
                 target: transition.to?.0,
                 is_jump: index >= model.transitions.len(),
+                has_guards: !transition.guards.is_empty(),
                 cost: 1 + work / 16,
                 sources,
                 small: vec![false; transition.fresh],
@@ -207,6 +209,9 @@ impl Machine {
     pub fn draw(&self, index: usize, state: &mut State, random: &mut Random, spread: usize) {
         let (step, p) = (&self.moves[index], self.prime);
         let width = step.sources + step.small.len();
+        if width == step.sources {
+            return;
+        }
         if state.residues.len() < width {
             state.residues.resize(width, 0);
             state.exact.resize(width, INEXACT);
@@ -229,7 +234,7 @@ impl Machine {
     #[inline(always)]
     pub fn apply(&self, index: usize, state: &mut State, next: &mut State) -> Taken {
         let step = &self.moves[index];
-        if self.guards_pass(step, &mut state.residues, &mut state.exact)
+        if (!step.has_guards || self.guards_pass(step, &mut state.residues, &mut state.exact))
             && (!step.is_jump || self.may_jump(step, state) && self.raise_bases(step, state))
         {
             self.update(index, state, next)
@@ -267,11 +272,6 @@ impl Machine {
 
     fn guards_pass(&self, step: &Move, residues: &mut [u32], exact: &mut [i64]) -> bool {
         let p = self.prime;
-        if let ([], [], []) =
-            (step.solved.as_slice(), step.rare.as_slice(), step.nonzero.as_slice())
-        {
-            return true;
-        }
         for Solved { variable, factor, rest } in &step.solved {
             let (divisor, dividend) = (factor.residue(residues, p), rest.residue(residues, p));
             if divisor != 0 {

@@ -3,6 +3,7 @@
 //! A relation can need many runs to refute it, or one long run. So the lengths follow the ruler
 //! sequence 1, 2, 1, 4, 1, 2, 1, 8, which has `n` runs of length `m / n` for every `n`.
 
+use super::evaluator::INEXACT;
 use super::machine::{Machine, State, Taken};
 use crate::algebra::Monomial;
 use crate::budget::{Budget, Counted};
@@ -17,12 +18,13 @@ pub(super) struct Points {
     pub variables: usize,
     pub count: usize,
     values: Vec<u32>,
-    exact: Vec<i64>,
+    /// `None` where no guard needs them.
+    exact: Option<Vec<i64>>,
 }
 
 impl Points {
-    pub fn new(variables: usize) -> Self {
-        Self { variables, ..Self::default() }
+    pub fn new(variables: usize, keeps_exact: bool) -> Self {
+        Self { variables, exact: keeps_exact.then(Vec::new), ..Self::default() }
     }
 
     #[inline(always)]
@@ -33,19 +35,25 @@ impl Points {
     #[inline(always)]
     pub fn push(&mut self, state: &State) {
         self.values.extend_from_slice(state.residues.split_at(self.variables).0);
-        self.exact.extend_from_slice(state.exact.split_at(self.variables).0);
+        if let Some(exact) = &mut self.exact {
+            exact.extend_from_slice(state.exact.split_at(self.variables).0);
+        }
         self.count += 1;
     }
 
     pub fn load(&self, index: usize, state: &mut State) {
         let range = index * self.variables..(index + 1) * self.variables;
         self.values[range.clone()].clone_into(&mut state.residues);
-        self.exact[range].clone_into(&mut state.exact);
+        match &self.exact {
+            Some(exact) => exact[range].clone_into(&mut state.exact),
+            None => state.exact = vec![INEXACT; self.variables],
+        }
     }
 
     pub fn append(&mut self, other: &Self) {
         self.values.extend_from_slice(&other.values);
-        self.exact.extend_from_slice(&other.exact);
+        self.exact =
+            self.exact.take().zip(other.exact.as_deref()).map(|(own, more)| [&own, more].concat());
         self.count += other.count;
     }
 }
@@ -136,7 +144,11 @@ pub(super) fn sample(
         budget,
         demand,
         random: Random::new(machine.prime.into()),
-        points: model.locations.iter().map(|l| Points::new(l.variables.len())).collect(),
+        points: model
+            .locations
+            .iter()
+            .map(|l| Points::new(l.variables.len(), is_guarded))
+            .collect(),
         visits: vec![0; model.locations.len()],
         weights: vec![1; model.transitions.len()],
         spread: 0,

@@ -45,10 +45,10 @@ pub(super) fn relations(
             break;
         }
         standard.append(&mut layer);
-        // Where there is no quadratic relation, there seldom is a higher one.
+        // Where there is no quadratic or cubic relation, there seldom is a higher one.
         let is_linear = found.last().is_none_or(|relation| leader(relation).degree() == 1);
         let free = variables.len().saturating_sub(found.len());
-        if (3..highest).contains(&degree)
+        if (4..highest).contains(&degree)
             && is_linear
             && Monomial::count(free, highest) <= FEW_COLUMNS
         {
