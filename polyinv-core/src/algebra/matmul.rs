@@ -77,17 +77,18 @@ fn add_multiple(sums: &mut [u64], factor: u32, row: &[u32]) {
     let factor = factor as u64;
     let (mut sums, mut row) = (sums, row);
     // Slice patterns need no bounds check and no index, even unoptimised.
+    // No sum overflows. The wrapping methods only spare an unoptimised build its checks.
     while let ([a, b, c, d, e, f, g, h, later @ ..], [s, t, u, v, w, x, y, z, rest @ ..]) =
         (sums, row)
     {
-        *a += factor * *s as u64;
-        *b += factor * *t as u64;
-        *c += factor * *u as u64;
-        *d += factor * *v as u64;
-        *e += factor * *w as u64;
-        *f += factor * *x as u64;
-        *g += factor * *y as u64;
-        *h += factor * *z as u64;
+        *a = u64::wrapping_add(*a, factor.wrapping_mul(*s as u64));
+        *b = u64::wrapping_add(*b, factor.wrapping_mul(*t as u64));
+        *c = u64::wrapping_add(*c, factor.wrapping_mul(*u as u64));
+        *d = u64::wrapping_add(*d, factor.wrapping_mul(*v as u64));
+        *e = u64::wrapping_add(*e, factor.wrapping_mul(*w as u64));
+        *f = u64::wrapping_add(*f, factor.wrapping_mul(*x as u64));
+        *g = u64::wrapping_add(*g, factor.wrapping_mul(*y as u64));
+        *h = u64::wrapping_add(*h, factor.wrapping_mul(*z as u64));
         (sums, row) = (later, rest);
     }
 }
