@@ -1,13 +1,18 @@
 //! The paper's Algorithm 2, made modular: sample, take a kernel, lift it, and prove it exactly.
 
+mod attempt;
 mod degree;
 mod evaluator;
+mod hunt;
 mod induction;
 mod machine;
 mod propose;
 mod sample;
+mod shortcut;
 mod space;
+mod terrain;
 mod vanishing;
+mod walk;
 
 pub use degree::Degree;
 pub(crate) use space::Space;
@@ -19,9 +24,7 @@ use degree::Plan;
 use induction::Facts;
 use propose::{Proposal, Samples};
 use sample::Demand;
-
-/// Rounds of sampling, each four times the size of the one before.
-const ROUNDS: u32 = 4;
+use terrain::Terrain;
 
 /// Whether a result has every invariant of its degree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -109,74 +112,41 @@ impl Solution {
 
 /// Solves at the degree asked for, or failing that at the highest that the budget allows.
 pub(crate) fn solve(model: &Model, degree: Degree, budget: &Budget) -> Solution {
-    let planned =
-        model.algebraic(budget).and_then(|model| Ok((Plan::new(&model, degree, budget)?, model)));
-    let Ok((plan, algebraic)) = planned else { return Solution::empty(model, degree) };
-    let attempt = |cap: u32| {
-        let capped = plan.capped(cap);
-        let reserve = if cap <= 1 { 0 } else { budget.remaining() / 4 };
-        let solution = (cap <= 1 || !capped.is_hopeless(budget))
-            .then(|| budget.keeping(reserve, |budget| solve_at(&algebraic, &capped, budget)))?;
-        Some(solution.map(|solution| solution.short_of(&plan)))
+    let Ok(terrain) = Terrain::new(model, budget) else { return Solution::empty(model, degree) };
+    let mut solution = solve_or_descend(&terrain, degree, budget);
+    // An attempt that failed at one location may have shown that another has no more to find.
+    for (at, (space, status)) in solution.spaces.iter().zip(&mut solution.completeness).enumerate()
+    {
+        if *status != Completeness::Complete
+            && terrain.bound(at, space.degree) == Some(space.dimension())
+        {
+            *status = Completeness::Complete;
+        }
+    }
+    solution
+}
+
+fn solve_or_descend(terrain: &Terrain, degree: Degree, budget: &Budget) -> Solution {
+    let model = &terrain.model;
+    let Ok((plan, scouted)) = attempt::plan(terrain, degree, budget) else {
+        return Solution::empty(model, degree);
+    };
+    let attempt = |lower: &Plan, reserve: u64| {
+        let solve = |budget: &Budget| attempt::solve_at(terrain, lower, scouted.as_ref(), budget);
+        budget.keeping(reserve, solve).map(|solution| solution.short_of(&plan)).ok()
     };
     // Linear invariants matter most, and a higher degree that falls short may have missed some.
-    let (mut cap, mut linear) = (plan.highest(), None);
-    let mut solve_linear = || linear.get_or_insert_with(|| attempt(1).and_then(Result::ok)).clone();
-    while cap > 1 {
-        match attempt(cap) {
-            Some(Ok(solution)) if !solution.is_undecided => return solution,
-            Some(Ok(solution)) => return solution.joined(solve_linear(), budget),
-            Some(Err(_)) if solve_linear().is_none() => break,
-            Some(Err(_)) => cap = if cap == 3 { 2 } else { cap / 2 },
-            None => cap -= 1,
+    let (mut lower, mut linear) = (plan.within(budget), None);
+    let mut solve_linear = || linear.get_or_insert_with(|| attempt(&plan.capped(1), 0)).clone();
+    while let cap @ 2.. = lower.highest() {
+        match attempt(&lower, budget.remaining() / 4) {
+            Some(solution) if !solution.is_undecided => return solution,
+            Some(solution) => return solution.joined(solve_linear(), budget),
+            None if solve_linear().is_none() => break,
+            None => lower = lower.capped(if cap == 3 { 2 } else { cap / 2 }).within(budget),
         }
     }
     solve_linear().unwrap_or_else(|| Solution::empty(model, degree))
-}
-
-fn solve_at(model: &Model, plan: &Plan, budget: &Budget) -> Counted<Solution> {
-    let mut samples = Samples::new(model, plan.demand(0), budget)?;
-    let mut proposal = samples.propose(model, &plan.degrees, budget)?;
-    for round in 1.. {
-        let mut facts = Facts::of(&proposal.spaces);
-        let is_lifted = proposal
-            .spaces
-            .iter()
-            .zip(&proposal.bounds)
-            .all(|(space, &bound)| space.dimension() == bound);
-        if is_lifted && budget.share(2, |budget| facts.are_inductive(model, budget)) == Ok(true) {
-            return Ok(Solution::proved(proposal, facts));
-        }
-        // A candidate is false, or not inductive. More states tell which.
-        let retry = |budget: &Budget| -> Counted<bool> {
-            samples = Samples::new(model, plan.demand(round), budget)?;
-            let mut is_refuted = !is_lifted;
-            for (location, fact) in each_fact(&facts.lists) {
-                is_refuted = is_refuted || samples.refutes(location, &fact, budget)?;
-            }
-            if is_refuted {
-                proposal = samples.propose(model, &plan.degrees, budget)?;
-            }
-            Ok(is_refuted)
-        };
-        if round == ROUNDS || budget.share(3, retry) != Ok(true) {
-            break;
-        }
-    }
-    let mut facts = Facts::of(&proposal.spaces);
-    let pending = each_fact(&facts.lists).collect();
-    if budget.share(8, |budget| facts.strengthen(model, pending, &samples, budget)) != Ok(true) {
-        induction::shrink(model, &mut proposal.spaces, budget)?;
-        facts = Facts::of(&proposal.spaces);
-    }
-    Ok(Solution::proved(proposal, facts))
-}
-
-fn each_fact(lists: &[Vec<Polynomial>]) -> impl Iterator<Item = (usize, Polynomial)> {
-    lists
-        .iter()
-        .enumerate()
-        .flat_map(|(location, list)| list.iter().map(move |fact| (location, fact.clone())))
 }
 
 /// How the attempt to prove one polynomial ended.
@@ -196,18 +166,23 @@ pub(crate) fn check(
     claim: &Polynomial,
     budget: &Budget,
 ) -> Counted<Check> {
-    let model = model.algebraic(budget)?;
+    let terrain = Terrain::new(model, budget)?;
+    let model = &terrain.model;
     let mut facts = Facts::new(known.to_vec());
     // This comes before any sampling, because known facts may hold of the program and not of its model.
-    if facts.is_established(&model, location, claim, budget)? {
+    if facts.is_established(model, location, claim, budget)? {
         facts.add(location, claim.clone());
         return Ok(Check::Proved(facts.lists));
     }
-    let samples = Samples::new(&model, Demand { monomials: 16, degree: 3, round: 0 }, budget)?;
+    let mut samples =
+        Samples::new(&terrain, Demand { monomials: 16, degree: 3, round: 0 }, budget)?;
+    if !samples.refutes(location, claim, budget)? {
+        budget.share(8, |budget| samples.challenge(location, claim, budget));
+    }
     if samples.refutes(location, claim, budget)? {
         return Ok(Check::False);
     }
     facts.add(location, claim.clone());
-    let is_proved = facts.strengthen(&model, vec![(location, claim.clone())], &samples, budget)?;
+    let is_proved = facts.strengthen(model, vec![(location, claim.clone())], &samples, budget)?;
     Ok(if is_proved { Check::Proved(facts.lists) } else { Check::Open })
 }

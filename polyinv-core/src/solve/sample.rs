@@ -3,6 +3,7 @@
 //! A relation can need many runs to refute it, or one long run. So the lengths follow the ruler
 //! sequence 1, 2, 1, 4, 1, 2, 1, 8, which has `n` runs of length `m / n` for every `n`.
 
+use super::evaluator::INEXACT;
 use super::machine::{Machine, State, Taken};
 use crate::algebra::Monomial;
 use crate::budget::{Budget, Counted};
@@ -12,17 +13,48 @@ use crate::random::Random;
 const MAX_WAYS_OUT: usize = 256;
 
 /// States of one location, modulo a prime.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Points {
     pub variables: usize,
     pub count: usize,
     values: Vec<u32>,
+    /// `None` where no guard needs them.
+    exact: Option<Vec<i64>>,
 }
 
 impl Points {
+    pub fn new(variables: usize, keeps_exact: bool) -> Self {
+        Self { variables, exact: keeps_exact.then(Vec::new), ..Self::default() }
+    }
+
     #[inline(always)]
     pub fn get(&self, index: usize) -> &[u32] {
         self.values.as_slice().split_at(index * self.variables).1
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, state: &State) {
+        self.values.extend_from_slice(state.residues.split_at(self.variables).0);
+        if let Some(exact) = &mut self.exact {
+            exact.extend_from_slice(state.exact.split_at(self.variables).0);
+        }
+        self.count += 1;
+    }
+
+    pub fn load(&self, index: usize, state: &mut State) {
+        let range = index * self.variables..(index + 1) * self.variables;
+        self.values[range.clone()].clone_into(&mut state.residues);
+        match &self.exact {
+            Some(exact) => exact[range].clone_into(&mut state.exact),
+            None => state.exact = vec![INEXACT; self.variables],
+        }
+    }
+
+    pub fn append(&mut self, other: &Self) {
+        self.values.extend_from_slice(&other.values);
+        self.exact =
+            self.exact.take().zip(other.exact.as_deref()).map(|(own, more)| [&own, more].concat());
+        self.count += other.count;
     }
 }
 
@@ -105,8 +137,8 @@ pub(super) fn sample(
     } else {
         Monomial::count(inputs, demand.degree).min(demand.monomials)
     };
-    let rarity = if machine.moves.iter().any(|step| step.is_rare()) { 2 } else { 1 };
-    let runs = (distinct + distinct / 4 + 6 + 3 * starts.len()) * rarity;
+    let is_guarded = machine.moves.iter().any(|step| step.is_rare());
+    let runs = distinct + distinct / 4 + 6 + 3 * starts.len();
     let mut sampler = Sampler {
         machine,
         budget,
@@ -115,12 +147,12 @@ pub(super) fn sample(
         points: model
             .locations
             .iter()
-            .map(|l| Points { variables: l.variables.len(), ..Points::default() })
+            .map(|l| Points::new(l.variables.len(), is_guarded))
             .collect(),
         visits: vec![0; model.locations.len()],
         weights: vec![1; model.transitions.len()],
         spread: 0,
-        steps_left: effort * (20_000 + 40 * demand.monomials * model.locations.len()),
+        steps_left: effort * (4000 + 20 * demand.monomials * model.locations.len()),
         reserve: budget.remaining() / 3 * 2,
         has_chosen: starts.len() > 1,
     };
@@ -134,7 +166,7 @@ pub(super) fn sample(
             let rounds = match run {
                 0 => demand.monomials + if demand.round == 0 { 16 } else { 256 * effort },
                 _ => {
-                    let variety = if nests[nest].exits > 0 && inputs < 2 { run % 32 } else { 0 };
+                    let variety = if nests[nest].exits > 0 && inputs < 2 { run % 12 } else { 0 };
                     let ruler = (demand.monomials << (run + 3 * nest).trailing_zeros()) / runs;
                     (demand.degree as usize + 1 + variety + ruler) << demand.round
                 }
@@ -142,7 +174,7 @@ pub(super) fn sample(
             next = sampler.stay(&choices, &mut nests[nest], at, state, rounds)?;
             // A run that finds no way out goes on from an earlier one's, so later loops are not starved.
             match (&next, &mut nests[nest].ways_out) {
-                (Some(way), ways) if ways.len() < MAX_WAYS_OUT && rarity > 1 => {
+                (Some(way), ways) if ways.len() < MAX_WAYS_OUT && is_guarded => {
                     ways.push(way.clone())
                 }
                 (None, ways) if !ways.is_empty() => {
@@ -178,7 +210,7 @@ impl Sampler<'_> {
         rounds: usize,
     ) -> Counted<Option<(usize, State)>> {
         let effort = 1 << (2 * self.demand.round);
-        let patience = if nest.failures < 2 { 1200 * effort } else { 2 * nest.longest_wait + 24 };
+        let patience = if nest.failures < 2 { 48 * effort } else { 2 * nest.longest_wait + 8 };
         let leave_after = if self.random.one_in(8) { 0 } else { self.random.below(rounds + 1) };
         let (mut at, mut next, mut exit) = (head, State::default(), None);
         let (mut done, mut waited, mut notable, mut wants_exit) = (0, 0, 0usize, true);
@@ -239,8 +271,7 @@ impl Sampler<'_> {
         if visits <= quota
             || self.random.below(visits) < if is_notable { 8 * quota } else { quota / 2 }
         {
-            points.values.extend_from_slice(state.residues.split_at(points.variables).0);
-            points.count += 1;
+            points.push(state);
         }
         Ok(())
     }
@@ -253,7 +284,8 @@ impl Sampler<'_> {
         if self.budget.spend(step.cost).is_err() || self.budget.remaining() < self.reserve {
             self.steps_left = 0;
         }
-        self.machine.take(index, state, next, &mut self.random, self.spread)
+        self.machine.draw(index, state, &mut self.random, self.spread);
+        self.machine.apply(index, state, next)
     }
 
     /// Takes one of the moves that are enabled, by preference one that keeps values exact.
