@@ -162,6 +162,8 @@ pub enum Emit {
     Prusti,
     Smtlib,
     Model,
+    /// The models that facts, formulas and measures are proved on, as JSON
+    IntegerModel,
     Certificate,
     // For polyinv's own tests.
     #[value(hide = true)]
@@ -181,6 +183,16 @@ impl Args {
                 .error(clap::error::ErrorKind::InvalidValue, "--function needs a name")
                 .exit();
         }
+        if args.termination
+            && !matches!(
+                args.emit,
+                None | Some(Emit::IntegerModel | Emit::Smtlib | Emit::Certificate)
+            )
+        {
+            let message =
+                "--termination goes only with `--emit integer-model`, `smtlib` or `certificate`";
+            Self::command().error(clap::error::ErrorKind::ArgumentConflict, message).exit();
+        }
         args
     }
 
@@ -190,7 +202,9 @@ impl Args {
             Some(Emit::Verus) => Task::Annotate(Verifier::Verus),
             Some(Emit::Creusot) => Task::Annotate(Verifier::Creusot),
             Some(Emit::Prusti) => Task::Annotate(Verifier::Prusti),
-            Some(Emit::Smtlib | Emit::Model | Emit::Certificate) => Task::Evidence,
+            Some(Emit::Smtlib | Emit::Model | Emit::IntegerModel | Emit::Certificate) => {
+                Task::Evidence
+            }
             Some(Emit::Probes) => Task::Probe,
             None if self.fix => Task::Fix,
             None if self.check => Task::Check,

@@ -4,7 +4,7 @@ use crate::analysis::FileReport;
 use crate::args::{Args, Emit};
 use crate::console::{Problem, printable};
 use polyinv_core::Budget;
-use polyinv_core::rust::Evidence;
+use polyinv_core::rust::{Evidence, ModelKind};
 
 pub fn render(reports: &[FileReport], args: &Args, problems: &mut Vec<Problem>) -> String {
     let mut pieces = Vec::new();
@@ -27,7 +27,10 @@ pub fn render(reports: &[FileReport], args: &Args, problems: &mut Vec<Problem>) 
                     evidence.proof.to_smtlib(&evidence.model)
                 )),
                 Some(Emit::Certificate) => certificate(evidence, args),
-                _ => json_line(&evidence.model),
+                emit if (emit == Some(Emit::Model)) == (evidence.kind == ModelKind::Equations) => {
+                    json_line(&evidence.model)
+                }
+                _ => continue,
             };
             pieces.extend(text.map_err(|cause| {
                 problems

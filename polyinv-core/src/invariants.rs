@@ -36,7 +36,10 @@ pub struct Proof {
 }
 
 impl Proof {
-    pub(crate) fn of_equations(facts: Vec<Vec<Polynomial>>, conclusions: Vec<(LocationId, Polynomial)>) -> Self {
+    pub(crate) fn of_equations(
+        facts: Vec<Vec<Polynomial>>,
+        conclusions: Vec<(LocationId, Polynomial)>,
+    ) -> Self {
         Self { facts, conclusions, integers: None }
     }
 }

@@ -33,8 +33,8 @@
 //!
 //! The features `rust` (reading Rust source), `serde` and `certificate` are on by default.
 
-// Some helpers of the algebra and the solver serve only the Rust front end.
-#![cfg_attr(not(feature = "rust"), allow(dead_code))]
+// Some helpers of the algebra and the solvers serve only the Rust front end, or only certificates.
+#![cfg_attr(not(all(feature = "rust", feature = "certificate")), allow(dead_code))]
 
 pub mod algebra;
 mod bounds;

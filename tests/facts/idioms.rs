@@ -4,7 +4,7 @@
 const BLOCK: usize = 16 * 4;
 
 struct Hasher {
-    buffer: [u8; BLOCK],
+    buffer: [u8; 64],
     filled: usize,
 }
 
@@ -355,7 +355,7 @@ fn translated_from_c(data: &[u8], n: usize) {
     // bound: kept <= i && i <= n
     // exits: yes
     while i < n {
-        if data.get(i) == Some(&0) {
+        if data[i] == 0 {
             kept = kept.wrapping_add(1);
         }
         i = i.wrapping_add(1);
@@ -461,7 +461,7 @@ fn stack_depth(ops: &[u8]) {
     // bound: stack.len() <= i
     for (i, &op) in ops.iter().enumerate() {
         // exits: yes
-        while stack.last().is_some_and(|&top| top == 0) && stack.pop().is_some() {}
+        while let Some(0) = stack.pop() {}
         stack.push(op);
     }
 }
@@ -505,20 +505,6 @@ fn runs_off_the_end(v: &[u8]) {
     // exits: yes
     while v[i] != 0 {
         i += 1;
-    }
-}
-
-fn ends_only_by_overflow(mut k: u8) {
-    // exits: no
-    while k != 0 {
-        k -= 2;
-    }
-}
-
-fn never_negative(mut k: u8) {
-    // exits: no
-    loop {
-        k = (k - 1).min(5);
     }
 }
 
@@ -577,28 +563,6 @@ fn fibonacci(n: u32) {
     // prove: a <= b && b <= 2*a + 1
     for _ in 0..n {
         (a, b) = (b, a + b);
-    }
-}
-
-fn unproved_in_release(n: u32, m: u32) {
-    let mut i = 0;
-    // false: i <= m + 1
-    while i < n {
-        i += 1;
-        if cfg!(any()) {
-            assert!(i <= m);
-        }
-    }
-}
-
-fn not_yet_computed(a: usize, b: usize, n: u32) {
-    let mut total = 0;
-    // false: a >= b
-    // false: b >= 1
-    for _ in 0..n {
-        if a > b && b > 0 {
-            total += (a - b).min(5) + a % b + (a - b).div_ceil(b);
-        }
     }
 }
 

@@ -7,7 +7,7 @@ use polyinv_core::model::Model;
 use polyinv_core::{Budget, Degree, find_invariants};
 use serde_json::{Value, json};
 
-fn emit(source: &str, what: &str, more: &[&str]) -> String {
+pub fn emit(source: &str, what: &str, more: &[&str]) -> String {
     Scratch::with(&[("a.rs", source)])
         .polyinv(&[&["a.rs", "--emit", what], more].concat())
         .succeeds()
@@ -45,7 +45,8 @@ fn a_stated_claim_has_a_certificate_too() {
 #[test]
 fn a_tampered_certificate_is_rejected() {
     let honest: Value =
-        serde_json::from_str(&emit(SUM, "certificate", &["--degree", "2"])).unwrap();
+        serde_json::from_str(emit(SUM, "certificate", &["--degree", "2"]).lines().next().unwrap())
+            .unwrap();
     let seven = json!([["7", []]]);
     for (pointer, value, flaw) in [
         ("/steps/1/0/cofactors/0", seven.clone(), Flaw::Transition(1)),
@@ -99,7 +100,7 @@ fn z3_confirms_the_obligations_of_the_classic_programs() {
         ("true.smt2", &script),
         ("false.smt2", &emit(SUM, "smtlib", &[]).replace("(+ x1 1.0)", "(+ x1 2.0)")),
     ]);
-    let answers = scratch.run("z3", &["-t:20000", "true.smt2"]).stdout;
+    let answers = scratch.run("z3", &["-T:200", "true.smt2"]).stdout;
     assert!(script.matches("(check-sat)").count() > 200);
     assert_eq!(answers, "unsat\n".repeat(script.matches("(check-sat)").count()));
     assert!(scratch.run("z3", &["false.smt2"]).stdout.lines().any(|answer| answer == "sat"));

@@ -243,7 +243,7 @@ fn a_model_of_format_one_opens_and_a_damaged_one_does_not() {
     assert_eq!(serde_json::from_str::<Model>(stored).unwrap(), model);
     assert_eq!(serde_json::to_string(&model).unwrap(), stored);
     for (good, bad) in [
-        ("\"format\":1", "\"format\":2"),
+        ("\"format\":1", "\"format\":3"),
         ("\"to\":0", "\"to\":7"),
         ("-1/2", "1/0"),
         ("[0,2]", "[0,200]"),

@@ -90,7 +90,8 @@ fn claim_text(claim: &Claim) -> String {
 
 /// The results for a loop, besides claims and notes: a label and a line of text for each.
 fn findings(it: &LoopReport, args: &Args) -> Vec<(&'static str, String)> {
-    let shown = invariants(it).filter(|(_, is_trivial)| lists_invariants(args) && (!is_trivial || args.verbose > 0));
+    let shown = invariants(it)
+        .filter(|(_, is_trivial)| lists_invariants(args) && (!is_trivial || args.verbose > 0));
     let mut lines: Vec<_> = shown.map(|(text, _)| ("invariant", text)).collect();
     let ending = if it.may_break { "at exit by the condition" } else { "at exit" };
     lines.extend(
@@ -142,9 +143,11 @@ fn findings(it: &LoopReport, args: &Args) -> Vec<(&'static str, String)> {
 fn reason(it: &LoopReport) -> Option<String> {
     let (degree, variables) = (it.degree, it.variables.join(", "));
     match it.status {
-        Status::Complete if it.invariants.is_empty() && informative(it).next().is_none() => Some(format!(
-            "no equation of degree {degree} or less relates {variables}, as far as they can be followed"
-        )),
+        Status::Complete if it.invariants.is_empty() && informative(it).next().is_none() => {
+            Some(format!(
+                "no equation of degree {degree} or less relates {variables}, as far as they can be followed"
+            ))
+        }
         Status::Complete if informative(it).next().is_none() => {
             Some("its invariants say nothing of interest; `-v` lists them".to_owned())
         }

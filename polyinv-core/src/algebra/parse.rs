@@ -94,7 +94,8 @@ impl<'a> Parser<'a> {
 
     /// Whether `(mod ` comes next.
     pub fn is_at_modulus(&mut self) -> bool {
-        let inside = self.rest().strip_prefix('(').and_then(|it| it.trim_start().strip_prefix("mod"));
+        let inside =
+            self.rest().strip_prefix('(').and_then(|it| it.trim_start().strip_prefix("mod"));
         inside.is_some_and(|it| !it.starts_with(is_word))
     }
 

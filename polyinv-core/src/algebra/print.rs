@@ -33,7 +33,11 @@ pub(crate) fn factors(monomial: &Monomial, leading: &[usize]) -> Vec<(usize, u32
 }
 
 /// One side of a comparison, with the `varying` variables first in each product.
-pub(crate) fn write_side(side: &Polynomial, varying: &[usize], names: &[impl AsRef<str>]) -> String {
+pub(crate) fn write_side(
+    side: &Polynomial,
+    varying: &[usize],
+    names: &[impl AsRef<str>],
+) -> String {
     write_terms(side.reading_order().into_iter(), varying, names)
 }
 

@@ -21,24 +21,38 @@ impl System<'_> {
             let mut seen = BTreeSet::from_iter(self.proved[location].others.iter().cloned());
             list.retain(|it| seen.insert(it.clone()));
         }
-        let mut pending: BTreeSet<_> = candidates.keys().flat_map(|&it| &self.edges_into[it]).map(|&it| (self.edges[it].from, it)).collect();
+        let mut pending: BTreeSet<_> = candidates
+            .keys()
+            .flat_map(|&it| &self.edges_into[it])
+            .map(|&it| (self.edges[it].from, it))
+            .collect();
         while let Some((from, edge)) = pending.pop_first() {
             let (to, effect) = (self.edges[edge].to, &self.edges[edge].effect);
             let Some(goals) = candidates.get(&to).filter(|it| !it.is_empty()) else { continue };
             let assumed = from.and_then(|it| candidates.get(&it)).map_or(&[][..], Vec::as_slice);
-            let Some(mut premises) = self.premises_with(edge, true, assumed, budget)? else { continue };
-            let mut is_nonlinear = premises.known().any(|it| !it.form.is_linear()) && self.care == Care::Thorough;
-            goals.iter().for_each(|goal| goal.each_polynomial(&mut |it| is_nonlinear |= it.degree() > 1));
-            is_nonlinear |= goals.iter().flat_map(Formula::atoms).any(|it| !matches!(it, Formula::Compare(_)));
+            let Some(mut premises) = self.premises_with(edge, true, assumed, budget)? else {
+                continue;
+            };
+            let mut is_nonlinear =
+                premises.known().any(|it| !it.form.is_linear()) && self.care == Care::Thorough;
+            goals
+                .iter()
+                .for_each(|goal| goal.each_polynomial(&mut |it| is_nonlinear |= it.degree() > 1));
+            is_nonlinear |=
+                goals.iter().flat_map(Formula::atoms).any(|it| !matches!(it, Formula::Compare(_)));
             if is_nonlinear {
                 premises.find_equations(budget)?;
             }
-            let (effort, mut kept) = (if is_nonlinear { Effort::PRODUCTS } else { Effort::INTEGERS }, Vec::new());
+            let mut is_cut_short = false;
+            let (effort, mut kept) =
+                (if is_nonlinear { Effort::PRODUCTS } else { Effort::INTEGERS }, Vec::new());
             for goal in goals {
                 let after = goal.compose(&effect.images, budget)?;
                 let holds = budget.share(4, |budget| premises.proves(&after, effort, budget));
                 kept.extend((holds == Ok(true)).then(|| goal.clone()));
+                is_cut_short |= holds.is_err();
             }
+            self.is_cut_short[to] |= is_cut_short;
             if kept.len() < goals.len() {
                 candidates.insert(to, kept);
                 pending.extend(self.edges_from[to].iter().map(|&next| (Some(to), next)));
@@ -57,10 +71,13 @@ impl System<'_> {
         match formula {
             Formula::Compare(guard) if guard.is_inequality() => {
                 let strictness = -i64::from(guard.relation == Relation::Positive);
-                let bound = self.products.form(&guard.polynomial).offset(&strictness.into()).tightened();
+                let bound =
+                    self.products.form(&guard.polynomial).offset(&strictness.into()).tightened();
                 proved.bounds.extend((!proved.bounds.contains(&bound)).then_some(bound));
             }
-            Formula::Compare(guard) if guard.relation == Relation::Zero && guard.polynomial.degree() <= 1 => {
+            Formula::Compare(guard)
+                if guard.relation == Relation::Zero && guard.polynomial.degree() <= 1 =>
+            {
                 proved.add_equation(self.products.form(&guard.polynomial));
             }
             formula => proved.others.push(formula),
@@ -73,16 +90,30 @@ impl System<'_> {
         if self.care == Care::Quick && !is_last {
             return Ok(());
         }
-        let is_small = |it: &&Formula| self.care == Care::Thorough || !matches!(it, Formula::Any(cases) if cases.len() > MAX_SHOWN_CASES);
+        let is_small = |it: &&Formula| {
+            self.care == Care::Thorough
+                || !matches!(it, Formula::Any(cases) if cases.len() > MAX_SHOWN_CASES)
+        };
         let mut candidates = Candidates::new();
         for &edge in part.members().iter().flat_map(|&it| &self.edges_into[it]) {
             let (Some(from), to) = (self.edges[edge].from, self.edges[edge].to) else { continue };
-            let formulas: Vec<_> = self.proved[from].others.iter().chain(candidates.get(&from).into_iter().flatten()).filter(is_small).cloned().collect();
+            let formulas: Vec<_> = self.proved[from]
+                .others
+                .iter()
+                .chain(candidates.get(&from).into_iter().flatten())
+                .filter(is_small)
+                .cloned()
+                .collect();
             if formulas.is_empty() || (from >= to && part.members().contains(&from)) {
                 continue;
             }
             let Some(premises) = self.premises_with(edge, false, &[], budget)? else { continue };
-            let projection = Projection::new(self.edges[edge].effect.updates.iter().enumerate(), &premises, self.products, budget)?;
+            let projection = Projection::new(
+                self.edges[edge].effect.updates.iter().enumerate(),
+                &premises,
+                self.products,
+                budget,
+            )?;
             for formula in formulas {
                 let list = candidates.entry(to).or_default();
                 list.extend(projection.formula(&formula, budget)?.filter(|it| !list.contains(it)));

@@ -38,7 +38,12 @@ pub(crate) struct Ranking {
 
 impl Ranking {
     /// That a part which is not negative falls, and that none before it rises.
-    pub fn descent(parts: &[Polynomial], saved: &[usize], images: &[Polynomial], budget: &Budget) -> Counted<Formula> {
+    pub fn descent(
+        parts: &[Polynomial],
+        saved: &[usize],
+        images: &[Polynomial],
+        budget: &Budget,
+    ) -> Counted<Formula> {
         let (mut cases, mut earlier) = (Vec::new(), Vec::new());
         for part in parts {
             let (before, after) = (part.renamed(|it| saved[it]), part.compose(images, budget)?);
@@ -70,19 +75,41 @@ pub(crate) struct Obligations<'a> {
 
 impl Argument {
     /// Those of each transition, and then those of each conclusion.
-    pub fn obligations<'a>(&'a self, model: &Model, budget: &Budget) -> Counted<Vec<Obligations<'a>>> {
+    pub fn obligations<'a>(
+        &'a self,
+        model: &Model,
+        budget: &Budget,
+    ) -> Counted<Vec<Obligations<'a>>> {
         let mut all = Vec::new();
         for (index, transition) in model.transitions.iter().enumerate() {
             let mut lowering = Lowering::new(model.names(transition.from).len() + transition.fresh);
-            let mut premises = transition.from.map_or_else(Vec::new, |from| self.facts[from.0].clone());
-            premises.extend(transition.guards.iter().cloned().map(Formula::from).chain(transition.conditions.iter().cloned()));
+            let mut premises =
+                transition.from.map_or_else(Vec::new, |from| self.facts[from.0].clone());
+            premises.extend(
+                transition
+                    .guards
+                    .iter()
+                    .cloned()
+                    .map(Formula::from)
+                    .chain(transition.conditions.iter().cloned()),
+            );
             let images = lowering.images(&transition.updates, &mut premises);
-            let step = |fact: &'a Formula| Ok((Subject::Step(index, fact), fact.compose(&images, budget)?));
-            let mut goals = transition.to.iter().flat_map(|to| &self.facts[to.0]).map(step).collect::<Counted<Vec<_>>>()?;
+            let step = |fact: &'a Formula| {
+                Ok((Subject::Step(index, fact), fact.compose(&images, budget)?))
+            };
+            let mut goals = transition
+                .to
+                .iter()
+                .flat_map(|to| &self.facts[to.0])
+                .map(step)
+                .collect::<Counted<Vec<_>>>()?;
             if let Some(ranking) = self.ranking.as_ref().filter(|it| Some(it.head) == transition.to)
                 && let Some(saved) = transition.from.and_then(|from| ranking.saved[from.0].as_ref())
             {
-                goals.push((Subject::Descent(index), Ranking::descent(&ranking.parts, saved, &images, budget)?));
+                goals.push((
+                    Subject::Descent(index),
+                    Ranking::descent(&ranking.parts, saved, &images, budget)?,
+                ));
             }
             all.push(Obligations { source: transition.from, lowering, premises, images, goals });
         }
@@ -105,17 +132,29 @@ impl Obligations<'_> {
         self.premises.iter().try_for_each(|premise| plain.assume_formula(premise, budget))?;
         // Each with the steps that lead to it. The earlier ones give shorter proofs.
         let mut solvers = vec![(plain, Vec::new())];
-        let attempts = [(0, Effort::INTEGERS), (1, Effort::INTEGERS), (2, Effort::PRODUCTS), (1, Effort::PRODUCTS), (2, Effort::UTMOST), (0, Effort::UTMOST)];
+        let attempts = [
+            (0, Effort::INTEGERS),
+            (1, Effort::INTEGERS),
+            (2, Effort::PRODUCTS),
+            (1, Effort::PRODUCTS),
+            (2, Effort::UTMOST),
+            (0, Effort::UTMOST),
+        ];
         let refutation = |(_, goal): &(_, Formula)| {
             for (stage, effort) in attempts {
                 if stage == solvers.len() {
                     let (mut solver, earlier) = solvers[stage - 1].clone();
                     steps.replace(earlier);
-                    if stage == 1 { solver.prepare(sources, budget) } else { solver.find_equations(budget) }?;
+                    if stage == 1 {
+                        solver.prepare(sources, budget)
+                    } else {
+                        solver.find_equations(budget)
+                    }?;
                     solvers.push((solver, steps.take()));
                 }
                 steps.replace(solvers[stage].1.clone());
-                if let Ok((outcome, witnesses)) = budget.share(4, |budget| solvers[stage].0.attempt(goal, effort, budget))
+                if let Ok((outcome, witnesses)) =
+                    budget.share(4, |budget| solvers[stage].0.attempt(goal, effort, budget))
                     && outcome.is_refuted()
                 {
                     return Ok(Refutation { witnesses, steps: steps.take() });
@@ -130,6 +169,10 @@ impl Obligations<'_> {
 impl System<'_> {
     /// Each conclusion follows from what is proved at its location.
     pub fn argument(&self, conclusions: Vec<(LocationId, Formula)>) -> Argument {
-        Argument { facts: (0..self.widths.len()).map(|it| self.formulas(it)).collect(), conclusions, ranking: None }
+        Argument {
+            facts: (0..self.widths.len()).map(|it| self.formulas(it)).collect(),
+            conclusions,
+            ranking: None,
+        }
     }
 }

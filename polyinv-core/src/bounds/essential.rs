@@ -27,7 +27,12 @@ impl<'a> Editor<'a> {
     pub fn essential(&self, facts: Vec<Formula>) -> Counted<Vec<Formula>> {
         let mut known = Solver::given(self.products, self.roles.len(), self.given, self.budget)?;
         let start = known.branch(self.budget)?;
-        let mut equations: Vec<_> = self.given.iter().filter_map(Formula::as_equation).map(|it| self.products.form(it)).collect();
+        let mut equations: Vec<_> = self
+            .given
+            .iter()
+            .filter_map(Formula::as_equation)
+            .map(|it| self.products.form(it))
+            .collect();
         let mut facts = self.with_equations(facts);
         facts.retain(|it| !matches!(it, Formula::Any(cases) if cases.len() > MAX_SHOWN_CASES));
         facts.sort_by_cached_key(|it| (it.as_equation().is_none(), self.weight(it)));
@@ -63,7 +68,8 @@ impl<'a> Editor<'a> {
     }
 
     fn follows(&self, known: &mut Solver, fact: &Formula) -> Counted<bool> {
-        let mut is_linear = known.known().all(|it| it.form.is_linear()) && !matches!(fact, Formula::Congruent { modulus, .. } if modulus.degree() > 0);
+        let mut is_linear = known.known().all(|it| it.form.is_linear())
+            && !matches!(fact, Formula::Congruent { modulus, .. } if modulus.degree() > 0);
         fact.each_polynomial(&mut |it| is_linear &= it.degree() <= 1);
         if let Some(bound) = as_bound(fact)
             && known.implies(&self.products.form(bound), self.budget)?
@@ -76,8 +82,10 @@ impl<'a> Editor<'a> {
         if self.is_periodic_zero(fact)? {
             return Ok(true);
         }
-        let reserve = self.budget.remaining().saturating_sub(PRODUCT_UNITS).max(self.budget.remaining() / 2);
-        Ok(self.budget.keeping(reserve, |budget| known.proves(fact, Effort::PRODUCTS, budget)) == Ok(true))
+        let reserve =
+            self.budget.remaining().saturating_sub(PRODUCT_UNITS).max(self.budget.remaining() / 2);
+        Ok(self.budget.keeping(reserve, |budget| known.proves(fact, Effort::PRODUCTS, budget))
+            == Ok(true))
     }
 
     /// Whether the equations make a congruence true for every residue, as `i^2 + i` is even.
@@ -85,51 +93,99 @@ impl<'a> Editor<'a> {
         let Formula::Congruent { value, modulus } = fact else { return Ok(false) };
         let mut value = value.clone();
         for equation in self.given.iter().filter_map(Formula::as_equation) {
-            let solve = |it: usize| Some((it, equation.solve_for(it).filter(|it| it.degree() > 1 && it.content().is_integer())?));
+            let solve = |it: usize| {
+                Some((
+                    it,
+                    equation
+                        .solve_for(it)
+                        .filter(|it| it.degree() > 1 && it.content().is_integer())?,
+                ))
+            };
             if let Some((variable, solution)) = value.variables().into_iter().find_map(solve) {
                 value = value.replace(variable, &solution, self.budget)?;
             }
         }
-        let (variables, size) = (value.variables(), modulus.as_constant().and_then(|it| it.to_i64()).unwrap_or(0));
-        let Some(points) = size.checked_pow(variables.len() as u32).filter(|it| (1..=MAX_RESIDUES).contains(it)) else { return Ok(false) };
+        let (variables, size) =
+            (value.variables(), modulus.as_constant().and_then(|it| it.to_i64()).unwrap_or(0));
+        let Some(points) =
+            size.checked_pow(variables.len() as u32).filter(|it| (1..=MAX_RESIDUES).contains(it))
+        else {
+            return Ok(false);
+        };
         self.budget.spend(points as usize * value.term_count())?;
         let fact = Formula::Congruent { value, modulus: modulus.clone() };
-        Ok((0..points).all(|point| fact.holds(&|it| (point / size.pow(variables.partition_point(|&own| own < it) as u32) % size).into())))
+        Ok((0..points).all(|point| {
+            fact.holds(&|it| {
+                (point / size.pow(variables.partition_point(|&own| own < it) as u32) % size).into()
+            })
+        }))
     }
 
     /// Smaller is better.
     fn weight(&self, fact: &Formula) -> (usize, usize, usize, usize, u64) {
-        let count = |role| fact.variables().into_iter().filter(|&it| self.roles[it] == role).count();
+        let count =
+            |role| fact.variables().into_iter().filter(|&it| self.roles[it] == role).count();
         let (mut terms, mut bits) = (0, 0);
         fact.each_polynomial(&mut |it| {
-            terms += it.terms().map(|term| term.0.degree().min(1) as usize * 2 + term.0.degree() as usize).sum::<usize>();
+            terms += it
+                .terms()
+                .map(|term| term.0.degree().min(1) as usize * 2 + term.0.degree() as usize)
+                .sum::<usize>();
             bits += it.terms().map(|term| term.1.bits()).sum::<u64>();
         });
-        (fact.atoms().len(), count(Role::Derived), terms, usize::from(count(Role::Varying) == 0), bits)
+        (
+            fact.atoms().len(),
+            count(Role::Derived),
+            terms,
+            usize::from(count(Role::Varying) == 0),
+            bits,
+        )
     }
 
     /// The same fact, given what is known, in its shortest form.
     fn polished(&self, fact: Formula, equations: &[Form], known: &Solver) -> Counted<Formula> {
         match fact {
-            Formula::Compare(ref guard) if matches!(guard.relation, Relation::NonNegative | Relation::Zero) => {
+            Formula::Compare(ref guard)
+                if matches!(guard.relation, Relation::NonNegative | Relation::Zero) =>
+            {
                 let is_bound = guard.is_inequality();
-                let formula = |form: &Form| Formula::Compare(guard.with(self.products.polynomial(form)));
-                let best = self.shortest(self.products.form(&guard.polynomial), equations, &formula, &|form, unknown, equation| {
-                    let form = form.clone().without(unknown, equation);
-                    Some(if is_bound { form.tightened() } else { form.primitive() })
-                })?;
+                let formula =
+                    |form: &Form| Formula::Compare(guard.with(self.products.polynomial(form)));
+                let best = self.shortest(
+                    self.products.form(&guard.polynomial),
+                    equations,
+                    &formula,
+                    &|form, unknown, equation| {
+                        let form = form.clone().without(unknown, equation);
+                        Some(if is_bound { form.tightened() } else { form.primitive() })
+                    },
+                )?;
                 Ok(formula(&best))
             }
             Formula::Congruent { value, modulus } => {
-                let size = modulus.as_constant().map(|it| Integer::of(&it.abs())).filter(Integer::is_positive);
-                let formula = |form: &Form| Formula::Congruent { value: self.products.polynomial(form), modulus: modulus.clone() };
+                let size = modulus
+                    .as_constant()
+                    .map(|it| Integer::of(&it.abs()))
+                    .filter(Integer::is_positive);
+                let formula = |form: &Form| Formula::Congruent {
+                    value: self.products.polynomial(form),
+                    modulus: modulus.clone(),
+                };
                 let small = |form: Form| match &size {
                     Some(size) => least_residues(form, size),
                     None => form,
                 };
-                let best = self.shortest(small(self.products.form(&value)), equations, &formula, &|form, unknown, equation| {
-                    equation.coefficient(unknown)?.is_unit().then(|| small(form.clone().without(unknown, equation)))
-                })?;
+                let best = self.shortest(
+                    small(self.products.form(&value)),
+                    equations,
+                    &formula,
+                    &|form, unknown, equation| {
+                        equation
+                            .coefficient(unknown)?
+                            .is_unit()
+                            .then(|| small(form.clone().without(unknown, equation)))
+                    },
+                )?;
                 Ok(formula(&best))
             }
             Formula::Any(cases) => self.fewest_comparisons(cases, equations, known),
@@ -146,8 +202,15 @@ impl<'a> Editor<'a> {
         cancel: &dyn Fn(&Form, crate::decide::Unknown, &Form) -> Option<Form>,
     ) -> Counted<Form> {
         loop {
-            let shared = equations.iter().flat_map(|equation| best.unknowns().filter(|&it| equation.coefficient(it).is_some()).map(move |it| (it, equation)));
-            let others: Vec<_> = shared.filter_map(|(unknown, equation)| cancel(&best, unknown, equation)).filter(|it| !it.is_constant()).collect();
+            let shared = equations.iter().flat_map(|equation| {
+                best.unknowns()
+                    .filter(|&it| equation.coefficient(it).is_some())
+                    .map(move |it| (it, equation))
+            });
+            let others: Vec<_> = shared
+                .filter_map(|(unknown, equation)| cancel(&best, unknown, equation))
+                .filter(|it| !it.is_constant())
+                .collect();
             self.budget.spend(1 + 16 * others.len())?;
             match others.into_iter().map(|it| (self.weight(&formula(&it)), it)).min() {
                 Some((weight, lighter)) if weight < self.weight(&formula(&best)) => best = lighter,
@@ -157,15 +220,26 @@ impl<'a> Editor<'a> {
     }
 
     /// Drops the cases that cannot be, and from each case what the rest of it gives.
-    fn fewest_comparisons(&self, cases: Vec<Formula>, equations: &[Form], known: &Solver) -> Counted<Formula> {
+    fn fewest_comparisons(
+        &self,
+        cases: Vec<Formula>,
+        equations: &[Form],
+        known: &Solver,
+    ) -> Counted<Formula> {
         let mut kept = Vec::new();
         for case in cases {
             let parts = self.with_equations(case.conjuncts().into_iter().cloned().collect());
-            let mut parts = parts.into_iter().map(|it| self.polished(it, equations, known)).collect::<Counted<Vec<_>>>()?;
+            let mut parts = parts
+                .into_iter()
+                .map(|it| self.polished(it, equations, known))
+                .collect::<Counted<Vec<_>>>()?;
             parts.sort_by_cached_key(|it| (it.as_equation().is_none(), self.weight(it)));
             let given = |parts: &[Formula]| {
                 let mut solver = known.branch(self.budget)?;
-                parts.iter().try_for_each(|it| solver.assume_formula(it, self.budget)).map(|()| solver)
+                parts
+                    .iter()
+                    .try_for_each(|it| solver.assume_formula(it, self.budget))
+                    .map(|()| solver)
             };
             if given(&parts)?.is_impossible() {
                 continue;
@@ -185,7 +259,9 @@ impl<'a> Editor<'a> {
 
 fn as_bound(fact: &Formula) -> Option<&Polynomial> {
     match fact {
-        Formula::Compare(guard) if guard.relation == Relation::NonNegative => Some(&guard.polynomial),
+        Formula::Compare(guard) if guard.relation == Relation::NonNegative => {
+            Some(&guard.polynomial)
+        }
         _ => None,
     }
 }
@@ -194,8 +270,15 @@ fn as_bound(fact: &Formula) -> Option<&Polynomial> {
 fn least_residues(form: Form, modulus: &Integer) -> Form {
     let small = |it: &Integer| it.minus(&it.nearest_over(modulus).times(modulus));
     let content = form.divisor_with(&form.constant);
-    let form = if content.is_positive() && content.gcd(modulus).is_one() { form.over(&content) } else { form };
-    let mut least = Form::new(form.terms.iter().map(|it| (it.0, small(&it.1))).collect(), small(&form.constant));
+    let form = if content.is_positive() && content.gcd(modulus).is_one() {
+        form.over(&content)
+    } else {
+        form
+    };
+    let mut least = Form::new(
+        form.terms.iter().map(|it| (it.0, small(&it.1))).collect(),
+        small(&form.constant),
+    );
     // Half the modulus has either sign, and reads best on the other side from the first term.
     let halves = least.terms.iter_mut().skip(1).filter(|it| it.1.plus(&it.1) == *modulus);
     halves.for_each(|it| it.1 = it.1.negated());

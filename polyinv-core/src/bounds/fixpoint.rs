@@ -76,16 +76,21 @@ impl Template {
     /// Whether it relates values only by way of the far end of a type, it seems.
     fn is_far(&self, care: Care) -> bool {
         let is_asked = care == Care::Thorough && self.hint == Hint::Test;
-        self.form.terms.len() > 1 && !is_asked && matches!(&self.least, Least::At(least) if least.bits() > MAX_BITS)
+        self.form.terms.len() > 1
+            && !is_asked
+            && matches!(&self.least, Least::At(least) if least.bits() > MAX_BITS)
     }
 
     /// A round has taken it down to `value`.
     fn lower(&mut self, value: Least, is_one_edge: bool, care: Care) {
         self.lowerings += 1;
-        let (Least::At(old), Least::At(new)) = (&self.least, &value) else { return self.least = value };
+        let (Least::At(old), Least::At(new)) = (&self.least, &value) else {
+            return self.least = value;
+        };
         if self.lowerings == 1 {
             // Along several edges, no proposal has seen a test together with the step after it.
-            let stepped = self.thresholds.iter().filter(|_| !is_one_edge).map(|it| it.plus(new).minus(old));
+            let stepped =
+                self.thresholds.iter().filter(|_| !is_one_edge).map(|it| it.plus(new).minus(old));
             self.thresholds.extend(stepped.collect::<Vec<_>>());
             if let Hint::Period(period) = &self.hint {
                 self.thresholds.push(old.minus(period).plus(&Integer::ONE));
@@ -94,21 +99,31 @@ impl Template {
         let patience = if care == Care::Quick { u8::from(!self.drifts) } else { 2 };
         self.least = match self.lowerings {
             count if count <= patience => value,
-            ..=MAX_LOWERINGS => self.thresholds.iter().filter(|&it| it <= new).max().cloned().into(),
+            ..=MAX_LOWERINGS => {
+                self.thresholds.iter().filter(|&it| it <= new).max().cloned().into()
+            }
             _ => Least::Unbounded,
         };
     }
 }
 
 impl<'s, 'a> Fixpoint<'s, 'a> {
-    pub fn run(system: &'s System<'a>, part: &'s Part, stable: Premises<'a>, budget: &'s Budget) -> Counted<Found> {
+    pub fn run(
+        system: &'s System<'a>,
+        part: &'s Part,
+        stable: Premises<'a>,
+        budget: &'s Budget,
+    ) -> Counted<Found> {
         let mut it = Self {
             system,
             members: part.members(),
             stable,
             latest: BTreeMap::new(),
             states: BTreeMap::new(),
-            needed: vec![Vec::new(); if part.members().len() > 1 { system.widths.len() } else { 0 }],
+            needed: vec![
+                Vec::new();
+                if part.members().len() > 1 { system.widths.len() } else { 0 }
+            ],
             surveys: BTreeMap::new(),
             budget,
         };
@@ -117,7 +132,8 @@ impl<'s, 'a> Fixpoint<'s, 'a> {
         for circuit in part.circuits() {
             later.insert(circuit.head, it.sharpen(circuit)?);
         }
-        let mut found = Found { bounds: BTreeMap::new(), surveys: it.surveys, may_give_more: false };
+        let mut found =
+            Found { bounds: BTreeMap::new(), surveys: it.surveys, may_give_more: false };
         for location in part.members() {
             let Some(state) = it.states.get(location) else {
                 found.bounds.insert(*location, None);
@@ -125,7 +141,11 @@ impl<'s, 'a> Fixpoint<'s, 'a> {
             };
             let mut known = Solver::new(system.products, Lowering::new(system.widths[*location]));
             system.proved[*location].restrict(&mut known, budget)?;
-            let mut bounds = news(&mut known, state.templates.iter().filter_map(Template::bound).collect(), budget)?;
+            let mut bounds = news(
+                &mut known,
+                state.templates.iter().filter_map(Template::bound).collect(),
+                budget,
+            )?;
             let later = news(&mut known, later.remove(location).unwrap_or_default(), budget)?;
             found.may_give_more |= !later.is_empty();
             bounds.extend(later);
@@ -151,7 +171,8 @@ impl<'s, 'a> Fixpoint<'s, 'a> {
 
     /// Brings the edge's premises up to date. False if they were, or if it cannot be taken.
     fn refresh(&mut self, edge: usize) -> Counted<bool> {
-        let source = self.system.edges[edge].from.filter(|it| self.members.binary_search(it).is_ok());
+        let source =
+            self.system.edges[edge].from.filter(|it| self.members.binary_search(it).is_ok());
         let (version, templates) = match source.map(|it| self.states.get(&it)) {
             Some(Some(state)) => (state.version, &state.templates[..]),
             Some(None) => return Ok(false),
@@ -191,9 +212,13 @@ impl<'s, 'a> Fixpoint<'s, 'a> {
         }
         let (mut state, mut has_changed) = match self.states.remove(&location) {
             Some(state) => (state, false),
-            None => (State { templates: self.propose(location, circuit, &changed)?, version: 0 }, true),
+            None => {
+                (State { templates: self.propose(location, circuit, &changed)?, version: 0 }, true)
+            }
         };
-        let (back, forward): (Vec<_>, Vec<_>) = changed.into_iter().partition(|&it| circuit.is_some_and(|own| own.contains(system.edges[it].from)));
+        let (back, forward): (Vec<_>, Vec<_>) = changed
+            .into_iter()
+            .partition(|&it| circuit.is_some_and(|own| own.contains(system.edges[it].from)));
         for template in state.templates.iter_mut().filter(|it| it.least != Least::Unbounded) {
             for (edges, are_back) in [(&forward, false), (&back, true)] {
                 let least = self.least(edges, template)?;
@@ -211,7 +236,13 @@ impl<'s, 'a> Fixpoint<'s, 'a> {
         }
         if let Some(circuit) = circuit.filter(|it| state.version == 0 && !it.is_simple()) {
             let forms = state.templates.iter().filter_map(Template::bound).collect();
-            system.spread_back(location, forms, &|it| circuit.contains(Some(it)), &mut self.needed, budget)?;
+            system.spread_back(
+                location,
+                forms,
+                &|it| circuit.contains(Some(it)),
+                &mut self.needed,
+                budget,
+            )?;
         }
         state.version += usize::from(has_changed);
         self.states.insert(location, state);
@@ -222,7 +253,11 @@ impl<'s, 'a> Fixpoint<'s, 'a> {
     fn least(&mut self, edges: &[usize], template: &Template) -> Counted<Least> {
         let mut least = template.least.clone();
         for &edge in edges {
-            let Some((_, optimiser)) = self.latest.get_mut(&edge).filter(|_| least != Least::Unbounded) else { continue };
+            let Some((_, optimiser)) =
+                self.latest.get_mut(&edge).filter(|_| least != Least::Unbounded)
+            else {
+                continue;
+            };
             let form = self.system.pull(edge, &template.form, self.budget)?;
             let found = optimiser.least(&form, &least, self.budget)?;
             if let (Least::At(bound), Hint::Period(_)) = (&least, &template.hint)
@@ -236,15 +271,28 @@ impl<'s, 'a> Fixpoint<'s, 'a> {
         Ok(least)
     }
 
-    fn propose(&mut self, location: usize, circuit: Option<&Circuit>, edges: &[usize]) -> Counted<Vec<Template>> {
+    fn propose(
+        &mut self,
+        location: usize,
+        circuit: Option<&Circuit>,
+        edges: &[usize],
+    ) -> Counted<Vec<Template>> {
         let (system, budget) = (self.system, self.budget);
-        let entries: Vec<_> = edges.iter().take(MAX_PROPOSERS).map(|it| (*it, &self.latest[it].1.premises)).collect();
-        let mut directions: Vec<Direction> = system.wanted[location].iter().map(|it| (it.clone(), Hint::Test)).collect();
-        directions.extend(self.needed.get(location).into_iter().flatten().map(|it| (it.clone(), Hint::None)));
+        let entries: Vec<_> =
+            edges.iter().take(MAX_PROPOSERS).map(|it| (*it, &self.latest[it].1.premises)).collect();
+        let mut directions: Vec<Direction> =
+            system.wanted[location].iter().map(|it| (it.clone(), Hint::Test)).collect();
+        directions.extend(
+            self.needed.get(location).into_iter().flatten().map(|it| (it.clone(), Hint::None)),
+        );
         for (edge, premises) in &entries {
-            directions.extend(system.images(*edge, premises, budget)?.into_iter().map(|it| (it, Hint::None)));
+            directions.extend(
+                system.images(*edge, premises, budget)?.into_iter().map(|it| (it, Hint::None)),
+            );
         }
-        let motion = circuit.map(|it| Motion::new(system, it, &entries, &mut self.stable, budget)).transpose()?;
+        let motion = circuit
+            .map(|it| Motion::new(system, it, &entries, &mut self.stable, budget))
+            .transpose()?;
         if let Some((circuit, motion)) = circuit.zip(motion.as_ref()) {
             directions.extend(system.directions(circuit, motion, &self.stable, budget)?);
         }
@@ -252,17 +300,28 @@ impl<'s, 'a> Fixpoint<'s, 'a> {
         for (form, _) in &mut directions {
             *form = system.proved[location].reduced(std::mem::take(form)).tightened();
         }
-        directions.retain(|it| !it.0.is_constant() && (it.0.bits() <= MAX_BITS || it.1 == Hint::Test));
-        directions.sort_unstable_by(|a, b| a.0.terms.len().cmp(&b.0.terms.len()).then_with(|| a.cmp(b)));
+        directions
+            .retain(|it| !it.0.is_constant() && (it.0.bits() <= MAX_BITS || it.1 == Hint::Test));
+        directions
+            .sort_unstable_by(|a, b| a.0.terms.len().cmp(&b.0.terms.len()).then_with(|| a.cmp(b)));
         let mut templates = Vec::<Template>::new();
         for (mut form, hint) in directions {
             let threshold = std::mem::take(&mut form.constant).negated();
             if templates.last().is_none_or(|last| last.form != form) {
                 let drifts = motion.as_ref().is_some_and(|it| it.drifts(&form));
-                templates.push(Template { form, least: Least::Never, thresholds: Vec::new(), hint: Hint::None, drifts, lowerings: 0 });
+                templates.push(Template {
+                    form,
+                    least: Least::Never,
+                    thresholds: Vec::new(),
+                    hint: Hint::None,
+                    drifts,
+                    lowerings: 0,
+                });
             }
             if let Some(last) = templates.last_mut() {
-                last.thresholds.extend(matches!(hint, Hint::Threshold | Hint::Image | Hint::Test).then_some(threshold));
+                last.thresholds.extend(
+                    matches!(hint, Hint::Threshold | Hint::Image | Hint::Test).then_some(threshold),
+                );
                 last.hint = hint.max(last.hint.clone());
             }
         }
@@ -279,19 +338,36 @@ impl<'s, 'a> Fixpoint<'s, 'a> {
     fn sharpen(&mut self, circuit: &Circuit) -> Counted<Vec<Form>> {
         let (system, budget, mut bounds) = (self.system, self.budget, Vec::new());
         let Some(state) = self.states.get(&circuit.head) else { return Ok(bounds) };
-        let [back, entries] = [true, false].map(|are_back| circuit.edges_into_head(system, are_back));
+        let [back, entries] =
+            [true, false].map(|are_back| circuit.edges_into_head(system, are_back));
         for template in &state.templates {
             let mut least_along = |edges: &[usize], only_falling: bool, mut least: Least| {
                 for &edge in edges {
-                    let Some((_, optimiser)) = self.latest.get_mut(&edge).filter(|_| least > template.least) else { continue };
+                    let Some((_, optimiser)) =
+                        self.latest.get_mut(&edge).filter(|_| least > template.least)
+                    else {
+                        continue;
+                    };
                     let form = system.pull(edge, &template.form, budget)?;
-                    let rise = Some(form.minus(&template.form)).filter(|_| only_falling && system.edges[edge].from == Some(circuit.head));
-                    if rise.as_ref().map_or(Ok(false), |rise| optimiser.premises.implies(rise, budget))? {
+                    let rise = Some(form.minus(&template.form))
+                        .filter(|_| only_falling && system.edges[edge].from == Some(circuit.head));
+                    if rise
+                        .as_ref()
+                        .map_or(Ok(false), |rise| optimiser.premises.implies(rise, budget))?
+                    {
                         continue;
                     }
                     let mut found = optimiser.least(&form, &least, budget)?;
-                    if let Some(rise) = rise.filter(|it| found < least && !it.is_constant() && (template.form.terms.len() == 1 || template.hint != Hint::None)) {
-                        found = found.max(optimiser.given(&[rise.opposite()], budget)?.least(&form, &least, budget)?);
+                    if let Some(rise) = rise.filter(|it| {
+                        found < least
+                            && !it.is_constant()
+                            && (template.form.terms.len() == 1 || template.hint != Hint::None)
+                    }) {
+                        found = found.max(
+                            optimiser
+                                .given(&[rise.opposite()], budget)?
+                                .least(&form, &least, budget)?,
+                        );
                     }
                     least = least.min(found);
                 }
@@ -306,9 +382,10 @@ impl<'s, 'a> Fixpoint<'s, 'a> {
                 bounds.push(template.form.clone().offset(&least.negated()));
             }
             if template.hint == Hint::Test
-                && best == Least::Unbounded
-                && (system.care == Care::Thorough || (template.form.terms.len() <= 3 && template.form.bits() == 1))
+                && (system.care == Care::Thorough
+                    || (template.form.terms.len() <= 3 && template.form.bits() == 1))
                 && let Least::At(least) = least_along(&back, false, Least::Never)?
+                && Least::At(least.clone()) > best
                 && let Some(survey) = self.surveys.get_mut(&circuit.head)
             {
                 survey.late.push(template.form.clone().offset(&least.negated()));

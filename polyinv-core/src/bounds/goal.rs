@@ -33,8 +33,11 @@ struct Attempt<'s, 'a> {
 impl System<'_> {
     /// Whether the goal is proved at the location. If so it is among the facts there.
     pub fn prove(&mut self, location: usize, goal: &Formula, budget: &Budget) -> bool {
-        let Ok(parts) = self.parts(&Vec::from_iter(0..self.widths.len()), budget) else { return false };
-        let mut attempt = Attempt { system: self, parts, location, goal, candidates: Candidates::new() };
+        let Ok(parts) = self.parts(&Vec::from_iter(0..self.widths.len()), budget) else {
+            return false;
+        };
+        let mut attempt =
+            Attempt { system: self, parts, location, goal, candidates: Candidates::new() };
         let stages: [(fn(&mut Attempt, &Budget) -> Counted<bool>, u64); 6] = [
             (|it, budget| it.by_itself(budget), 8),
             (|it, budget| it.by_bounds(Care::Quick, budget), 4),
@@ -43,7 +46,9 @@ impl System<'_> {
             (|it, budget| it.by_cases(budget), 2),
             (|it, budget| it.by_obstacles(budget), 1),
         ];
-        stages.into_iter().any(|(stage, parts)| budget.share(parts, |budget| stage(&mut attempt, budget)) == Ok(true))
+        stages.into_iter().any(|(stage, parts)| {
+            budget.share(parts, |budget| stage(&mut attempt, budget)) == Ok(true)
+        })
     }
 
     /// The forms that the formula's comparisons would like to be at least zero.
@@ -62,8 +67,15 @@ impl System<'_> {
     }
 
     /// The formulas, and what they need before each edge that leads to them.
-    fn preimages(&self, location: usize, formulas: Vec<Formula>, all: &mut Candidates, budget: &Budget) -> Counted<()> {
-        let (mut pending, mut is_done) = (BTreeMap::from([(location, formulas)]), vec![false; self.widths.len()]);
+    fn preimages(
+        &self,
+        location: usize,
+        formulas: Vec<Formula>,
+        all: &mut Candidates,
+        budget: &Budget,
+    ) -> Counted<()> {
+        let (mut pending, mut is_done) =
+            (BTreeMap::from([(location, formulas)]), vec![false; self.widths.len()]);
         while let Some((at, mut formulas)) = pending.pop_last() {
             formulas.sort_by_key(Formula::term_count);
             formulas.dedup();
@@ -73,12 +85,19 @@ impl System<'_> {
                 let Some(from) = edge.from.filter(|&it| !is_done[it]) else { continue };
                 let effect = &edge.effect;
                 let failures = effect.guards.iter().filter_map(|guard| self.failure(guard));
-                let failures: Vec<_> = failures.filter(|it| it.variables().iter().all(|&it| it < effect.sources)).collect();
+                let failures: Vec<_> = failures
+                    .filter(|it| it.variables().iter().all(|&it| it < effect.sources))
+                    .collect();
                 for formula in &formulas {
                     let before = formula.compose(&effect.images, budget)?;
                     if before.stray_variable(effect.sources).is_none() {
-                        let guarded = (!failures.is_empty()).then(|| Formula::Any([std::slice::from_ref(&before), &failures].concat()));
-                        pending.entry(from).or_default().extend([before].into_iter().chain(guarded));
+                        let guarded = (!failures.is_empty()).then(|| {
+                            Formula::Any([std::slice::from_ref(&before), &failures].concat())
+                        });
+                        pending
+                            .entry(from)
+                            .or_default()
+                            .extend([before].into_iter().chain(guarded));
                     }
                 }
             }
@@ -90,8 +109,12 @@ impl System<'_> {
     /// That a guard fails, if it is one comparison.
     fn failure(&self, guard: &Clause) -> Option<Formula> {
         Some(match guard {
-            Clause::AtLeastZero(form) => Formula::nonnegative(self.products.polynomial(&form.opposite())),
-            Clause::Zero(form) => Guard::new(self.products.polynomial(form), Relation::NonZero).into(),
+            Clause::AtLeastZero(form) => {
+                Formula::nonnegative(self.products.polynomial(&form.opposite()))
+            }
+            Clause::Zero(form) => {
+                Guard::new(self.products.polynomial(form), Relation::NonZero).into()
+            }
             Clause::Any(choice) if choice.is_disequality => {
                 let Clause::AtLeastZero(above) = &choice.cases[0] else { return None };
                 Formula::zero(self.products.polynomial(&above.opposite()))
@@ -103,13 +126,35 @@ impl System<'_> {
     /// The splits that are worth a try for a goal, the likeliest first.
     pub(super) fn splits(&self, circuit: &Circuit, budget: &Budget) -> Counted<Vec<Split>> {
         let mut back = self.premises_into(&circuit.members, budget)?;
-        let phases = self.phases(circuit, &Motion::new(self, circuit, &[], &mut back, budget)?);
+        let entries: Vec<_> = circuit
+            .edges_into_head(self, false)
+            .into_iter()
+            .filter_map(|it| back.remove_entry(&it))
+            .collect();
+        let motion = Motion::new(
+            self,
+            circuit,
+            &Vec::from_iter(entries.iter().map(|it| (it.0, &it.1))),
+            &mut back,
+            budget,
+        )?;
+        let phases = [self.phases(circuit, &motion), motion.first_tests(self, circuit)].concat();
         let mut splits = vec![Split::Rounds(1)];
-        splits.extend((!phases.is_empty()).then(|| Split::Signs(phases.iter().take(MAX_JOINT).cloned().collect())));
+        splits.extend(
+            (!phases.is_empty())
+                .then(|| Split::Signs(phases.iter().take(MAX_JOINT).cloned().collect())),
+        );
         let mut singles = Vec::new();
-        for form in self.wanted[circuit.head].iter().cloned().chain(circuit.tests(self)).chain(circuit.varying().map(Form::variable)) {
+        for form in self.wanted[circuit.head]
+            .iter()
+            .cloned()
+            .chain(circuit.tests(self))
+            .chain(circuit.varying().map(Form::variable))
+        {
             let form = form.tightened();
-            let is_new = !form.is_constant() && !singles.contains(&form) && !singles.contains(&form.opposite());
+            let is_new = !form.is_constant()
+                && !singles.contains(&form)
+                && !singles.contains(&form.opposite());
             if is_new && self.divides_states(circuit.head, &form, budget)? {
                 singles.push(form);
             }
@@ -140,14 +185,19 @@ impl Attempt<'_, '_> {
     /// Proves what it can of the candidates, and tells whether the goal holds then.
     fn concludes(&mut self, budget: &Budget) -> Counted<bool> {
         let care = std::mem::replace(&mut self.system.care, Care::Thorough);
-        let mut only_goal = || self.system.admit([(self.location, vec![self.goal.clone()])].into(), budget);
+        let mut only_goal =
+            || self.system.admit([(self.location, vec![self.goal.clone()])].into(), budget);
         let result = only_goal().and_then(|is_proved| {
-            let is_known = |system: &System| system.proved[self.location].others.contains(self.goal);
+            let is_known =
+                |system: &System| system.proved[self.location].others.contains(self.goal);
             if is_proved || is_known(self.system) {
                 return Ok(true);
             }
             Ok(self.system.admit(self.candidates.clone(), budget)?
-                && (is_known(self.system) || self.system.admit([(self.location, vec![self.goal.clone()])].into(), budget)?))
+                && (is_known(self.system)
+                    || self
+                        .system
+                        .admit([(self.location, vec![self.goal.clone()])].into(), budget)?))
         });
         self.system.care = care;
         result
@@ -170,15 +220,24 @@ impl Attempt<'_, '_> {
         self.goal.each_polynomial(&mut |it| degree = it.degree().max(degree));
         let images = self.system.edges.iter().flat_map(|edge| &edge.effect.images);
         let is_accumulating = |it: &Polynomial| it.degree() > 1 || it.variables().len() > 1;
-        (degree > 1 || images.clone().any(is_accumulating)).then_some(Degree::AtMost(degree.clamp(2, 6)))
+        (degree > 1 || images.clone().any(is_accumulating))
+            .then_some(Degree::AtMost(degree.clamp(2, 6)))
     }
 
     fn by_equations(&mut self, budget: &Budget) -> Counted<bool> {
         let mut has_proved = false;
         for circuit in self.parts.iter().flat_map(Part::circuits) {
-            let stated = self.candidates.get(&circuit.head).into_iter().flatten().flat_map(Formula::atoms);
-            let mut moduli: Vec<_> = stated.filter_map(|it| if let Formula::Congruent { modulus, .. } = it { Some(modulus) } else { None }).collect();
-            moduli.retain(|it| it.as_variable().map_or(it.degree() == 0 && !it.is_zero(), |it| circuit.is_fixed[it]));
+            let stated =
+                self.candidates.get(&circuit.head).into_iter().flatten().flat_map(Formula::atoms);
+            let mut moduli: Vec<_> = stated
+                .filter_map(|it| {
+                    if let Formula::Congruent { modulus, .. } = it { Some(modulus) } else { None }
+                })
+                .collect();
+            moduli.retain(|it| {
+                it.as_variable()
+                    .map_or(it.degree() == 0 && !it.is_zero(), |it| circuit.is_fixed[it])
+            });
             moduli.dedup();
             for modulus in moduli {
                 self.system.find_modulo(circuit, modulus, budget)?;
@@ -186,7 +245,13 @@ impl Attempt<'_, '_> {
             }
         }
         if let Some(degree) = self.degree()
-            && budget.share(2, |budget| self.system.find_equations(&Vec::from_iter(0..self.system.widths.len()), degree, budget)) == Ok(true)
+            && budget.share(2, |budget| {
+                self.system.find_equations(
+                    &Vec::from_iter(0..self.system.widths.len()),
+                    degree,
+                    budget,
+                )
+            }) == Ok(true)
         {
             budget.share(2, |budget| self.system.settle_each(&self.parts, false, budget));
             has_proved = true;
@@ -198,7 +263,13 @@ impl Attempt<'_, '_> {
         let mut splits = Vec::new();
         for (part, it) in self.parts.iter().enumerate() {
             for (circuit, own) in it.circuits().into_iter().enumerate() {
-                splits.extend(self.system.splits(own, budget)?.into_iter().enumerate().map(|(rank, split)| (rank, part, circuit, split)));
+                splits.extend(
+                    self.system
+                        .splits(own, budget)?
+                        .into_iter()
+                        .enumerate()
+                        .map(|(rank, split)| (rank, part, circuit, split)),
+                );
             }
         }
         splits.sort_by_key(|it| it.0);
@@ -208,13 +279,26 @@ impl Attempt<'_, '_> {
             let before = (rank > 1).then(|| self.system.proved.clone());
             let within = |apart: &mut System, pairs: &[(usize, usize)], budget: &Budget| {
                 if let Some(degree) = degree.filter(|_| rank <= 1) {
-                    let _ = budget.share(2, |budget| apart.find_equations(&Vec::from_iter(pairs.iter().map(|it| it.1)), degree, budget));
+                    let _ = budget.share(2, |budget| {
+                        apart.find_equations(
+                            &Vec::from_iter(pairs.iter().map(|it| it.1)),
+                            degree,
+                            budget,
+                        )
+                    });
                 }
-                let copies = pairs.iter().filter_map(|(member, own)| Some((*own, self.candidates.get(member)?.clone())));
+                let copies = pairs
+                    .iter()
+                    .filter_map(|(member, own)| Some((*own, self.candidates.get(member)?.clone())));
                 apart.admit(copies.collect(), budget).map(drop)
             };
             let has_proved = budget.share(3, |budget| {
-                let cases = self.system.solve_apart(self.parts[part].circuits()[circuit], &split, &within, budget)?;
+                let cases = self.system.solve_apart(
+                    self.parts[part].circuits()[circuit],
+                    &split,
+                    &within,
+                    budget,
+                )?;
                 let has_proved = self.system.admit(disjunctions(cases), budget)?;
                 let later = &self.parts[part + usize::from(circuit == 0)..];
                 if has_proved && later.len() > 1 {
@@ -222,7 +306,9 @@ impl Attempt<'_, '_> {
                 }
                 Ok::<_, crate::OutOfBudget>(has_proved)
             });
-            if has_proved == Ok(true) && budget.share(3, |budget| self.concludes(budget)) == Ok(true) {
+            if has_proved == Ok(true)
+                && budget.share(3, |budget| self.concludes(budget)) == Ok(true)
+            {
                 return Ok(true);
             }
             before.into_iter().for_each(|before| self.system.proved = before);
@@ -231,20 +317,33 @@ impl Attempt<'_, '_> {
     }
 
     /// Bounds on a location's variables, within which an edge may break the goal at its target.
-    fn obstacle(&self, location: usize, goal: &Formula, budget: &Budget) -> Counted<Option<(usize, Vec<Form>)>> {
+    fn obstacle(
+        &self,
+        location: usize,
+        goal: &Formula,
+        budget: &Budget,
+    ) -> Counted<Option<(usize, Vec<Form>)>> {
         let system = &*self.system;
         for &index in &system.edges_into[location] {
             let edge = &system.edges[index];
-            let assumed = if edge.from == Some(location) { std::slice::from_ref(goal) } else { &[] };
-            let Some(premises) = system.premises_with(index, true, assumed, budget)? else { continue };
+            let assumed =
+                if edge.from == Some(location) { std::slice::from_ref(goal) } else { &[] };
+            let Some(premises) = system.premises_with(index, true, assumed, budget)? else {
+                continue;
+            };
             let after = goal.compose(&edge.effect.images, budget)?;
-            let (Outcome::Open(branch), _) = premises.attempt(&after, Effort::INTEGERS, budget)? else { continue };
+            let (Outcome::Open(branch), _) = premises.attempt(&after, Effort::INTEGERS, budget)?
+            else {
+                continue;
+            };
             let Some(from) = edge.from else { return Ok(None) };
             let own: Vec<_> = (0..edge.effect.sources).map(Form::variable).collect();
-            let projection = Projection::new(own.iter().enumerate(), &branch, system.products, budget)?;
+            let projection =
+                Projection::new(own.iter().enumerate(), &branch, system.products, budget)?;
             let mut known = Solver::given(system.products, edge.effect.sources, [], budget)?;
             system.proved[from].restrict(&mut known, budget)?;
-            let (equations, mut bounds) = (projection.equations.iter().flat_map(|it| [it.negated(), it.clone()]), Vec::new());
+            let (equations, mut bounds) =
+                (projection.equations.iter().flat_map(|it| [it.negated(), it.clone()]), Vec::new());
             for bound in equations.chain(projection.bounds(&branch, budget)?.into_iter().rev()) {
                 if !known.implies(&bound, budget)? {
                     known.assume_at_least_zero(bound.clone(), budget)?;
@@ -266,12 +365,17 @@ impl Attempt<'_, '_> {
                 goals.pop_if(|_| obstacle.is_none());
             }
             let Some((location, bounds)) = obstacle else { break };
-            let outside = |form: &Form| Formula::nonnegative(self.system.products.polynomial(&form.opposite().tightened()));
+            let outside = |form: &Form| {
+                Formula::nonnegative(self.system.products.polynomial(&form.opposite().tightened()))
+            };
             let whole = Formula::any(bounds.iter().map(outside).collect());
             let mut wider = vec![whole.clone()];
             for (at, a) in bounds.iter().enumerate().take(6) {
                 for b in &bounds[..at] {
-                    let opposed = a.terms.iter().filter(|term| b.coefficient(term.0).is_some_and(|it| it.is_negative() != term.1.is_negative()));
+                    let opposed = a.terms.iter().filter(|term| {
+                        b.coefficient(term.0)
+                            .is_some_and(|it| it.is_negative() != term.1.is_negative())
+                    });
                     wider.extend(opposed.map(|term| outside(&a.clone().without(term.0, b))));
                     wider.extend([outside(&a.plus(b)), Formula::Any(vec![outside(a), outside(b)])]);
                 }

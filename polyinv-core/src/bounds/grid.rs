@@ -24,7 +24,8 @@ impl Grid {
         while let Some((first, size)) = vector.terms.first().cloned() {
             budget.spend(vector.cost())?;
             let Some(known) = self.basis.get_mut(&first) else {
-                self.basis.insert(first, if size.is_negative() { vector.negated() } else { vector });
+                self.basis
+                    .insert(first, if size.is_negative() { vector.negated() } else { vector });
                 return Ok(true);
             };
             vector = vector.plus_times(known, &size.floor_over(&known.terms[0].1).negated());
@@ -54,13 +55,20 @@ impl Grid {
     fn join(grid: &mut Option<Self>, coordinates: &[Form], budget: &Budget) -> Counted<bool> {
         let (mut origin, mut vectors) = (Form::default(), BTreeMap::<Unknown, Form>::new());
         for (variable, form) in coordinates.iter().enumerate() {
-            origin.terms.extend((!form.constant.is_zero()).then(|| (unknown(variable), form.constant.clone())));
+            origin.terms.extend(
+                (!form.constant.is_zero()).then(|| (unknown(variable), form.constant.clone())),
+            );
             for (parameter, value) in &form.terms {
-                vectors.entry(*parameter).or_default().terms.push((unknown(variable), value.clone()));
+                vectors
+                    .entry(*parameter)
+                    .or_default()
+                    .terms
+                    .push((unknown(variable), value.clone()));
             }
         }
         let mut has_grown = grid.is_none();
-        let grid = grid.get_or_insert_with(|| Self { origin: origin.clone(), basis: BTreeMap::new() });
+        let grid =
+            grid.get_or_insert_with(|| Self { origin: origin.clone(), basis: BTreeMap::new() });
         for vector in vectors.into_values().chain([origin.minus(&grid.origin)]) {
             has_grown |= grid.insert(vector, budget)?;
         }
@@ -72,8 +80,11 @@ impl Grid {
         let mut integers = BTreeMap::<Unknown, (Form, Integer)>::new();
         for (variable, coordinate) in self.coordinates(width).into_iter().enumerate() {
             let own = unknown(variable);
-            let (mut rest, mut scale) = (Form::of(own).offset(&coordinate.constant.negated()), Integer::ONE);
-            for (factor, (integer, below)) in coordinate.terms.iter().filter_map(|it| Some((&it.1, integers.get(&it.0)?))) {
+            let (mut rest, mut scale) =
+                (Form::of(own).offset(&coordinate.constant.negated()), Integer::ONE);
+            for (factor, (integer, below)) in
+                coordinate.terms.iter().filter_map(|it| Some((&it.1, integers.get(&it.0)?)))
+            {
                 rest = rest.combined(below, integer, &factor.times(&scale).negated());
                 let common = rest.divisor_with(&rest.constant.gcd(&scale.times(below)));
                 (rest, scale) = (rest.over(&common), scale.times(below).floor_over(&common));
@@ -86,7 +97,10 @@ impl Grid {
             let modulus = scale.times(size);
             if !size.is_one() {
                 let small = |it: &Integer| it.minus(&it.nearest_over(&modulus).times(&modulus));
-                let form = Form::new(rest.terms.iter().map(|it| (it.0, small(&it.1))).collect(), small(&rest.constant));
+                let form = Form::new(
+                    rest.terms.iter().map(|it| (it.0, small(&it.1))).collect(),
+                    small(&rest.constant),
+                );
                 let common = form.divisor_with(&form.constant.gcd(&modulus));
                 let congruence = (form.over(&common), modulus.floor_over(&common));
                 if !proved.congruences.contains(&congruence) {
@@ -100,8 +114,14 @@ impl Grid {
 }
 
 /// The new values, as forms in free integers; `None` if the edge's equations have no solution.
-fn image(updates: &[Form], source: &[Form], premises: &Solver, budget: &Budget) -> Counted<Option<Vec<Form>>> {
-    let (mut lattice, on_grid) = (Lattice::default(), |form: &Form| form.substituted(|it| source.get(variable_of(it)?)));
+fn image(
+    updates: &[Form],
+    source: &[Form],
+    premises: &Solver,
+    budget: &Budget,
+) -> Counted<Option<Vec<Form>>> {
+    let (mut lattice, on_grid) =
+        (Lattice::default(), |form: &Form| form.substituted(|it| source.get(variable_of(it)?)));
     for equation in premises.equations() {
         if lattice.add(&on_grid(equation), budget)?.is_err() {
             return Ok(None);
@@ -113,9 +133,16 @@ fn image(updates: &[Form], source: &[Form], premises: &Solver, budget: &Budget) 
 
 impl<'a> System<'a> {
     /// Proves the equations and congruences of some locations, and adds them to the premises.
-    pub(super) fn find_grids(&mut self, members: &[usize], premises: &mut Premises<'a>, budget: &Budget) -> Counted<()> {
-        let mut grids: BTreeMap<usize, Option<Grid>> = members.iter().map(|&it| (it, None)).collect();
-        let mut pending: BTreeSet<_> = premises.keys().map(|&edge| (self.edges[edge].from, edge)).collect();
+    pub(super) fn find_grids(
+        &mut self,
+        members: &[usize],
+        premises: &mut Premises<'a>,
+        budget: &Budget,
+    ) -> Counted<()> {
+        let mut grids: BTreeMap<usize, Option<Grid>> =
+            members.iter().map(|&it| (it, None)).collect();
+        let mut pending: BTreeSet<_> =
+            premises.keys().map(|&edge| (self.edges[edge].from, edge)).collect();
         while let Some((from, index)) = pending.pop_first() {
             let source = match from.and_then(|from| Some((grids.get(&from)?, self.widths[from]))) {
                 Some((Some(grid), width)) => grid.coordinates(width),
@@ -123,7 +150,10 @@ impl<'a> System<'a> {
                 None => Vec::new(),
             };
             let edge = &self.edges[index];
-            let Some(values) = image(&edge.effect.updates, &source, &premises[&index], budget)? else { continue };
+            let Some(values) = image(&edge.effect.updates, &source, &premises[&index], budget)?
+            else {
+                continue;
+            };
             if Grid::join(grids.entry(edge.to).or_default(), &values, budget)? {
                 let next = self.edges_from[edge.to].iter().filter(|it| premises.contains_key(it));
                 pending.extend(next.map(|&next| (Some(edge.to), next)));
@@ -141,7 +171,9 @@ impl<'a> System<'a> {
         let source = |edge: usize| found.get(&self.edges[edge].from?).map(|it| &it.0);
         premises.retain(|&edge, _| source(edge).is_none_or(|it| !it.is_unreachable));
         for (&edge, solver) in premises.iter_mut() {
-            if let Some(new) = source(edge).filter(|it| it.equations.len() + it.congruences.len() > 0) {
+            if let Some(new) =
+                source(edge).filter(|it| it.equations.len() + it.congruences.len() > 0)
+            {
                 new.restrict(solver, budget)?;
                 solver.prepare(self.edges[edge].effect.sources, budget)?;
             }
@@ -150,14 +182,23 @@ impl<'a> System<'a> {
                 return Err(OutOfBudget);
             }
         }
-        premises.retain(|&edge, solver| !solver.is_impossible() && !found[&self.edges[edge].to].0.is_unreachable);
+        premises.retain(|&edge, solver| {
+            !solver.is_impossible() && !found[&self.edges[edge].to].0.is_unreachable
+        });
         found.into_iter().for_each(|(location, (_, proved))| self.proved[location] = proved);
         Ok(())
     }
 
     /// Whether the edge's equations give those of its target, and its congruences.
-    fn establishes(&self, edge: usize, premises: &Solver, goals: &Proved, budget: &Budget) -> Counted<bool> {
-        let is_idle = !goals.is_unreachable && goals.equations.is_empty() && goals.congruences.is_empty();
+    fn establishes(
+        &self,
+        edge: usize,
+        premises: &Solver,
+        goals: &Proved,
+        budget: &Budget,
+    ) -> Counted<bool> {
+        let is_idle =
+            !goals.is_unreachable && goals.equations.is_empty() && goals.congruences.is_empty();
         if is_idle || premises.is_impossible() {
             return Ok(true);
         }

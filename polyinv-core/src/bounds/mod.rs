@@ -20,9 +20,9 @@ mod settle;
 mod shifts;
 mod system;
 
-pub(crate) use argument::{Argument, Obligations, Subject};
 #[cfg(feature = "certificate")]
-pub(crate) use argument::{Ranking};
+pub(crate) use argument::Ranking;
+pub(crate) use argument::{Argument, Obligations, Subject};
 pub(crate) use essential::Editor;
 pub(crate) use system::{Care, System};
 
@@ -81,22 +81,33 @@ pub fn find_facts(model: &Model, budget: &Budget) -> Facts {
         .and_then(|system| system.parts(&everywhere, budget).map(|parts| (system, parts)))
     else {
         let nothing = LocationFacts { formulas: Vec::new(), texts: Vec::new(), is_cut_short: true };
-        let argument = Argument { facts: vec![Vec::new(); everywhere.len()], ..Argument::default() };
+        let argument =
+            Argument { facts: vec![Vec::new(); everywhere.len()], ..Argument::default() };
         return Facts { locations: vec![nothing; everywhere.len()], proof: argument.into() };
     };
     budget.share(2, |budget| system.settle_each(&parts, true, budget));
-    let has_equations = budget.share(2, |budget| system.find_equations(&everywhere, Degree::Auto, budget));
-    let (circuits, mut locations, mut conclusions) = (Vec::from_iter(parts.iter().flat_map(Part::circuits)), Vec::new(), Vec::new());
+    let has_equations =
+        budget.share(2, |budget| system.find_equations(&everywhere, Degree::Auto, budget));
+    let (circuits, mut locations, mut conclusions) =
+        (Vec::from_iter(parts.iter().flat_map(Part::circuits)), Vec::new(), Vec::new());
     for (id, location) in model.locations() {
         let circuit = circuits.iter().find(|it| it.head == id.0);
-        let role = |it: usize| if circuit.is_some_and(|own| own.is_fixed[it]) { Role::Fixed } else { Role::Varying };
+        let role = |it: usize| {
+            if circuit.is_some_and(|own| own.is_fixed[it]) { Role::Fixed } else { Role::Varying }
+        };
         let roles: Vec<_> = (0..location.variables.len()).map(role).collect();
-        let edit = |budget: &Budget| Editor { products: &products, roles: &roles, given: &[], budget }.essential(system.formulas(id.0));
+        let edit = |budget: &Budget| {
+            Editor { products: &products, roles: &roles, given: &[], budget }
+                .essential(system.formulas(id.0))
+        };
         let formulas = budget.share(2, edit).unwrap_or_else(|_| system.formulas(id.0));
         let names: Vec<_> = location.variables.iter().map(String::as_str).collect();
         conclusions.extend(formulas.iter().map(|it| (id, it.clone())));
         locations.push(LocationFacts {
-            texts: formulas.iter().map(|it| it.arranged(&names, &|it| roles[it] == Role::Varying)).collect(),
+            texts: formulas
+                .iter()
+                .map(|it| it.arranged(&names, &|it| roles[it] == Role::Varying))
+                .collect(),
             formulas,
             is_cut_short: system.is_cut_short(id.0) || has_equations.is_err(),
         });
@@ -109,7 +120,12 @@ pub fn find_facts(model: &Model, budget: &Budget) -> Facts {
 ///
 /// # Panics
 /// If `formula` uses a variable that the location does not have.
-pub fn prove_formula(model: &Model, location: LocationId, formula: &Formula, budget: &Budget) -> Decision {
+pub fn prove_formula(
+    model: &Model,
+    location: LocationId,
+    formula: &Formula,
+    budget: &Budget,
+) -> Decision {
     assert!(
         formula.stray_variable(model.location(location).variables.len()).is_none(),
         "the formula uses a variable that the location lacks"
@@ -119,15 +135,24 @@ pub fn prove_formula(model: &Model, location: LocationId, formula: &Formula, bud
         states.ok().flatten().map(|states| Decision::Refuted(Run { states }))
     };
     refuted(512)
-        .or_else(|| budget.share(2, |budget| argue(model, location, formula, budget)).map(Decision::Proved))
+        .or_else(|| {
+            budget.share(2, |budget| argue(model, location, formula, budget)).map(Decision::Proved)
+        })
         .or_else(|| refuted(2))
         .unwrap_or(Decision::Unknown)
 }
 
-pub(crate) fn argue(model: &Model, location: LocationId, formula: &Formula, budget: &Budget) -> Option<Proof> {
+pub(crate) fn argue(
+    model: &Model,
+    location: LocationId,
+    formula: &Formula,
+    budget: &Budget,
+) -> Option<Proof> {
     let products = Products::default();
     let mut system = System::new(model, Care::Quick, &products, budget).ok()?;
-    system.prove(location.0, formula, budget).then(|| system.argument(vec![(location, formula.clone())]).into())
+    system
+        .prove(location.0, formula, budget)
+        .then(|| system.argument(vec![(location, formula.clone())]).into())
 }
 
 /// Finds a reason why the loop at `head` has only finitely many rounds, on every run whose values are
@@ -147,7 +172,11 @@ pub(crate) fn argue(model: &Model, location: LocationId, formula: &Formula, budg
 /// assert_eq!(measure.texts(), ["hi - lo"]);
 /// # Ok::<(), polyinv_core::model::ModelError>(())
 /// ```
-pub fn find_measure(model: &Model, head: LocationId, budget: &Budget) -> Result<Option<Measure>, OutOfBudget> {
+pub fn find_measure(
+    model: &Model,
+    head: LocationId,
+    budget: &Budget,
+) -> Result<Option<Measure>, OutOfBudget> {
     Ok(measure::find(model, head, budget)?.map(|(model, argument)| {
         let parts = argument.ranking.iter().flat_map(|it| it.parts.clone()).collect();
         Measure { parts, model, proof: argument.into() }
@@ -192,8 +221,12 @@ impl Measure {
 
     /// The parts as text, such as `hi - lo`.
     pub fn texts(&self) -> Vec<String> {
-        let head = self.proof.integers.as_ref().and_then(|it| it.ranking.as_ref()).map(|it| it.head);
-        self.parts.iter().map(|it| crate::algebra::print::write_side(it, &[], self.model.names(head))).collect()
+        let head =
+            self.proof.integers.as_ref().and_then(|it| it.ranking.as_ref()).map(|it| it.head);
+        self.parts
+            .iter()
+            .map(|it| crate::algebra::print::write_side(it, &[], self.model.names(head)))
+            .collect()
     }
 
     /// The model that the proof is about. It has the same runs, and where the loop has several

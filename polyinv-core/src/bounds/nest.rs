@@ -40,15 +40,23 @@ impl Part {
     pub fn circuits(&self) -> Vec<&Circuit> {
         match self {
             Self::Point(_) => Vec::new(),
-            Self::Loop(circuit, body) => [circuit].into_iter().chain(body.iter().flat_map(Self::circuits)).collect(),
+            Self::Loop(circuit, body) => {
+                [circuit].into_iter().chain(body.iter().flat_map(Self::circuits)).collect()
+            }
         }
     }
 }
 
 impl Circuit {
-    pub fn new(system: &System, head: usize, members: Vec<usize>, budget: &Budget) -> Counted<Self> {
+    pub fn new(
+        system: &System,
+        head: usize,
+        members: Vec<usize>,
+        budget: &Budget,
+    ) -> Counted<Self> {
         let own = (0..system.widths[head]).map(Some).collect();
-        let (mut copies, mut pending) = (BTreeMap::<_, Vec<Option<usize>>>::from([(head, own)]), vec![head]);
+        let (mut copies, mut pending) =
+            (BTreeMap::<_, Vec<Option<usize>>>::from([(head, own)]), vec![head]);
         let mut is_fixed = vec![true; system.widths[head]];
         let is_member = |it: Option<usize>| it.is_some_and(|it| members.binary_search(&it).is_ok());
         for &member in members.iter().filter(|&&it| it != head) {
@@ -58,16 +66,27 @@ impl Circuit {
             }
         }
         while let Some(at) = pending.pop() {
-            for edge in system.edges_from[at].iter().map(|&it| &system.edges[it]).filter(|it| is_member(Some(it.to))) {
+            for edge in system.edges_from[at]
+                .iter()
+                .map(|&it| &system.edges[it])
+                .filter(|it| is_member(Some(it.to)))
+            {
                 budget.spend(1 + edge.effect.updates.len() / 2)?;
                 let source = |update: &Form| *copies[&at].get(update.as_variable()?)?;
                 let mut passed: Vec<_> = edge.effect.updates.iter().map(source).collect();
                 if edge.to == head {
-                    is_fixed.iter_mut().zip(passed).enumerate().for_each(|(own, (it, copy))| *it &= copy == Some(own));
+                    is_fixed
+                        .iter_mut()
+                        .zip(passed)
+                        .enumerate()
+                        .for_each(|(own, (it, copy))| *it &= copy == Some(own));
                     continue;
                 }
                 let known = copies.get(&edge.to);
-                passed.iter_mut().zip(known.into_iter().flatten()).for_each(|(new, old)| *new = new.filter(|_| new == old));
+                passed
+                    .iter_mut()
+                    .zip(known.into_iter().flatten())
+                    .for_each(|(new, old)| *new = new.filter(|_| new == old));
                 if known != Some(&passed) {
                     copies.insert(edge.to, passed);
                     pending.push(edge.to);
@@ -106,7 +125,9 @@ impl Circuit {
         form.unknowns().all(|it| system.products.has_only(it, |it| copy(it).is_some())).then(|| {
             form.renamed(|it| match variable_of(it) {
                 Some(variable) => unknown(copy(variable).unwrap_or(0)),
-                None => system.products.unknown(&system.products.monomial(it).renamed(&|it| copy(it).unwrap_or(0))),
+                None => system
+                    .products
+                    .unknown(&system.products.monomial(it).renamed(&|it| copy(it).unwrap_or(0))),
             })
         })
     }
@@ -115,7 +136,9 @@ impl Circuit {
     pub fn tests(&self, system: &System) -> Vec<Form> {
         let mut tests = Vec::new();
         for &member in &self.members {
-            for guard in system.edges_from[member].iter().flat_map(|&it| &system.edges[it].effect.guards) {
+            for guard in
+                system.edges_from[member].iter().flat_map(|&it| &system.edges[it].effect.guards)
+            {
                 guard.each_form(&mut |form| tests.extend(self.at_head(member, form, system)));
             }
         }
@@ -127,10 +150,17 @@ impl Circuit {
 
     /// Some ways from the head back to it that pass inner loops by. Each has its last edge, and
     /// the new values that are linear in the old ones.
-    pub fn rounds(&self, system: &System, budget: &Budget) -> Counted<Vec<(usize, Vec<Option<Form>>)>> {
+    pub fn rounds(
+        &self,
+        system: &System,
+        budget: &Budget,
+    ) -> Counted<Vec<(usize, Vec<Option<Form>>)>> {
         let start: Vec<_> = (0..self.is_fixed.len()).map(|it| Some(Form::variable(it))).collect();
-        let (mut pending, mut rounds, mut followed) = (vec![(vec![self.head], start)], Vec::new(), 0);
-        while let Some((path, values)) = pending.pop().filter(|_| rounds.len() < MAX_ROUNDS && followed < MAX_FOLLOWED) {
+        let (mut pending, mut rounds, mut followed) =
+            (vec![(vec![self.head], start)], Vec::new(), 0);
+        while let Some((path, values)) =
+            pending.pop().filter(|_| rounds.len() < MAX_ROUNDS && followed < MAX_FOLLOWED)
+        {
             for &index in &system.edges_from[path[path.len() - 1]] {
                 let edge = &system.edges[index];
                 if !self.contains(Some(edge.to)) || path[1..].contains(&edge.to) {
@@ -139,7 +169,10 @@ impl Circuit {
                 budget.spend(2 * edge.effect.updates.len())?;
                 let value = |it| values.get(variable_of(it)?)?.as_ref();
                 let next = edge.effect.updates.iter().map(|update| {
-                    update.unknowns().all(|it| value(it).is_some()).then(|| update.substituted(value))
+                    update
+                        .unknowns()
+                        .all(|it| value(it).is_some())
+                        .then(|| update.substituted(value))
                 });
                 followed += 1;
                 if edge.to == self.head {
@@ -159,15 +192,26 @@ impl System<'_> {
         self.parts_within(locations, MAX_NESTING, budget)
     }
 
-    fn parts_within(&self, locations: &[usize], nesting: usize, budget: &Budget) -> Counted<Vec<Part>> {
+    fn parts_within(
+        &self,
+        locations: &[usize],
+        nesting: usize,
+        budget: &Budget,
+    ) -> Counted<Vec<Part>> {
         budget.spend(locations.iter().map(|&it| 2 + self.edges_from[it].len()).sum())?;
         // Searching from the last location first keeps independent parts in their own order.
         let last = locations.len().saturating_sub(1);
         let number = |location: usize| locations.binary_search(&location).ok().map(|at| last - at);
         let arcs = locations.iter().flat_map(|&it| &self.edges_from[it]).map(|&it| &self.edges[it]);
-        let components = Components::of_graph(locations.len(), arcs.filter_map(|it| Some((number(it.from?)?, number(it.to)?))));
+        let components = Components::of_graph(
+            locations.len(),
+            arcs.filter_map(|it| Some((number(it.from?)?, number(it.to)?))),
+        );
         let mut groups = vec![Vec::new(); components.count];
-        locations.iter().enumerate().for_each(|(at, &it)| groups[components.of[last - at]].push(it));
+        locations
+            .iter()
+            .enumerate()
+            .for_each(|(at, &it)| groups[components.of[last - at]].push(it));
         let part = |members: Vec<usize>| {
             let sources = |it: usize| self.edges_into[it].iter().map(|&edge| self.edges[edge].from);
             if let [only] = members[..]
@@ -175,10 +219,14 @@ impl System<'_> {
             {
                 return Ok(Part::Point(only));
             }
-            let is_entered = |&it: &usize| sources(it).any(|from| from.is_none_or(|from| members.binary_search(&from).is_err()));
+            let is_entered = |&it: &usize| {
+                sources(it)
+                    .any(|from| from.is_none_or(|from| members.binary_search(&from).is_err()))
+            };
             let head = members.iter().copied().find(is_entered).unwrap_or(members[0]);
             let body: Vec<_> = members.iter().copied().filter(|&it| it != head).collect();
-            let body = self.parts_within(&body, nesting.checked_sub(1).ok_or(OutOfBudget)?, budget)?;
+            let body =
+                self.parts_within(&body, nesting.checked_sub(1).ok_or(OutOfBudget)?, budget)?;
             Ok(Part::Loop(Circuit::new(self, head, members, budget)?, body))
         };
         groups.into_iter().map(part).collect()

@@ -66,7 +66,12 @@ impl<'a> Optimiser<'a> {
         let limit = if self.care == Care::Quick { 6 } else { 24 };
         let cases = match &mut self.cases {
             Some(cases) => cases,
-            none => none.insert(self.premises.cases(limit, Splitting::ButDisequalities, self.sources, budget)?),
+            none => none.insert(self.premises.cases(
+                limit,
+                Splitting::ButDisequalities,
+                self.sources,
+                budget,
+            )?),
         };
         let mut least = Least::Never;
         for case in cases {

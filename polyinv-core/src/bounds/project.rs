@@ -42,11 +42,13 @@ impl<'a> Projection<'a> {
         products: &'a Products,
         budget: &Budget,
     ) -> Counted<Self> {
-        let mut it = Self { products, copies: BTreeMap::new(), pivots: Vec::new(), equations: Vec::new() };
+        let mut it =
+            Self { products, copies: BTreeMap::new(), pivots: Vec::new(), equations: Vec::new() };
         let mut equations = Vec::new();
         for (variable, value) in targets {
             let own = TARGET + unknown(variable);
-            match value.as_variable().map(unknown).filter(|source| !it.copies.contains_key(source)) {
+            match value.as_variable().map(unknown).filter(|source| !it.copies.contains_key(source))
+            {
                 Some(source) => drop(it.copies.insert(source, own)),
                 None => equations.push(Form::of(own).minus(value)),
             }
@@ -68,17 +70,27 @@ impl<'a> Projection<'a> {
     fn reduced(&self, form: &Form, budget: &Budget) -> Counted<Form> {
         budget.spend(form.cost() + self.pivots.len() / 2)?;
         let renamed = form.renamed(|it| self.copies.get(&it).copied().unwrap_or(it));
-        Ok(self.pivots.iter().fold(renamed, |form, (pivot, equation)| form.without(*pivot, equation)))
+        Ok(self
+            .pivots
+            .iter()
+            .fold(renamed, |form, (pivot, equation)| form.without(*pivot, equation)))
     }
 
     /// The same, where products of variables that the target determines are multiplied out.
     fn expanded(&self, form: &Form, budget: &Budget) -> Counted<Form> {
         let mut form = self.reduced(form, budget)?;
-        for product in form.unknowns().filter(|&it| it < TARGET && variable_of(it).is_none()).collect::<Vec<_>>() {
+        for product in form
+            .unknowns()
+            .filter(|&it| it < TARGET && variable_of(it).is_none())
+            .collect::<Vec<_>>()
+        {
             let mut value = Some(Polynomial::integer(1));
             for (variable, exponent) in self.products.monomial(product).powers() {
-                let factor = exact(self.reduced(&Form::variable(variable).minus(&Form::of(VALUE)), budget)?);
-                let factor = factor.map(|it| self.products.polynomial(&it).pow(exponent, budget)).transpose()?;
+                let factor =
+                    exact(self.reduced(&Form::variable(variable).minus(&Form::of(VALUE)), budget)?);
+                let factor = factor
+                    .map(|it| self.products.polynomial(&it).pow(exponent, budget))
+                    .transpose()?;
                 value = value.zip(factor).map(|(a, b)| a.times(&b, budget)).transpose()?;
             }
             if let Some(value) = value.map(|it| self.products.form(&it).renamed(|it| it + TARGET)) {
@@ -101,19 +113,27 @@ impl<'a> Projection<'a> {
     /// Something that follows from the formula, in the target's variables.
     pub fn formula(&self, formula: &Formula, budget: &Budget) -> Counted<Option<Formula>> {
         let polynomial = |form: Option<Form>| form.map(|it| self.products.polynomial(&it));
-        let each = |parts: &[Formula]| parts.iter().map(|it| self.formula(it, budget)).collect::<Counted<Vec<_>>>();
+        let each = |parts: &[Formula]| {
+            parts.iter().map(|it| self.formula(it, budget)).collect::<Counted<Vec<_>>>()
+        };
         Ok(match formula {
             Formula::Compare(Guard { relation, polynomial: own }) => {
-                polynomial(self.image(&self.products.form(own), budget)?).map(|it| Guard::new(it, *relation).into())
+                polynomial(self.image(&self.products.form(own), budget)?)
+                    .map(|it| Guard::new(it, *relation).into())
             }
             Formula::All(parts) => {
                 let parts: Vec<_> = each(parts)?.into_iter().flatten().collect();
                 (!parts.is_empty()).then(|| Formula::all(parts))
             }
-            Formula::Any(cases) => each(cases)?.into_iter().collect::<Option<_>>().map(Formula::any),
+            Formula::Any(cases) => {
+                each(cases)?.into_iter().collect::<Option<_>>().map(Formula::any)
+            }
             Formula::Congruent { value, modulus } => {
-                let [value, modulus] = [value, modulus].map(|it| self.value(&self.products.form(it), budget));
-                polynomial(value?).zip(polynomial(modulus?)).map(|(value, modulus)| Formula::Congruent { value, modulus })
+                let [value, modulus] =
+                    [value, modulus].map(|it| self.value(&self.products.form(it), budget));
+                polynomial(value?)
+                    .zip(polynomial(modulus?))
+                    .map(|(value, modulus)| Formula::Congruent { value, modulus })
             }
             Formula::Rounded(_) => None,
         })
@@ -137,14 +157,22 @@ impl<'a> Projection<'a> {
                 counts.entry(term.0).or_default()[usize::from(term.1.is_negative())] += 1;
             }
             let before = open.len();
-            open.retain(|form| form.unknowns().all(|it| counts.get(&it).is_none_or(|it| it[0] * it[1] > 0)));
-            let cheapest = counts.iter().min_by_key(|it| it.1[0] * it.1[1]).filter(|_| open.len() == before);
+            open.retain(|form| {
+                form.unknowns().all(|it| counts.get(&it).is_none_or(|it| it[0] * it[1] > 0))
+            });
+            let cheapest =
+                counts.iter().min_by_key(|it| it.1[0] * it.1[1]).filter(|_| open.len() == before);
             let Some((&next, _)) = cheapest else { continue };
-            let mut using: Vec<_> = open.extract_if(.., |form| form.coefficient(next).is_some()).collect();
+            let mut using: Vec<_> =
+                open.extract_if(.., |form| form.coefficient(next).is_some()).collect();
             using.sort_by(|a, b| a.terms.len().cmp(&b.terms.len()).then_with(|| a.cmp(b)));
             using.dedup_by(|weaker, kept| weaker.terms == kept.terms);
-            let (upper, lower): (Vec<_>, Vec<_>) = using.into_iter().partition(|it| it.coefficient(next).is_some_and(Integer::is_negative));
-            for (a, b) in lower.iter().flat_map(|a| upper.iter().map(move |b| (a, b))).take(MAX_COMBINATIONS) {
+            let (upper, lower): (Vec<_>, Vec<_>) = using
+                .into_iter()
+                .partition(|it| it.coefficient(next).is_some_and(Integer::is_negative));
+            for (a, b) in
+                lower.iter().flat_map(|a| upper.iter().map(move |b| (a, b))).take(MAX_COMBINATIONS)
+            {
                 budget.spend(a.cost() + b.cost())?;
                 let sum = a.clone().without(next, b);
                 if sum.terms.len() <= MAX_TERMS {

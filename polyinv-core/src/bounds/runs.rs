@@ -32,26 +32,44 @@ impl Drop for Path<'_> {
 }
 
 /// `None` if every path has been followed to its end, or dropped.
-pub(super) fn failing(model: &Model, location: LocationId, formula: &Formula, budget: &Budget) -> Counted<Option<States>> {
+pub(super) fn failing(
+    model: &Model,
+    location: LocationId,
+    formula: &Formula,
+    budget: &Budget,
+) -> Counted<Option<States>> {
     let products = Products::default();
     let mut paths = vec![(None::<Rc<Path>>, Solver::given(&products, 0, [], budget)?)];
     while !paths.is_empty() {
         let mut longer = Vec::new();
         for (path, premises) in &paths {
             budget.spend(1 + model.transitions.len() / 4)?;
-            let (at, values) = path.as_ref().map_or((None, &[][..]), |it| (it.transition.to, &it.values));
-            for transition in model.transitions.iter().filter(|it| it.from == at && it.to.is_some()) {
+            let (at, values) =
+                path.as_ref().map_or((None, &[][..]), |it| (it.transition.to, &it.values));
+            for transition in model.transitions.iter().filter(|it| it.from == at && it.to.is_some())
+            {
                 let mut premises = premises.branch(budget)?;
                 let first_fresh = premises.lowering.width;
-                let fresh = (0..transition.fresh).map(|_| Polynomial::variable(premises.lowering.variable()));
+                let fresh = (0..transition.fresh)
+                    .map(|_| Polynomial::variable(premises.lowering.variable()));
                 let images: Vec<_> = values.iter().cloned().chain(fresh).collect();
-                for guard in transition.guards.iter().cloned().map(Formula::from).chain(transition.conditions.iter().cloned()) {
+                for guard in transition
+                    .guards
+                    .iter()
+                    .cloned()
+                    .map(Formula::from)
+                    .chain(transition.conditions.iter().cloned())
+                {
                     premises.assume_formula(&guard.compose(&images, budget)?, budget)?;
                 }
                 if premises.is_impossible() {
                     continue;
                 }
-                let values = transition.updates.iter().map(|it| it.compose(&images, budget)).collect::<Counted<_>>()?;
+                let values = transition
+                    .updates
+                    .iter()
+                    .map(|it| it.compose(&images, budget))
+                    .collect::<Counted<_>>()?;
                 let next = Rc::new(Path { earlier: path.clone(), transition, first_fresh, values });
                 if transition.to == Some(location)
                     && let Some(states) = failure(&next, &premises, formula, budget)?
@@ -74,18 +92,38 @@ pub(super) fn failing(model: &Model, location: LocationId, formula: &Formula, bu
     Ok(None)
 }
 
-fn failure(path: &Path, premises: &Solver, formula: &Formula, budget: &Budget) -> Counted<Option<States>> {
+fn failure(
+    path: &Path,
+    premises: &Solver,
+    formula: &Formula,
+    budget: &Budget,
+) -> Counted<Option<States>> {
     let goal = formula.compose(&path.values, budget)?;
-    let (Outcome::Open(branch), _) = premises.attempt(&goal, Effort::INTEGERS, budget)? else { return Ok(None) };
+    let (Outcome::Open(branch), _) = premises.attempt(&goal, Effort::INTEGERS, budget)? else {
+        return Ok(None);
+    };
     let mut steps: Vec<_> = std::iter::successors(Some(path), |it| it.earlier.as_deref()).collect();
     steps.reverse();
-    let (solution, mut random) = (branch.values(premises.lowering.width), crate::random::Random::new(steps.len() as u64));
+    let (solution, mut random) =
+        (branch.values(premises.lowering.width), crate::random::Random::new(steps.len() as u64));
     // The solver does not get products right, so nearby points have a try too.
     for guess in 0..GUESSES {
-        budget.spend(steps.iter().map(|it| 4 + it.transition.polynomials().map(Polynomial::cost).sum::<usize>()).sum())?;
-        let point: Vec<_> = solution.iter().map(|it| it.plus(&(random.below(2 * guess + 1) as i64 - guess as i64).into())).collect();
+        budget.spend(
+            steps
+                .iter()
+                .map(|it| 4 + it.transition.polynomials().map(Polynomial::cost).sum::<usize>())
+                .sum(),
+        )?;
+        let point: Vec<_> = solution
+            .iter()
+            .map(|it| it.plus(&(random.below(2 * guess + 1) as i64 - guess as i64).into()))
+            .collect();
         let states = replay(&steps, &point);
-        if states.as_ref().and_then(|it| it.last()).is_some_and(|(_, values)| !formula.holds(&|it| values[it].clone())) {
+        if states
+            .as_ref()
+            .and_then(|it| it.last())
+            .is_some_and(|(_, values)| !formula.holds(&|it| values[it].clone()))
+        {
             return Ok(states);
         }
     }
@@ -101,7 +139,10 @@ fn replay(steps: &[&Path], point: &[Rational]) -> Option<States> {
         let value = |variable: usize| all[variable].clone();
         let after: Vec<_> = transition.updates.iter().map(|it| it.evaluate(value)).collect();
         let is_taken = all.iter().chain(&after).all(|it| it.is_integer() && it.bits() < 20_000)
-            && transition.guards.iter().all(|it| it.relation.accepts(&it.polynomial.evaluate(value)))
+            && transition
+                .guards
+                .iter()
+                .all(|it| it.relation.accepts(&it.polynomial.evaluate(value)))
             && transition.conditions.iter().all(|it| it.holds(&value));
         states.push((transition.to.filter(|_| is_taken)?, after));
     }

@@ -33,13 +33,19 @@ impl<'a> System<'a> {
     }
 
     fn settle(&mut self, part: &Part, finds_cases: bool, budget: &Budget) {
-        let inherits = |it: &usize| self.edges_into[*it].iter().any(|&edge| self.edges[edge].from.is_some_and(|from| self.is_cut_short[from]));
+        let inherits = |it: &usize| {
+            self.edges_into[*it]
+                .iter()
+                .any(|&edge| self.edges[edge].from.is_some_and(|from| self.is_cut_short[from]))
+        };
         let follows_a_cut = matches!(part, Part::Point(it) if inherits(it));
+        part.members().iter().for_each(|&it| self.is_cut_short[it] = follows_a_cut);
         let reserve = if part.circuits().len() > 1 { budget.remaining() / 3 } else { 0 };
         let found = budget.keeping(reserve, |budget| self.find_bounds(part, budget));
         let is_whole = match (found, part) {
             (Ok(surveys), _) => {
-                self.carry_over(part, budget).is_ok() && (!finds_cases || self.find_cases(part, &surveys, budget).is_ok())
+                self.carry_over(part, budget).is_ok()
+                    && (!finds_cases || self.find_cases(part, &surveys, budget).is_ok())
             }
             // A hard loop should not cost the easy ones inside it their bounds.
             (Err(_), Part::Loop(_, body)) => {
@@ -48,10 +54,14 @@ impl<'a> System<'a> {
             }
             (Err(_), Part::Point(_)) => false,
         };
-        part.members().iter().for_each(|&it| self.is_cut_short[it] = !is_whole || follows_a_cut);
+        part.members().iter().for_each(|&it| self.is_cut_short[it] |= !is_whole);
     }
 
-    pub(super) fn premises_into(&self, members: &[usize], budget: &Budget) -> Counted<Premises<'a>> {
+    pub(super) fn premises_into(
+        &self,
+        members: &[usize],
+        budget: &Budget,
+    ) -> Counted<Premises<'a>> {
         let mut all = Premises::new();
         for &edge in members.iter().flat_map(|&it| &self.edges_into[it]) {
             all.extend(self.premises(edge, budget)?.map(|premises| (edge, premises)));
@@ -61,13 +71,21 @@ impl<'a> System<'a> {
 
     fn find_bounds(&mut self, part: &Part, budget: &Budget) -> Counted<BTreeMap<usize, Survey>> {
         let (mut surveys, may_give_more) = self.pass(part, true, budget)?;
-        if may_give_more && let Ok((again, _)) = budget.share(2, |budget| self.pass(part, self.care == Care::Thorough, budget)) {
+        if may_give_more
+            && let Ok((again, _)) =
+                budget.share(2, |budget| self.pass(part, self.care == Care::Thorough, budget))
+        {
             surveys = again;
         }
         Ok(surveys)
     }
 
-    fn pass(&mut self, part: &Part, finds_grids: bool, budget: &Budget) -> Counted<(BTreeMap<usize, Survey>, bool)> {
+    fn pass(
+        &mut self,
+        part: &Part,
+        finds_grids: bool,
+        budget: &Budget,
+    ) -> Counted<(BTreeMap<usize, Survey>, bool)> {
         let mut premises = self.premises_into(part.members(), budget)?;
         if finds_grids {
             self.find_grids(part.members(), &mut premises, budget)?;
@@ -85,7 +103,8 @@ impl<'a> System<'a> {
         let mut range = [Least::Never, Least::Never];
         for &edge in &self.edges_into[location] {
             let Some(premises) = self.premises(edge, budget)? else { continue };
-            let (mut optimiser, value) = (Optimiser::new(self, edge, premises), &self.edges[edge].effect.updates[0]);
+            let (mut optimiser, value) =
+                (Optimiser::new(self, edge, premises), &self.edges[edge].effect.updates[0]);
             for (form, end) in [value.negated(), value.clone()].iter().zip(&mut range) {
                 *end = optimiser.least(form, end, budget)?.min(end.clone());
                 if *end == Least::Unbounded {

@@ -11,6 +11,7 @@ use crate::model::Formula;
 
 /// Enough for the bits of a `u128`.
 const MAX_ROUNDS: usize = 130;
+const MAX_COUNTERS: usize = 2;
 
 /// Bounds on a variable and on its negation.
 type Range = [Least; 2];
@@ -20,18 +21,28 @@ impl System<'_> {
     fn is_scaled(&self, circuit: &Circuit, variable: usize) -> bool {
         circuit.edges_into_head(self, true).into_iter().all(|edge| {
             let effect = &self.edges[edge].effect;
-            let (update, own, mut is_divided) = (&effect.updates[variable], unknown(variable), false);
+            let (update, own, mut is_divided) =
+                (&effect.updates[variable], unknown(variable), false);
             for guard in &effect.guards {
                 guard.each_form(&mut |form| {
-                    let is_quotient = |it| it >= unknown(effect.sources) && form.coefficient(it).is_some_and(|it| !it.is_unit());
-                    is_divided |= form.coefficient(own).is_some() && update.unknowns().any(is_quotient);
+                    let is_quotient = |it| {
+                        it >= unknown(effect.sources)
+                            && form.coefficient(it).is_some_and(|it| !it.is_unit())
+                    };
+                    is_divided |=
+                        form.coefficient(own).is_some() && update.unknowns().any(is_quotient);
                 });
             }
             is_divided || update.coefficient(own).is_some_and(|it| !it.is_unit())
         })
     }
 
-    fn range_after(&self, edges: &mut [(usize, Optimiser)], form: &Form, budget: &Budget) -> Counted<Range> {
+    fn range_after(
+        &self,
+        edges: &mut [(usize, Optimiser)],
+        form: &Form,
+        budget: &Budget,
+    ) -> Counted<Range> {
         let mut range = [Least::Never, Least::Never];
         for (edge, optimiser) in edges {
             let value = self.pull(*edge, form, budget)?;
@@ -42,23 +53,46 @@ impl System<'_> {
         Ok(range)
     }
 
-    fn optimisers(&self, edges: Vec<usize>, budget: &Budget) -> Counted<Vec<(usize, Optimiser<'_>)>> {
-        let each = edges.into_iter().map(|edge| Ok(self.premises(edge, budget)?.map(|it| (edge, Optimiser::new(self, edge, it)))));
+    fn optimisers(
+        &self,
+        edges: Vec<usize>,
+        budget: &Budget,
+    ) -> Counted<Vec<(usize, Optimiser<'_>)>> {
+        let each = edges.into_iter().map(|edge| {
+            Ok(self.premises(edge, budget)?.map(|it| (edge, Optimiser::new(self, edge, it))))
+        });
         each.filter_map(Result::transpose).collect()
     }
 
     /// The bounds on the variable after no round, one round and so on, if there is a last.
-    fn ranges(&self, circuit: &Circuit, variable: usize, budget: &Budget) -> Counted<Option<Vec<Vec<Form>>>> {
+    fn ranges(
+        &self,
+        circuit: &Circuit,
+        variable: usize,
+        budget: &Budget,
+    ) -> Counted<Option<Vec<Vec<Form>>>> {
         let own = Form::variable(variable);
         let mut back = self.optimisers(circuit.edges_into_head(self, true), budget)?;
         if self.range_after(&mut back, &own, budget)?.contains(&Least::Unbounded) {
             return Ok(None);
         }
-        let mut range = self.range_after(&mut self.optimisers(circuit.edges_into_head(self, false), budget)?, &own, budget)?;
+        let mut range = self.range_after(
+            &mut self.optimisers(circuit.edges_into_head(self, false), budget)?,
+            &own,
+            budget,
+        )?;
         let mut all = Vec::new();
         while !range.contains(&Least::Never) {
             let ends = range.iter().zip([own.clone(), own.negated()]);
-            let bounds: Vec<_> = ends.filter_map(|(end, form)| if let Least::At(least) = end { Some(form.offset(&least.negated())) } else { None }).collect();
+            let bounds: Vec<_> = ends
+                .filter_map(|(end, form)| {
+                    if let Least::At(least) = end {
+                        Some(form.offset(&least.negated()))
+                    } else {
+                        None
+                    }
+                })
+                .collect();
             if all.len() == MAX_ROUNDS || all.last() == Some(&bounds) {
                 return Ok(None);
             }
@@ -69,14 +103,35 @@ impl System<'_> {
         Ok(Some(all))
     }
 
-    pub(super) fn count_rounds(&mut self, circuit: &Circuit, motion: &Motion, budget: &Budget) -> Counted<()> {
-        let Some(scaled) = circuit.varying().find(|&it| circuit.is_simple() && self.is_scaled(circuit, it)) else { return Ok(()) };
+    pub(super) fn count_rounds(
+        &mut self,
+        circuit: &Circuit,
+        motion: &Motion,
+        budget: &Budget,
+    ) -> Counted<()> {
+        let Some(scaled) =
+            circuit.varying().find(|&it| circuit.is_simple() && self.is_scaled(circuit, it))
+        else {
+            return Ok(());
+        };
         // How far each counter has come, with the most and the least that a round adds to that.
         let mut counters = Vec::new();
-        for form in circuit.varying().filter(|&it| it != scaled).map(Form::variable).flat_map(|it| [it.negated(), it]) {
+        for form in circuit
+            .varying()
+            .filter(|&it| it != scaled)
+            .map(Form::variable)
+            .flat_map(|it| [it.negated(), it])
+        {
             let least = |form: &Form| motion.least_steps(form).min().flatten();
-            let (Some(distance), Some(least), Some(most)) = (motion.anchored(&form, circuit), least(&form), least(&form.negated())) else { continue };
-            counters.extend((most.is_negative() && !least.is_negative()).then(|| (distance, most.negated(), least)));
+            let (Some(distance), Some(least), Some(most)) =
+                (motion.anchored(&form, circuit), least(&form), least(&form.negated()))
+            else {
+                continue;
+            };
+            counters.extend(
+                (most.is_negative() && !least.is_negative())
+                    .then(|| (distance, most.negated(), least)),
+            );
         }
         // What follows from one counter with an even step needs no cases of its own.
         if let Some(even) = counters.iter().position(|it| it.1 == it.2) {
@@ -87,14 +142,32 @@ impl System<'_> {
         }
         let Some(ranges) = self.ranges(circuit, scaled, budget)? else { return Ok(()) };
         let formula = |form: &Form| Formula::nonnegative(self.products.polynomial(form));
-        let room = |(distance, step, _): &(Form, Integer, Integer), round: usize| distance.negated().offset(&step.times(&(round as i64).into()));
-        let case = |(round, bounds): (usize, &Vec<Form>)| {
-            let exact = counters.iter().filter(|it| it.1 == it.2).map(|it| room(it, round).negated());
-            let forms = counters.iter().map(|it| room(it, round)).chain(exact).chain(bounds.iter().cloned());
-            Formula::all(forms.map(|it| formula(&it)).collect())
-        };
-        let mut formulas = vec![Formula::any(ranges.iter().enumerate().map(case).collect())];
-        formulas.extend(counters.iter().map(|it| formula(&room(it, ranges.len().saturating_sub(1)))));
+        let mut formulas = Vec::new();
+        for (distance, most, least) in counters.iter().take(MAX_COUNTERS) {
+            let room =
+                |round: usize| distance.negated().offset(&most.times(&(round as i64).into()));
+            // A counter that may lag has come so far only after at least so many rounds.
+            let slack = if most == least { Integer::ZERO } else { most.minus(&Integer::ONE) };
+            let case = |(round, own): (usize, &Vec<Form>)| {
+                let holds_later = |bound: &&Form| {
+                    most == least
+                        || ranges[round..].iter().all(|later| {
+                            later
+                                .iter()
+                                .any(|it| it.terms == bound.terms && it.constant <= bound.constant)
+                        })
+                };
+                let forms = [room(round), room(round).negated().offset(&slack)]
+                    .into_iter()
+                    .chain(own.iter().filter(holds_later).cloned());
+                Formula::All(forms.map(|it| formula(&it)).collect())
+            };
+            let cases = ranges.iter().enumerate().map(case);
+            formulas.extend([
+                Formula::Any(cases.collect()),
+                formula(&room(ranges.len().saturating_sub(1))),
+            ]);
+        }
         self.admit([(circuit.head, formulas)].into(), budget).map(drop)
     }
 }

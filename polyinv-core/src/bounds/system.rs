@@ -64,11 +64,17 @@ pub(crate) struct System<'a> {
 }
 
 impl Effect {
-    fn new(transition: &Transition, sources: usize, products: &Products, budget: &Budget) -> Counted<Self> {
+    fn new(
+        transition: &Transition,
+        sources: usize,
+        products: &Products,
+        budget: &Budget,
+    ) -> Counted<Self> {
         budget.spend(transition.polynomials().map(Polynomial::term_count).sum())?;
         let (mut lowering, mut more) = (Lowering::new(sources + transition.fresh), Vec::new());
         let images = lowering.images(&transition.updates, &mut more);
-        let mut guards: Vec<_> = transition.guards.iter().map(|it| lowering.comparison(it, products)).collect();
+        let mut guards: Vec<_> =
+            transition.guards.iter().map(|it| lowering.comparison(it, products)).collect();
         for condition in transition.conditions.iter().chain(&more) {
             guards.push(lowering.lower(condition, products, budget)?);
         }
@@ -143,7 +149,12 @@ impl Proved {
 }
 
 impl<'a> System<'a> {
-    pub fn new(model: &Model, care: Care, products: &'a Products, budget: &Budget) -> Counted<Self> {
+    pub fn new(
+        model: &Model,
+        care: Care,
+        products: &'a Products,
+        budget: &Budget,
+    ) -> Counted<Self> {
         let mut system = Self {
             products,
             care,
@@ -160,7 +171,8 @@ impl<'a> System<'a> {
         }
         for transition in &model.transitions {
             let Some(to) = transition.to else { continue };
-            let effect = Effect::new(transition, model.names(transition.from).len(), products, budget)?;
+            let effect =
+                Effect::new(transition, model.names(transition.from).len(), products, budget)?;
             let from = transition.from.map(|from| from.0);
             system.add_edge(Edge { from, to: to.0, effect: Rc::new(effect), cuts: Vec::new() });
         }
@@ -227,7 +239,12 @@ impl<'a> System<'a> {
     }
 
     /// Asks for a bound on the form at a location, and for what that needs at the locations before it.
-    pub(super) fn want(&mut self, location: usize, forms: Vec<Form>, budget: &Budget) -> Counted<()> {
+    pub(super) fn want(
+        &mut self,
+        location: usize,
+        forms: Vec<Form>,
+        budget: &Budget,
+    ) -> Counted<()> {
         let mut wanted = std::mem::take(&mut self.wanted);
         let result = self.spread_back(location, forms, &|_| true, &mut wanted, budget);
         self.wanted = wanted;
@@ -244,7 +261,8 @@ impl<'a> System<'a> {
         lists: &mut [Vec<Form>],
         budget: &Budget,
     ) -> Counted<()> {
-        let (mut pending, mut is_done) = (std::collections::BTreeMap::from([(location, forms)]), Vec::new());
+        let (mut pending, mut is_done) =
+            (std::collections::BTreeMap::from([(location, forms)]), Vec::new());
         while let Some((at, mut forms)) = pending.pop_last() {
             forms.sort();
             forms.dedup();

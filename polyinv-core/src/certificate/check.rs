@@ -74,16 +74,22 @@ impl Checker {
         Ok(total)
     }
 
-    pub(super) fn product<'a>(&mut self, factors: impl IntoIterator<Item = &'a Sum>) -> Result<Sum, Flaw> {
+    pub(super) fn product<'a>(
+        &mut self,
+        factors: impl IntoIterator<Item = &'a Sum>,
+    ) -> Result<Sum, Flaw> {
         factors.into_iter().try_fold(constant(BigRational::one()), |product, next| {
             self.add_product(Sum::new(), &product, next)
         })
     }
 
-    pub(super) fn substitute<'a>(&mut self, polynomial: &Polynomial, image: &dyn Fn(usize) -> Option<&'a Sum>) -> Result<Sum, Flaw> {
+    pub(super) fn substitute<'a>(
+        &mut self,
+        polynomial: &Polynomial,
+        image: &dyn Fn(usize) -> Option<&'a Sum>,
+    ) -> Result<Sum, Flaw> {
         read(polynomial).into_iter().try_fold(Sum::new(), |total, (factors, coefficient)| {
-            let factors: Option<Vec<_>> =
-                factors.iter().map(|&variable| image(variable)).collect();
+            let factors: Option<Vec<_>> = factors.iter().map(|&variable| image(variable)).collect();
             let product = self.product(factors.ok_or(Flaw::Malformed)?)?;
             self.add_product(total, &constant(coefficient), &product)
         })

@@ -51,7 +51,8 @@ struct Integers {
 impl Integers {
     fn new(argument: &Argument, model: &Model, budget: &Budget) -> Counted<Self> {
         let obligations = argument.obligations(model, budget)?;
-        let each = obligations.iter().map(|it| it.refutations(model.names(it.source).len(), budget));
+        let each =
+            obligations.iter().map(|it| it.refutations(model.names(it.source).len(), budget));
         let mut steps = each.collect::<Counted<Vec<_>>>()?;
         let conclusions = steps.split_off(model.transitions.len()).concat();
         Ok(Self { argument: argument.clone(), steps, conclusions })
@@ -105,7 +106,11 @@ impl Proof {
             facts: self.facts.clone(),
             steps,
             conclusions,
-            integers: self.integers.as_ref().map(|it| Integers::new(it, model, budget)).transpose()?,
+            integers: self
+                .integers
+                .as_ref()
+                .map(|it| Integers::new(it, model, budget))
+                .transpose()?,
         };
         Ok(Certificate { format: certificate.needed_format(), ..certificate })
     }

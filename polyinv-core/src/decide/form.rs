@@ -205,7 +205,8 @@ impl Form {
 
     /// With each unknown replaced by its image, all at once. One that has none stays.
     pub fn substituted<'a>(&self, image: impl Fn(Unknown) -> Option<&'a Self>) -> Self {
-        let (mut terms, mut constant) = (Vec::with_capacity(self.terms.len() + 2), self.constant.clone());
+        let (mut terms, mut constant) =
+            (Vec::with_capacity(self.terms.len() + 2), self.constant.clone());
         for (unknown, factor) in &self.terms {
             match image(*unknown) {
                 Some(form) => {

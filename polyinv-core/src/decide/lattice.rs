@@ -48,7 +48,9 @@ impl Lattice {
             return Ok(Err(self.meaning(&zero.tightened())));
         }
         // Euclid's algorithm on the coefficients, by changes of parameter.
-        while let Some((unknown, factor)) = zero.terms.iter().rev().min_by_key(|it| it.1.abs()).cloned() {
+        while let Some((unknown, factor)) =
+            zero.terms.iter().rev().min_by_key(|it| it.1.abs()).cloned()
+        {
             budget.spend(zero.cost())?;
             if factor.is_negative() {
                 zero = zero.negated();

@@ -55,7 +55,11 @@ impl Lowering {
     }
 
     /// Updates with integer coefficients. Any other becomes a new variable, with an equation in `premises`.
-    pub fn images(&mut self, updates: &[Polynomial], premises: &mut Vec<Formula>) -> Vec<Polynomial> {
+    pub fn images(
+        &mut self,
+        updates: &[Polynomial],
+        premises: &mut Vec<Formula>,
+    ) -> Vec<Polynomial> {
         let image = |update: &Polynomial| {
             if update.terms().all(|term| term.1.is_integer()) {
                 return update.clone();
@@ -69,7 +73,12 @@ impl Lowering {
 
     /// What follows from the formula, or with a `witness` from its negation, in comparisons alone.
     /// The definitions of its quotients come first.
-    pub fn plain(&mut self, formula: &Formula, mut witness: Option<Witness>, budget: &Budget) -> Counted<Formula> {
+    pub fn plain(
+        &mut self,
+        formula: &Formula,
+        mut witness: Option<Witness>,
+        budget: &Budget,
+    ) -> Counted<Formula> {
         let mut parts = Vec::new();
         let body = self.rewritten(formula, &mut witness, &mut parts, budget)?;
         parts.push(body);
@@ -84,8 +93,11 @@ impl Lowering {
         budget: &Budget,
     ) -> Counted<Formula> {
         let is_negated = witness.is_some();
-        let compare = |guard: Guard| Formula::Compare(if is_negated { guard.negated() } else { guard });
-        let join = |parts, is_all| if is_all != is_negated { Formula::All(parts) } else { Formula::Any(parts) };
+        let compare =
+            |guard: Guard| Formula::Compare(if is_negated { guard.negated() } else { guard });
+        let join = |parts, is_all| {
+            if is_all != is_negated { Formula::All(parts) } else { Formula::Any(parts) }
+        };
         Ok(match formula {
             Formula::Compare(guard) => compare(guard.clone()),
             Formula::Congruent { value, modulus } => {
@@ -105,13 +117,16 @@ impl Lowering {
             }
             Formula::Rounded(it) => {
                 let (divisors, body) = self.divided(it, definitions, budget)?;
-                let mut parts: Vec<_> =
-                    divisors.into_iter().map(|it| compare(Guard::new(it, Relation::NonZero))).collect();
+                let mut parts: Vec<_> = divisors
+                    .into_iter()
+                    .map(|it| compare(Guard::new(it, Relation::NonZero)))
+                    .collect();
                 parts.push(self.rewritten(&body, witness, definitions, budget)?);
                 join(parts, true)
             }
             Formula::All(parts) | Formula::Any(parts) => {
-                let each = parts.iter().map(|part| self.rewritten(part, witness, definitions, budget));
+                let each =
+                    parts.iter().map(|part| self.rewritten(part, witness, definitions, budget));
                 join(each.collect::<Counted<_>>()?, matches!(formula, Formula::All(_)))
             }
         })
@@ -155,7 +170,9 @@ impl Lowering {
             Relation::Zero => Clause::Zero(form),
             Relation::NonNegative => Clause::AtLeastZero(form),
             Relation::Positive => above(form),
-            Relation::NonZero => self.choice(vec![above(form.clone()), above(form.negated())], true),
+            Relation::NonZero => {
+                self.choice(vec![above(form.clone()), above(form.negated())], true)
+            }
         }
     }
 
@@ -163,7 +180,9 @@ impl Lowering {
     pub fn clause(&mut self, formula: &Formula, products: &Products) -> Clause {
         match formula {
             Formula::Compare(guard) => self.comparison(guard, products),
-            Formula::All(parts) => Clause::All(parts.iter().map(|it| self.clause(it, products)).collect()),
+            Formula::All(parts) => {
+                Clause::All(parts.iter().map(|it| self.clause(it, products)).collect())
+            }
             Formula::Any(cases) => {
                 let number = self.choices;
                 self.choices += 1;
@@ -174,7 +193,12 @@ impl Lowering {
         }
     }
 
-    pub fn lower(&mut self, formula: &Formula, products: &Products, budget: &Budget) -> Counted<Clause> {
+    pub fn lower(
+        &mut self,
+        formula: &Formula,
+        products: &Products,
+        budget: &Budget,
+    ) -> Counted<Clause> {
         budget.spend(formula.term_count())?;
         let is_plain = formula.atoms().iter().all(|it| matches!(it, Formula::Compare(_)));
         if is_plain {
@@ -191,7 +215,8 @@ fn positive(polynomial: Polynomial) -> Formula {
 
 /// The remainder is smaller than the divisor, and has the dividend's sign.
 fn truncation(dividend: &Polynomial, divisor: &Polynomial, rest: &Polynomial) -> Formula {
-    let within = |size: &Polynomial| Formula::All(vec![positive(size - rest), positive(size + rest)]);
+    let within =
+        |size: &Polynomial| Formula::All(vec![positive(size - rest), positive(size + rest)]);
     let signed = |dividend: Polynomial, rest: Polynomial| {
         Formula::All(vec![Formula::nonnegative(dividend), Formula::nonnegative(rest)])
     };

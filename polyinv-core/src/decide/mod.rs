@@ -99,7 +99,11 @@ impl<'a> Solver<'a> {
     }
 
     /// One that writes down the steps of its refutations.
-    pub fn keeping(steps: &'a RefCell<Vec<Step>>, products: &'a Products, lowering: Lowering) -> Self {
+    pub fn keeping(
+        steps: &'a RefCell<Vec<Step>>,
+        products: &'a Products,
+        lowering: Lowering,
+    ) -> Self {
         Self { steps: Some(steps), ..Self::new(products, lowering) }
     }
 
@@ -122,7 +126,8 @@ impl<'a> Solver<'a> {
 
     /// The unknowns of the open choices, other than disequalities. They may repeat.
     pub fn undecided(&self) -> Vec<Unknown> {
-        let (choices, mut all) = (self.choices.iter().filter(|it| !it.0.is_disequality), Vec::new());
+        let (choices, mut all) =
+            (self.choices.iter().filter(|it| !it.0.is_disequality), Vec::new());
         for case in choices.flat_map(|it| &it.0.cases) {
             case.each_form(&mut |form| all.extend(form.unknowns()));
         }
@@ -146,7 +151,12 @@ impl<'a> Solver<'a> {
         self.equate(form, 0, budget)
     }
 
-    pub fn assume_multiple(&mut self, form: &Form, modulus: &Integer, budget: &Budget) -> Counted<()> {
+    pub fn assume_multiple(
+        &mut self,
+        form: &Form,
+        modulus: &Integer,
+        budget: &Budget,
+    ) -> Counted<()> {
         let multiple = Form::variable(self.lowering.variable());
         self.assume_zero(form.plus_times(&multiple, &modulus.negated()), budget)
     }
@@ -155,7 +165,9 @@ impl<'a> Solver<'a> {
         match clause {
             Clause::AtLeastZero(form) => self.bound(form.clone(), rests_on, budget),
             Clause::Zero(form) => self.equate(form.clone(), rests_on, budget),
-            Clause::All(parts) => parts.iter().try_for_each(|it| self.assume_on(it, rests_on, budget)),
+            Clause::All(parts) => {
+                parts.iter().try_for_each(|it| self.assume_on(it, rests_on, budget))
+            }
             Clause::Any(choice) => {
                 self.choices.push((choice.clone(), rests_on));
                 Ok(())
@@ -178,7 +190,9 @@ impl<'a> Solver<'a> {
             return Ok(());
         }
         let is_other_side = |it: &&Known| {
-            !it.is_lemma() && are_opposite(&it.form, &form) && it.form.constant == form.constant.negated()
+            !it.is_lemma()
+                && are_opposite(&it.form, &form)
+                && it.form.constant == form.constant.negated()
         };
         if let Some(other) = self.alike(&form).find(is_other_side) {
             (is_equation, rests_on) = (true, rests_on | other.rests_on);
@@ -253,7 +267,12 @@ impl<'a> Solver<'a> {
     }
 
     /// Tries to refute the premises together with the goal's negation. Gives the witnesses too.
-    pub fn attempt(&self, goal: &Formula, effort: Effort, budget: &Budget) -> Counted<(Outcome<'a>, Vec<Polynomial>)> {
+    pub fn attempt(
+        &self,
+        goal: &Formula,
+        effort: Effort,
+        budget: &Budget,
+    ) -> Counted<(Outcome<'a>, Vec<Polynomial>)> {
         let (mut branch, mut witnesses) = (self.branch(budget)?, Vec::new());
         let mut witness = |value: &Polynomial, modulus: &Polynomial| {
             let multiple = self.witness(value, modulus, budget)?;

@@ -1,10 +1,10 @@
 //! What is worth deriving once, before many bounds are asked of the same premises.
 
+use super::Solver;
 use super::form::{Form, Unknown, variable_of};
 use super::lower::Clause;
 use super::refutation::Step;
 use super::search::Effort;
-use super::Solver;
 use crate::algebra::Integer;
 use crate::budget::{Budget, Counted, OutOfBudget};
 
@@ -88,7 +88,9 @@ impl<'a> Solver<'a> {
 
     fn settle_choices(&mut self, budget: &Budget) -> Counted<()> {
         let mut at = 0;
-        while let Some((choice, _)) = self.choices.get(at).cloned().filter(|_| !self.is_impossible()) {
+        while let Some((choice, _)) =
+            self.choices.get(at).cloned().filter(|_| !self.is_impossible())
+        {
             let mut possible = Vec::new();
             for (index, case) in choice.cases.iter().enumerate() {
                 if possible.len() < 2 && self.allows(case, budget)? {
@@ -102,7 +104,10 @@ impl<'a> Solver<'a> {
             self.choices.remove(at);
             let last = possible.pop().unwrap_or(0);
             let others = || (0..choice.cases.len()).filter(|&index| index != last);
-            self.note(|| Step::Cases { choice: choice.number, order: others().chain([last]).collect() });
+            self.note(|| Step::Cases {
+                choice: choice.number,
+                order: others().chain([last]).collect(),
+            });
             others().try_for_each(|index| self.close(&choice.cases[index], budget))?;
             self.assume(&choice.cases[last], budget)?;
         }
@@ -129,7 +134,9 @@ impl<'a> Solver<'a> {
     }
 
     fn round_by_equations(&mut self, budget: &Budget) -> Counted<()> {
-        if self.is_impossible() || self.equations().all(|it| it.terms.iter().all(|it| it.1.is_unit())) {
+        if self.is_impossible()
+            || self.equations().all(|it| it.terms.iter().all(|it| it.1.is_unit()))
+        {
             return Ok(());
         }
         budget.spend(4 * self.known.len())?;
@@ -153,11 +160,19 @@ impl<'a> Solver<'a> {
 
     /// Branches that together cover the premises, at most `limit` of them. The choices that do not
     /// fit stay open in each.
-    pub fn cases(&self, limit: usize, splitting: Splitting, first_fresh: usize, budget: &Budget) -> Counted<Vec<Self>> {
+    pub fn cases(
+        &self,
+        limit: usize,
+        splitting: Splitting,
+        first_fresh: usize,
+        budget: &Budget,
+    ) -> Counted<Vec<Self>> {
         let (mut open, mut done) = (vec![self.branch(budget)?], Vec::new());
         while let Some(mut solver) = open.pop() {
             let room = limit - open.len() - done.len();
-            let fits = |it: &(std::rc::Rc<super::Choice>, _)| (splitting == Splitting::All || !it.0.is_disequality) && it.0.cases.len() <= room;
+            let fits = |it: &(std::rc::Rc<super::Choice>, _)| {
+                (splitting == Splitting::All || !it.0.is_disequality) && it.0.cases.len() <= room
+            };
             let Some(at) = solver.choices.iter().position(fits) else {
                 solver.prepare(first_fresh, budget)?;
                 done.extend((!solver.is_impossible()).then_some(solver));

@@ -33,11 +33,14 @@ impl Solver<'_> {
     }
 
     fn true_value(&self, point: &Point, product: Unknown) -> Rational {
-        Polynomial::monomial(self.products.monomial(product)).evaluate(|it| Self::value_at(point, unknown(it)))
+        Polynomial::monomial(self.products.monomial(product))
+            .evaluate(|it| Self::value_at(point, unknown(it)))
     }
 
     pub(super) fn has_wrong_product(&self, point: &Point) -> bool {
-        self.present(false).into_iter().any(|it| self.true_value(point, it) != Self::value_at(point, it))
+        self.present(false)
+            .into_iter()
+            .any(|it| self.true_value(point, it) != Self::value_at(point, it))
     }
 
     fn learn_square(&mut self, root: &Form, budget: &Budget) -> Counted<()> {
@@ -46,7 +49,8 @@ impl Solver<'_> {
         if self.states(&form) {
             return Ok(());
         }
-        let term = Term { multiplier: Polynomial::integer(1), factors: Vec::new(), squared: vec![root] };
+        let term =
+            Term { multiplier: Polynomial::integer(1), factors: Vec::new(), squared: vec![root] };
         self.learn(Known { form, is_equation: false, rests_on: 0, lemma: Some(vec![term]) }, budget)
     }
 
@@ -62,7 +66,9 @@ impl Solver<'_> {
             return Ok(());
         }
         let mut terms = Vec::new();
-        for (a, b) in self.terms(a).iter().flat_map(|a| self.terms(b).into_iter().map(move |b| (a, b))) {
+        for (a, b) in
+            self.terms(a).iter().flat_map(|a| self.terms(b).into_iter().map(move |b| (a, b)))
+        {
             terms.push(Term {
                 multiplier: a.multiplier.times(&b.multiplier, budget)?,
                 factors: [&a.factors[..], &b.factors].concat(),
@@ -78,7 +84,8 @@ impl Solver<'_> {
         let mut bounds = Vec::new();
         for side in [form.clone(), form.negated()] {
             if !self.is_impossible() {
-                bounds.extend(self.least(&side, budget)?.map(|least| side.offset(&least.negated())));
+                bounds
+                    .extend(self.least(&side, budget)?.map(|least| side.offset(&least.negated())));
             }
         }
         Ok(bounds)
@@ -97,7 +104,8 @@ impl Solver<'_> {
             for (factor, bounds) in factors.into_iter().zip(&mut bounds) {
                 for bound in self.range(&Form::variable(factor), budget)? {
                     self.cut(bound.clone(), budget)?;
-                    let stated = self.known.iter().find(|it| it.1.form == bound && !it.1.is_equation);
+                    let stated =
+                        self.known.iter().find(|it| it.1.form == bound && !it.1.is_equation);
                     bounds.extend(stated.map(|it| it.1.clone()));
                 }
             }
@@ -111,13 +119,24 @@ impl Solver<'_> {
 
     /// `u - v` for products `m*u` and `m*v`, and for `u^2` and `v^2`.
     fn differences(&self) -> Vec<Form> {
-        let all: Vec<_> = self.present(false).into_iter().map(|it| self.products.monomial(it)).collect();
+        let all: Vec<_> =
+            self.present(false).into_iter().map(|it| self.products.monomial(it)).collect();
         let mut differences = Vec::new();
-        for (a, b) in all.iter().enumerate().flat_map(|(at, a)| all[..at].iter().map(move |b| (a, b))) {
+        for (a, b) in
+            all.iter().enumerate().flat_map(|(at, a)| all[..at].iter().map(move |b| (a, b)))
+        {
             let whole = a.lcm(b);
-            let root = |it: &Monomial| it.powers().find(|power| power.1 == 2 && it.degree() == 2).map(|it| it.0);
-            let pair = whole.over(a).as_variable().zip(whole.over(b).as_variable()).or(root(a).zip(root(b)));
-            differences.extend(pair.map(|(u, v)| Form::variable(u.min(v)).minus(&Form::variable(u.max(v)))));
+            let root = |it: &Monomial| {
+                it.powers().find(|power| power.1 == 2 && it.degree() == 2).map(|it| it.0)
+            };
+            let pair = whole
+                .over(a)
+                .as_variable()
+                .zip(whole.over(b).as_variable())
+                .or(root(a).zip(root(b)));
+            differences.extend(
+                pair.map(|(u, v)| Form::variable(u.min(v)).minus(&Form::variable(u.max(v)))),
+            );
         }
         differences.sort();
         differences.dedup();
@@ -130,7 +149,12 @@ impl Solver<'_> {
     }
 
     /// Whether it has learnt something, or has put cuts into `progress`.
-    pub(super) fn learn_about_products(&mut self, point: &Point, progress: &mut Progress, budget: &Budget) -> Counted<bool> {
+    pub(super) fn learn_about_products(
+        &mut self,
+        point: &Point,
+        progress: &mut Progress,
+        budget: &Budget,
+    ) -> Counted<bool> {
         let before = self.known.len();
         self.rewrite(point, budget)?;
         if self.known.len() == before {
@@ -139,9 +163,14 @@ impl Solver<'_> {
                 progress.cuts.extend(range.into_iter().filter(|bound| !self.states(bound)));
             }
         }
-        for absent in [0, 2] {
-            if self.known.len() == before && progress.cuts.is_empty() {
-                self.multiply(point, absent, budget)?;
+        if self.known.len() == before && progress.cuts.is_empty() {
+            self.multiply(point, 0, budget)?;
+            // Some square is nearly always broken, so squares must not stand in the way of the rest.
+            if self.known.len() == before {
+                self.multiply(point, 1, budget)?;
+            }
+            if self.known.len() == before || progress.left.lemmas % 2 == 0 {
+                self.square(point, budget)?;
             }
         }
         let has_learnt = self.known.len() > before || !progress.cuts.is_empty();
@@ -151,59 +180,74 @@ impl Solver<'_> {
 
     /// Equates each product, and each factor, with its normal form.
     fn rewrite(&mut self, point: &Point, budget: &Budget) -> Counted<()> {
-        let used: Vec<_> = self.known.iter().map(|it| it.1.clone()).filter(|it| it.is_equation && !it.is_lemma()).collect();
+        let used: Vec<_> = self
+            .known
+            .iter()
+            .map(|it| it.1.clone())
+            .filter(|it| it.is_equation && !it.is_lemma())
+            .collect();
         if used.is_empty() {
             return Ok(());
         }
         let equations: Vec<_> = used.iter().map(|it| self.products.polynomial(&it.form)).collect();
         let (present, mut ideal) = (self.present(true), Ideal::new(equations.clone()));
         // Without the whole basis, a remainder is still equal to what it is of.
-        let _ = budget.keeping(budget.remaining().saturating_sub(BASIS_UNITS), |budget| ideal.complete(budget));
+        let _ = budget.keeping(budget.remaining().saturating_sub(BASIS_UNITS), |budget| {
+            ideal.complete(budget)
+        });
         let mut traced = self.steps.map(|_| Ideal::traced(equations.clone()));
         let rests_on = used.iter().fold(0, |all, it| all | it.rests_on);
         for each in self.factors(&present).into_iter().map(unknown).chain(present) {
             let own = Polynomial::monomial(self.products.monomial(each));
             let zero = (own.clone() - ideal.remainder(own, budget)?).primitive();
             let form = self.products.form(&zero);
-            if form.is_zero() || (point.of(&form).is_zero() && form.is_linear()) || (self.states(&form) && self.states(&form.negated())) {
+            if form.is_zero()
+                || (point.of(&form).is_zero() && form.is_linear())
+                || (self.states(&form) && self.states(&form.negated()))
+            {
                 continue;
             }
-            let cofactors = traced.as_mut().map(|it| it.cofactors(&zero, budget)).transpose()?.flatten();
-            let terms = cofactors.into_iter().flatten().zip(&equations).filter(|it| !it.0.is_zero());
-            let term = |(multiplier, equation): (_, &Polynomial)| Term { multiplier, factors: vec![equation.clone()], squared: Vec::new() };
-            self.learn(Known { form, is_equation: true, rests_on, lemma: Some(terms.map(term).collect()) }, budget)?;
+            let cofactors =
+                traced.as_mut().map(|it| it.cofactors(&zero, budget)).transpose()?.flatten();
+            let terms =
+                cofactors.into_iter().flatten().zip(&equations).filter(|it| !it.0.is_zero());
+            let term = |(multiplier, equation): (_, &Polynomial)| Term {
+                multiplier,
+                factors: vec![equation.clone()],
+                squared: Vec::new(),
+            };
+            self.learn(
+                Known { form, is_equation: true, rests_on, lemma: Some(terms.map(term).collect()) },
+                budget,
+            )?;
         }
         Ok(())
     }
 
-    /// Adds the squares and products that the point breaks, and that bring in at most so many new products.
+    /// Adds the products that the point breaks, and that bring in at most so many new products.
     fn multiply(&mut self, point: &Point, absent: usize, budget: &Budget) -> Counted<()> {
         let (present, before) = (self.present(true), self.known.len());
         let factors = self.factors(&present);
-        let degree = |form: &Form| form.unknowns().map(|it| self.products.monomial(it).degree()).max().unwrap_or(0);
+        let degree = |form: &Form| {
+            form.unknowns().map(|it| self.products.monomial(it).degree()).max().unwrap_or(0)
+        };
         let highest = present.iter().map(|&it| degree(&Form::of(it))).max().unwrap_or(0);
         let is_broken = |form: &Form| {
-            let new = form.unknowns().filter(|it| variable_of(*it).is_none() && !present.contains(it));
+            let new =
+                form.unknowns().filter(|it| variable_of(*it).is_none() && !present.contains(it));
             new.clone().count() <= absent && (new.count() > 0 || point.of(form).is_negative())
         };
         let usable = self.known.iter().map(|it| &it.1).filter(|it| {
-            !it.is_equation && it.form.unknowns().all(|it| self.products.has_only(it, |it| factors.contains(&it)))
+            !it.is_equation
+                && it
+                    .form
+                    .unknowns()
+                    .all(|it| self.products.has_only(it, |it| factors.contains(&it)))
         });
-        let mut usable: Vec<(Rc<Known>, u32)> = usable.map(|it| (it.clone(), degree(&it.form))).collect();
+        let mut usable: Vec<(Rc<Known>, u32)> =
+            usable.map(|it| (it.clone(), degree(&it.form))).collect();
         // Tight constraints give the sharpest products.
         usable.sort_by_cached_key(|it| point.of(&it.0.form));
-        let mut roots = Vec::new();
-        for (at, &a) in factors.iter().enumerate() {
-            let (own, whole) = (Form::variable(a), point.value(unknown(a)).floor_over(&point.denominator));
-            roots.extend([Integer::ZERO, whole].map(|at| own.clone().offset(&at.negated())));
-            let others = factors.iter().take(at).map(|&b| Form::variable(b));
-            roots.extend(others.flat_map(|other| [own.plus(&other), own.minus(&other)]));
-        }
-        for root in roots.iter().filter(|_| absent == 0) {
-            if is_broken(&self.product(root, root, budget)?) {
-                self.learn_square(root, budget)?;
-            }
-        }
         for (at, (a, first)) in usable.iter().enumerate() {
             for (b, _) in usable[..=at].iter().filter(|it| first + it.1 <= highest) {
                 let form = self.product(&a.form, &b.form, budget)?;
@@ -213,6 +257,28 @@ impl Solver<'_> {
                 if self.is_impossible() || self.known.len() >= before + MAX_LEMMAS_A_ROUND {
                     return Ok(());
                 }
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds the squares of factors, and of their sums and differences, that the point breaks.
+    fn square(&mut self, point: &Point, budget: &Budget) -> Counted<()> {
+        let present = self.present(true);
+        let (factors, mut roots) = (self.factors(&present), Vec::new());
+        for (at, &a) in factors.iter().enumerate() {
+            let (own, whole) =
+                (Form::variable(a), point.value(unknown(a)).floor_over(&point.denominator));
+            roots.extend([Integer::ZERO, whole].map(|at| own.clone().offset(&at.negated())));
+            let others = factors.iter().take(at).map(|&b| Form::variable(b));
+            roots.extend(others.flat_map(|other| [own.plus(&other), own.minus(&other)]));
+        }
+        for root in &roots {
+            let square = self.product(root, root, budget)?;
+            if square.unknowns().all(|it| variable_of(it).is_some() || present.contains(&it))
+                && point.of(&square).is_negative()
+            {
+                self.learn_square(root, budget)?;
             }
         }
         Ok(())

@@ -70,7 +70,8 @@ impl<'a> Solver<'a> {
     /// The first variables' values at the simplex's point. They need not meet the premises.
     pub fn values(&self, count: usize) -> Vec<Rational> {
         let point = self.simplex.point();
-        let value = |at| point.value(unknown(at)).to_rational().over(&point.denominator.to_rational());
+        let value =
+            |at| point.value(unknown(at)).to_rational().over(&point.denominator.to_rational());
         (0..count).map(value).collect()
     }
 
@@ -103,7 +104,10 @@ impl<'a> Solver<'a> {
                 return self.split(cut, progress, budget);
             }
             let point = self.simplex.point();
-            budget.spend(self.simplex.size() + self.choices.iter().map(|it| 2 * it.0.cases.len()).sum::<usize>())?;
+            budget.spend(
+                self.simplex.size()
+                    + self.choices.iter().map(|it| 2 * it.0.cases.len()).sum::<usize>(),
+            )?;
             let broken = (self.choices.iter().enumerate())
                 .filter(|(_, it)| !it.0.cases.iter().any(|case| holds_at(case, &point)))
                 .min_by_key(|(_, it)| it.0.cases.len() > 1);
@@ -136,7 +140,8 @@ impl<'a> Solver<'a> {
     }
 
     fn split(self, form: Form, progress: Progress, budget: &Budget) -> Counted<Outcome<'a>> {
-        let (products, cases) = (self.products, [form.opposite(), form.clone()].map(Clause::AtLeastZero));
+        let (products, cases) =
+            (self.products, [form.opposite(), form.clone()].map(Clause::AtLeastZero));
         self.branches(|| Step::Split(products.polynomial(&form)), &cases, 0, progress, budget)
     }
 
@@ -154,10 +159,14 @@ impl<'a> Solver<'a> {
         for case in cases {
             let (mut branch, first) = (self.branch(budget)?, written());
             branch.assume_on(case, own, budget)?;
-            match branch.search(Progress { depth: progress.depth + 1, ..progress.clone() }, budget)? {
+            match branch
+                .search(Progress { depth: progress.depth + 1, ..progress.clone() }, budget)?
+            {
                 Outcome::Refuted(used) if used & own != 0 => rests_on |= used & !own,
                 Outcome::Refuted(used) => {
-                    self.steps.iter().for_each(|steps| drop(steps.borrow_mut().drain(start..first)));
+                    self.steps
+                        .iter()
+                        .for_each(|steps| drop(steps.borrow_mut().drain(start..first)));
                     return Ok(Outcome::Refuted(used));
                 }
                 open => return Ok(open),

@@ -139,7 +139,13 @@ impl Simplex {
     }
 
     /// Makes `column` the basic variable of `row`, which is not among the rows.
-    fn pivot(&mut self, row: Row, column: Column, other: Option<&mut Row>, budget: &Budget) -> Counted<()> {
+    fn pivot(
+        &mut self,
+        row: Row,
+        column: Column,
+        other: Option<&mut Row>,
+        budget: &Budget,
+    ) -> Counted<()> {
         let (row, mut work) = (row.solved_for(column), self.size() / 4);
         for each in self.slacks.iter_mut().chain(&mut self.solved).chain(other) {
             work += each.replace(&row);
@@ -183,7 +189,12 @@ impl Simplex {
     }
 
     /// Adds the next constraint. After a contradiction, or out of budget, the simplex is of no use.
-    pub fn add(&mut self, form: &Form, kind: Kind, budget: &Budget) -> Counted<Result<(), Multipliers>> {
+    pub fn add(
+        &mut self,
+        form: &Form,
+        kind: Kind,
+        budget: &Budget,
+    ) -> Counted<Result<(), Multipliers>> {
         let (number, is_equation) = (self.is_equation.len(), kind != Kind::AtLeastZero);
         let (slack, mut row) = (2 * number as Column + 1, self.express(form, false, budget)?);
         self.is_equation.push(is_equation);
@@ -198,7 +209,8 @@ impl Simplex {
             match self.raise(&mut row, true, budget)? {
                 Rise::Free(column) => Some(column),
                 Rise::Stuck => {
-                    let others = row.form.terms.iter().map(|it| (it.0 as usize / 2, it.1.negated()));
+                    let others =
+                        row.form.terms.iter().map(|it| (it.0 as usize / 2, it.1.negated()));
                     return Ok(Err(others.chain([(number, row.scale.times(&sign))]).collect()));
                 }
             }
@@ -243,7 +255,9 @@ impl Simplex {
     }
 
     pub fn is_integral(&self) -> bool {
-        self.solved.iter().all(|it| it.scale.is_one() || it.form.constant.modulo(&it.scale).is_zero())
+        self.solved
+            .iter()
+            .all(|it| it.scale.is_one() || it.form.constant.modulo(&it.scale).is_zero())
     }
 
     pub fn point(&self) -> Point {

@@ -1,7 +1,7 @@
 //! The multiple that a value is of a modulus. It is only a proposal: the search still has to
 //! prove the equation, and a wrong one proves nothing.
 
-use super::Solver;
+use super::{Form, Solver};
 use crate::algebra::{Field, Monomial, Polynomial, factor};
 use crate::budget::{Budget, Counted};
 
@@ -26,12 +26,23 @@ fn rewritten(mut value: Polynomial, rules: &[Rule], budget: &Budget) -> Counted<
 
 impl Solver<'_> {
     /// It has integer coefficients, and is zero if none was found.
-    pub fn witness(&self, value: &Polynomial, modulus: &Polynomial, budget: &Budget) -> Counted<Polynomial> {
+    pub fn witness(
+        &self,
+        value: &Polynomial,
+        modulus: &Polynomial,
+        budget: &Budget,
+    ) -> Counted<Polynomial> {
         let (mut rules, kept) = (Vec::<Rule>::new(), modulus.variables());
-        let mut equations: Vec<_> = self.known().filter(|it| it.is_equation && !it.is_lemma()).map(|it| &it.form).collect();
-        equations.sort_by_key(|form| !form.is_linear());
+        let mut equations: Vec<_> =
+            self.known().filter(|it| it.is_equation && !it.is_lemma()).map(|it| &it.form).collect();
+        // Another congruence, such as a parity, may take the one variable that ours is solved for.
+        let has_modulus = |form: &Form| {
+            form.unknowns().any(|it| !self.products.has_only(it, |it| !kept.contains(&it)))
+        };
+        equations.sort_by_key(|form| (!(form.is_linear() && form.bits() == 1), !has_modulus(form)));
         for equation in equations {
-            let equation = rewritten(self.products.polynomial(equation), &rules, budget)?.primitive();
+            let equation =
+                rewritten(self.products.polynomial(equation), &rules, budget)?.primitive();
             // Only a unit keeps the coefficients whole.
             let units = equation.terms().filter(|(monomial, factor)| {
                 factor.abs().is_one()

@@ -1,12 +1,12 @@
 //! The statements that `#[polyinv]` adds. [`super::splice`] puts them in place.
 
 use super::arithmetic::{Operand, Writer, domain, type_name};
-use super::{is_computable, is_snapshot, message};
+use super::{audit, failure, is_computable, is_snapshot, message};
 use crate::algebra::Polynomial;
 use crate::algebra::print::Sides;
-use crate::rust::analyse::{Fact, Finding};
+use crate::rust::analyse::{Bound, Fact, Finding};
 use crate::rust::graph::{Graph, View, ViewKind};
-use crate::rust::types::Type;
+use crate::rust::types::{Int, Type};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use std::collections::BTreeMap;
@@ -69,13 +69,19 @@ impl Assertions {
         let views = &graph.loops[finding.index?].views;
         let (mut additions, mut values, mut counting) =
             (Additions::default(), BTreeMap::new(), None);
-        for fact in
-            finding.facts.iter().filter(|fact| !fact.is_trivial && is_computable(fact, views))
-        {
-            let used = fact.polynomial().variables();
-            for &index in
-                used.iter().filter(|index| !values.contains_key(*index)).collect::<Vec<_>>()
-            {
+        let is_asserted = |fact: &&Fact| {
+            (finding.settings.audit || !fact.is_trivial) && is_computable(fact, views)
+        };
+        let facts = finding.facts.iter().filter(is_asserted);
+        // The largest values of a `u128` would be read as negative.
+        let is_readable = |&view: &usize| {
+            views[view].reading.is_some() && graph.types.int(views[view].ty) != Some(Int::LARGEST)
+        };
+        let bounds =
+            finding.bounds.iter().filter(|it| it.formula.variables().iter().all(is_readable));
+        let used = facts.clone().flat_map(|it| it.polynomial().variables());
+        for index in used.chain(bounds.clone().flat_map(|it| it.formula.variables())) {
+            if !values.contains_key(&index) {
                 let (view, saved) =
                     (&views[index], format_ident!("__polyinv_saved_{}", self.snapshots));
                 let Some(mut value) = read(graph, view, excuse.is_some()) else { continue };
@@ -98,8 +104,9 @@ impl Assertions {
                 }
                 values.insert(index, value);
             }
-            additions.at_head.extend(assertion(fact, views, &used, &values, excuse));
         }
+        additions.at_head.extend(facts.filter_map(|it| assertion(it, views, &values, excuse)));
+        additions.at_head.extend(bounds.filter_map(|it| audit(it, views, &values, excuse)));
         additions.at_head.extend(counting);
         (!additions.at_head.is_empty()).then_some(additions)
     }
@@ -108,38 +115,62 @@ impl Assertions {
 fn assertion(
     fact: &Fact,
     views: &[View],
-    used: &[usize],
     values: &BTreeMap<usize, TokenStream>,
     excuse: Option<&TokenStream>,
 ) -> Option<TokenStream> {
     let int = domain(fact.sense);
-    let (ty, name) = (Ident::new(&type_name(int), Span::call_site()), |view: usize| {
-        format_ident!("__polyinv_{view}")
-    });
-    let (names, values): (Vec<_>, Vec<_>) =
-        used.iter().map(|&view| Some((name(view), values.get(&view)?))).collect::<Option<_>>()?;
     // Only the value modulo 2^128 of a coefficient matters.
-    let unsigned = crate::rust::types::Int { is_signed: false, width: crate::rust::Width::W128 };
-    let reduce =
-        |side: &Polynomial| {
-            Polynomial::from_terms(side.terms().map(|(m, c)| {
-                (m.clone(), if c.bits() > 128 { unsigned.wrap(c) } else { c.clone() })
-            }))
-        };
+    let reduce = |side: &Polynomial| {
+        Polynomial::from_terms(side.terms().map(|(m, c)| {
+            (m.clone(), if c.bits() > 128 { Int::LARGEST.wrap(c) } else { c.clone() })
+        }))
+    };
     let writer = Writer {
         domain: int,
         operand: &|view| Operand { code: name(view).to_string(), int: Some(int) },
     };
-    let condition: TokenStream = writer
-        .comparison(&Sides {
-            left: reduce(&fact.sides.left),
-            right: reduce(&fact.sides.right),
-            ..fact.sides.clone()
-        })?
-        .concat()
-        .parse()
-        .ok()?;
-    let (message, excuse) = (message(fact, views), excuse.into_iter());
+    let sides = Sides {
+        left: reduce(&fact.sides.left),
+        right: reduce(&fact.sides.right),
+        ..fact.sides.clone()
+    };
+    let (used, condition) = (fact.polynomial().variables(), writer.comparison(&sides)?.concat());
+    statement(&condition, (&used, int), values, &message(fact, views), excuse)
+}
+
+fn audit(
+    bound: &Bound,
+    views: &[View],
+    values: &BTreeMap<usize, TokenStream>,
+    excuse: Option<&TokenStream>,
+) -> Option<TokenStream> {
+    let condition = audit::condition(&bound.formula, &|view| name(view).to_string())?;
+    let int = domain(crate::rust::Sense::Integers);
+    statement(
+        &condition,
+        (&bound.formula.variables(), int),
+        values,
+        &failure(&bound.text(views)),
+        excuse,
+    )
+}
+
+fn name(view: usize) -> Ident {
+    format_ident!("__polyinv_{view}")
+}
+
+/// The condition has the `used` views by their [`name`]s, as values of one type.
+fn statement(
+    condition: &str,
+    (used, int): (&[usize], Int),
+    values: &BTreeMap<usize, TokenStream>,
+    message: &proc_macro2::Literal,
+    excuse: Option<&TokenStream>,
+) -> Option<TokenStream> {
+    let (names, values): (Vec<_>, Vec<_>) =
+        used.iter().map(|&view| Some((name(view), values.get(&view)?))).collect::<Option<_>>()?;
+    let (ty, excuse) = (Ident::new(&type_name(int), Span::call_site()), excuse.into_iter());
+    let condition: TokenStream = condition.parse().ok()?;
     Some(debug_only(quote!(
         ::core::debug_assert!(#(#excuse ||)* { #(let #names = #values as ::core::primitive::#ty;)* #condition }, #message)
     )))

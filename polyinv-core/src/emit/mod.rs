@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod assertions;
+mod audit;
 mod expand;
 mod fix;
 mod fragment;
@@ -34,7 +35,11 @@ fn is_computable(fact: &Fact, views: &[View]) -> bool {
 
 /// The string literal that an assertion of the fact fails with. It is also a format string.
 fn message(fact: &Fact, views: &[View]) -> proc_macro2::Literal {
-    let text = format!("{MESSAGE_PREFIX}{}{}", fact.equation(views), fact.sense.qualifier());
+    failure(&format!("{}{}", fact.equation(views), fact.sense.qualifier()))
+}
+
+fn failure(statement: &str) -> proc_macro2::Literal {
+    let text = format!("{MESSAGE_PREFIX}{statement}");
     proc_macro2::Literal::string(&text.replace('{', "{{").replace('}', "}}"))
 }
 

@@ -93,7 +93,8 @@ impl TransitionBuilder<'_> {
         let fresh = names.len() - sources.len();
         let mut transition = Transition::new(self.from, self.to, fresh, Vec::new(), updates);
         for text in &self.guards {
-            transition = transition.when(Formula::parse(text, &names).map_err(|it| syntax(text, it))?);
+            transition =
+                transition.when(Formula::parse(text, &names).map_err(|it| syntax(text, it))?);
         }
         self.model.add_transition(transition)
     }

@@ -193,11 +193,12 @@ impl Formula {
     pub fn holds(&self, point: &dyn Fn(usize) -> Rational) -> bool {
         match self {
             Self::Compare(guard) => guard.relation.accepts(&guard.polynomial.evaluate(point)),
-            Self::Congruent { value, modulus } => match [value, modulus].map(|it| it.evaluate(point))
-            {
-                [value, modulus] if modulus.is_zero() => value.is_zero(),
-                [value, modulus] => value.over(&modulus).is_integer(),
-            },
+            Self::Congruent { value, modulus } => {
+                match [value, modulus].map(|it| it.evaluate(point)) {
+                    [value, modulus] if modulus.is_zero() => value.is_zero(),
+                    [value, modulus] => value.over(&modulus).is_integer(),
+                }
+            }
             Self::Rounded(it) => {
                 let mut quotients = Vec::<Rational>::new();
                 let value = |quotients: &[Rational], variable: usize| match variable

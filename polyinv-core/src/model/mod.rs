@@ -350,7 +350,7 @@ impl Relation {
         }
     }
 
-    fn operator(self) -> &'static str {
+    pub(crate) fn operator(self) -> &'static str {
         match self {
             Self::Zero => "==",
             Self::NonZero => "!=",

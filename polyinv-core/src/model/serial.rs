@@ -20,7 +20,8 @@ impl Serialize for Model {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (locations, transitions) = (Cow::from(&self.locations), Cow::from(&self.transitions));
         let is_plain = transitions.iter().all(|transition| transition.conditions.is_empty());
-        Stored { format: if is_plain { 1 } else { FORMAT }, locations, transitions }.serialize(serializer)
+        Stored { format: if is_plain { 1 } else { FORMAT }, locations, transitions }
+            .serialize(serializer)
     }
 }
 

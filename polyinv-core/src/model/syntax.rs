@@ -124,7 +124,8 @@ fn compared(guard: &Guard, names: &[&str], varies: &dyn Fn(usize) -> bool) -> St
         let [left, right] = [left, right].map(|side| write_side(&side, &varying, names));
         return format!("{left} {} {right}", guard.relation.operator());
     }
-    let whole = guard.normalized().polynomial.offset(-i64::from(guard.relation == Relation::Positive));
+    let whole =
+        guard.normalized().polynomial.offset(-i64::from(guard.relation == Relation::Positive));
     let side = |is_negative: bool| {
         let terms = whole.terms().filter(|(m, c)| m.degree() > 0 && c.is_negative() == is_negative);
         Polynomial::from_terms(terms.map(|(m, c)| (m.clone(), c.abs())))
@@ -171,13 +172,17 @@ fn congruent(
 
 fn rounded(it: &Rounded, names: &[&str], varies: &dyn Fn(usize) -> bool) -> String {
     let (first, mut names) = (names.len(), Vec::from_iter(names.iter().map(|it| (*it).to_owned())));
-    let near = |variable: usize| variable.checked_sub(FIRST_QUOTIENT).map_or(variable, |at| first + at);
+    let near =
+        |variable: usize| variable.checked_sub(FIRST_QUOTIENT).map_or(variable, |at| first + at);
     for pair in &it.quotients {
-        let [dividend, divisor] = pair.each_ref().map(|it| write_side(&it.renamed(near), &[], &names));
+        let [dividend, divisor] =
+            pair.each_ref().map(|it| write_side(&it.renamed(near), &[], &names));
         names.push(format!("(({dividend}) / ({divisor}))"));
     }
     let Ok(body) = it.body.try_map::<std::convert::Infallible>(&mut |it| Ok(it.renamed(near)));
-    body.arranged(&Vec::from_iter(names.iter().map(String::as_str)), &|it| it >= first || varies(it))
+    body.arranged(&Vec::from_iter(names.iter().map(String::as_str)), &|it| {
+        it >= first || varies(it)
+    })
 }
 
 #[cfg(test)]

@@ -15,6 +15,8 @@ pub(crate) struct Settings {
     pub degree: Option<u32>,
     pub budget: Option<u32>,
     pub skip: bool,
+    /// Whether the attribute asserts all that the command reports, shown or not. It is for polyinv's own tests.
+    pub audit: bool,
 }
 
 /// A formula that the user states.
@@ -32,6 +34,7 @@ impl Settings {
             degree: self.degree.or(outer.degree),
             budget: self.budget.or(outer.budget),
             skip: self.skip || outer.skip,
+            audit: self.audit || outer.audit,
         }
     }
 }
@@ -165,6 +168,10 @@ pub(crate) fn arguments(
             Some("budget") => number(&mut settings.budget, "budget", MAX_BUDGET),
             Some("skip") if meta.input.is_empty() || meta.input.peek(Token![,]) => {
                 settings.skip = true;
+                Ok(())
+            }
+            Some("__audit") => {
+                settings.audit = true;
                 Ok(())
             }
             Some("skip") => Err(meta.error("`skip` takes no value")),

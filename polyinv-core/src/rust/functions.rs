@@ -36,6 +36,8 @@ pub(crate) enum Function {
     CeilingQuotient,
     NextMultiple,
     NextPowerOfTwo,
+    /// Of a `char`.
+    Utf8Length,
 }
 
 /// One use of a function.
@@ -67,9 +69,15 @@ pub(crate) fn between(low: &Polynomial, value: &Polynomial, high: &Polynomial) -
 }
 
 /// The consequences hold, unless one of the exceptions does.
-pub(crate) fn unless(exceptions: impl IntoIterator<Item = Formula>, consequences: Vec<Formula>) -> Formula {
-    let may_hold = |it: &Formula| !matches!(it, Formula::Compare(guard) if guard.truth() == Some(false));
-    Formula::any(exceptions.into_iter().filter(may_hold).chain([Formula::all(consequences)]).collect())
+pub(crate) fn unless(
+    exceptions: impl IntoIterator<Item = Formula>,
+    consequences: Vec<Formula>,
+) -> Formula {
+    let may_hold =
+        |it: &Formula| !matches!(it, Formula::Compare(guard) if guard.truth() == Some(false));
+    Formula::any(
+        exceptions.into_iter().filter(may_hold).chain([Formula::all(consequences)]).collect(),
+    )
 }
 
 impl Function {
@@ -82,7 +90,8 @@ impl Function {
     /// may be assumed even before the function is called, and where it would panic.
     pub fn definition(self, it: &Application, budget: &Budget) -> Counted<Vec<Formula>> {
         use Formula::{All, Any};
-        let (at_most, below, zero, one) = (Formula::at_most, Formula::below, &number(0), &number(1));
+        let (at_most, below, zero, one) =
+            (Formula::at_most, Formula::below, &number(0), &number(1));
         let (r, a, b) = (it.result, &it.operands[0], it.operands.get(1).unwrap_or(zero));
         let negative = |at: usize| (!it.are_natural[at]).then(|| below(&it.operands[at], zero));
         let either_negative = || [0, 1].into_iter().filter_map(negative);
@@ -92,7 +101,11 @@ impl Function {
                 vec![order(r, a), order(r, b), Any(vec![equal(r, a), equal(r, b)])]
             }
             Self::Clamp => vec![nearest(r, a, b, &it.operands[2])],
-            Self::Saturated => it.int.iter().flat_map(|(_, [low, high])| [between(low, r, high), nearest(r, a, low, high)]).collect(),
+            Self::Saturated => it
+                .int
+                .iter()
+                .flat_map(|(_, [low, high])| [between(low, r, high), nearest(r, a, low, high)])
+                .collect(),
             Self::Magnitude => {
                 vec![at_most(zero, r), between(&-r, a, r), Any(vec![equal(r, a), equal(r, &-a)])]
             }
@@ -102,12 +115,22 @@ impl Function {
                 let is_unsigned = it.int.as_ref().is_some_and(|it| !it.0.is_signed);
                 vec![between(&sum.offset(-1), &twice, &sum.offset(i64::from(!is_unsigned)))]
             }
-            Self::And => [0, 1].map(|at| unless(negative(at), vec![between(zero, r, &it.operands[at])])).into(),
+            Self::And => [0, 1]
+                .map(|at| unless(negative(at), vec![between(zero, r, &it.operands[at])]))
+                .into(),
             Self::Or | Self::Xor => {
                 let least = if self == Self::Or { [a, b] } else { [zero, zero] };
-                let mut all = vec![unless(either_negative(), vec![at_most(least[0], r), between(least[1], r, &(a + b))])];
-                for size in [1, 2, 3, 4, 5, 6, 7, 8, 16].into_iter().filter(|_| it.is_detailed).map(power) {
-                    all.push(unless(either_negative().chain([a, b].map(|it| at_most(&size, it))), vec![below(r, &size)]));
+                let mut all = vec![unless(
+                    either_negative(),
+                    vec![at_most(least[0], r), between(least[1], r, &(a + b))],
+                )];
+                for size in
+                    [1, 2, 3, 4, 5, 6, 7, 8, 16].into_iter().filter(|_| it.is_detailed).map(power)
+                {
+                    all.push(unless(
+                        either_negative().chain([a, b].map(|it| at_most(&size, it))),
+                        vec![below(r, &size)],
+                    ));
                 }
                 all
             }
@@ -116,30 +139,48 @@ impl Function {
                 unless(negative(0).into_iter().chain([below(b, one)]), vec![at_most(&(r + r), a)]),
             ],
             Self::Shl => it.int.iter().flat_map(|(int, _)| shifted(*int, it)).collect(),
-            Self::LeadingZeros | Self::TrailingZeros | Self::LeadingOnes | Self::TrailingOnes | Self::CountOnes | Self::CountZeros => {
-                self.counted(it, negative(0))
-            }
+            Self::LeadingZeros
+            | Self::TrailingZeros
+            | Self::LeadingOnes
+            | Self::TrailingOnes
+            | Self::CountOnes
+            | Self::CountZeros => self.counted(it, negative(0)),
             Self::Log2 | Self::Log10 => {
-                let most = it.int.as_ref().map_or(Int::LARGEST, |it| it.0).possible()[1].numerator();
+                let most =
+                    it.int.as_ref().map_or(Int::LARGEST, |it| it.0).possible()[1].numerator();
                 let most = self.value(&[most], None).and_then(|it| it.to_i64()).unwrap_or(128);
                 vec![between(zero, r, &number(most)), unless([below(a, one)], vec![below(r, a)])]
             }
             Self::SquareRoot => {
                 let (square, next) = (r.times(r, budget)?, r.offset(1).pow(2, budget)?);
-                vec![at_most(zero, r), unless(negative(0), vec![at_most(r, a), at_most(&square, a), below(a, &next)])]
+                vec![
+                    at_most(zero, r),
+                    unless(negative(0), vec![at_most(r, a), at_most(&square, a), below(a, &next)]),
+                ]
             }
-            Self::Power => vec![unless(negative(0), vec![at_most(zero, r)]), unless([below(a, one)], vec![at_most(one, r)])],
+            Self::Power => vec![
+                unless(negative(0), vec![at_most(zero, r)]),
+                unless([below(a, one)], vec![at_most(one, r)]),
+            ],
             Self::CeilingQuotient => vec![
-                unless([below(b, one)], vec![between(a, &r.times(b, budget)?, &(a + b).offset(-1))]),
+                unless(
+                    [below(b, one)],
+                    vec![between(a, &r.times(b, budget)?, &(a + b).offset(-1))],
+                ),
                 unless(negative(0).into_iter().chain([below(b, one)]), vec![between(zero, r, a)]),
             ],
             Self::NextMultiple => {
                 let multiple = Formula::Congruent { value: r.clone(), modulus: b.clone() };
                 vec![unless([below(b, one)], vec![between(a, r, &(a + b).offset(-1)), multiple])]
             }
+            Self::Utf8Length => vec![between(one, r, &number(4))],
             Self::NextPowerOfTwo => {
                 let least = All(vec![at_most(one, a), below(r, &(a + a))]);
-                vec![at_most(one, r), at_most(a, r), Any(vec![All(vec![at_most(a, zero), at_most(r, one)]), least])]
+                vec![
+                    at_most(one, r),
+                    at_most(a, r),
+                    Any(vec![All(vec![at_most(a, zero), at_most(r, one)]), least]),
+                ]
             }
         })
     }
@@ -153,8 +194,14 @@ impl Function {
         let mut all = vec![between(&number(0), r, &bits(most))];
         match self {
             Self::LeadingZeros | Self::TrailingZeros => {
-                let nonzero = Formula::All(vec![Guard::new(a.clone(), Relation::NonZero).into(), Formula::below(r, &bits(most))]);
-                all.push(Formula::Any(vec![Formula::All(vec![is_zero, Formula::at_most(&bits(least), r)]), nonzero]));
+                let nonzero = Formula::All(vec![
+                    Guard::new(a.clone(), Relation::NonZero).into(),
+                    Formula::below(r, &bits(most)),
+                ]);
+                all.push(Formula::Any(vec![
+                    Formula::All(vec![is_zero, Formula::at_most(&bits(least), r)]),
+                    nonzero,
+                ]));
             }
             Self::CountOnes => {
                 all.push(unless(negative.clone(), vec![Formula::at_most(r, a)]));
@@ -165,8 +212,20 @@ impl Function {
         let marks = (1..least).filter(|at| it.is_detailed || [7, 8, 16, 32].contains(at));
         for at in marks.filter(|_| self == Self::LeadingZeros) {
             let is_large = Formula::at_most(&power(at), a);
-            let small = Formula::All(vec![Formula::below(a, &power(at)), Formula::at_most(&bits(least - at), r)]);
-            all.push(Formula::any(negative.iter().cloned().chain([Formula::All(vec![is_large, Formula::below(r, &bits(most - at))]), small]).collect()));
+            let small = Formula::All(vec![
+                Formula::below(a, &power(at)),
+                Formula::at_most(&bits(least - at), r),
+            ]);
+            all.push(Formula::any(
+                negative
+                    .iter()
+                    .cloned()
+                    .chain([
+                        Formula::All(vec![is_large, Formula::below(r, &bits(most - at))]),
+                        small,
+                    ])
+                    .collect(),
+            ));
         }
         all
     }
@@ -175,13 +234,17 @@ impl Function {
     pub fn value(self, operands: &[BigInt], int: Option<Int>) -> Option<BigInt> {
         let (a, b) = (operands.first()?, operands.get(1).unwrap_or(&BigInt::ZERO));
         let bits = int.map(|int| u64::from(int.width.most()));
-        let unsigned = |value: &BigInt| int.map(|int| Int { is_signed: false, ..int }.wrap(&value.clone().into()).numerator());
+        let unsigned = |value: &BigInt| {
+            int.map(|int| Int { is_signed: false, ..int }.wrap(&value.clone().into()).numerator())
+        };
         let amount = || b.to_u64().filter(|&it| it < bits.unwrap_or(8));
         let positive = |value: &BigInt| value.is_positive().then_some(());
         Some(match self {
             Self::Min => a.min(b).clone(),
             Self::Max => a.max(b).clone(),
-            Self::Clamp => operands.get(2).filter(|high| b <= *high).map(|high| a.clamp(b, high).clone())?,
+            Self::Clamp => {
+                operands.get(2).filter(|high| b <= *high).map(|high| a.clamp(b, high).clone())?
+            }
             Self::Magnitude => a.abs(),
             Self::Signum => a.signum(),
             Self::Saturated => {
@@ -206,6 +269,7 @@ impl Function {
             Self::Power => a.pow(b.to_u32().filter(|&it| u64::from(it) * a.bits() <= 256)?),
             Self::CeilingQuotient => positive(b).map(|()| (a + b - 1) / b)?,
             Self::NextMultiple => Self::CeilingQuotient.value(operands, int)? * b,
+            Self::Utf8Length => char::from_u32(a.to_u32()?)?.len_utf8().into(),
             Self::NextPowerOfTwo if a.is_zero() => 1.into(),
             Self::NextPowerOfTwo => BigInt::from(1) << (a - BigInt::from(1)).bits(),
         })
@@ -213,7 +277,12 @@ impl Function {
 }
 
 /// The result is the value, or the end that the value is beyond.
-fn nearest(result: &Polynomial, value: &Polynomial, low: &Polynomial, high: &Polynomial) -> Formula {
+fn nearest(
+    result: &Polynomial,
+    value: &Polynomial,
+    low: &Polynomial,
+    high: &Polynomial,
+) -> Formula {
     Formula::Any(vec![
         Formula::All(vec![between(low, value, high), equal(result, value)]),
         Formula::All(vec![Formula::below(value, low), equal(result, low)]),
@@ -223,13 +292,26 @@ fn nearest(result: &Polynomial, value: &Polynomial, low: &Polynomial, high: &Pol
 
 /// Of a constant that is shifted left by an amount that loses none of its bits.
 fn shifted(int: Int, it: &Application) -> Vec<Formula> {
-    let Some(base) = it.operands[0].as_constant().filter(Rational::is_positive) else { return Vec::new() };
+    let Some(base) = it.operands[0].as_constant().filter(Rational::is_positive) else {
+        return Vec::new();
+    };
     let room = (int.width.least() - u32::from(int.is_signed)).checked_sub(base.bits() as u32);
-    let (Some(room), amount, base) = (room, &it.operands[1], &it.operands[0]) else { return Vec::new() };
-    let beyond = || [Formula::below(amount, &number(0)), Formula::below(&number(room.into()), amount)];
+    let (Some(room), amount, base) = (room, &it.operands[1], &it.operands[0]) else {
+        return Vec::new();
+    };
+    let beyond =
+        || [Formula::below(amount, &number(0)), Formula::below(&number(room.into()), amount)];
     let mut all = vec![unless(beyond(), vec![Formula::at_most(&(base + amount), it.result)])];
-    let case = |by: u32| Formula::All(vec![equal(amount, &number(by.into())), equal(it.result, &base.scaled(&power_of_two(by)))]);
-    all.extend(it.is_detailed.then(|| Formula::Any(beyond().into_iter().chain((0..=room).map(case)).collect())));
+    let case = |by: u32| {
+        Formula::All(vec![
+            equal(amount, &number(by.into())),
+            equal(it.result, &base.scaled(&power_of_two(by))),
+        ])
+    };
+    all.extend(
+        it.is_detailed
+            .then(|| Formula::Any(beyond().into_iter().chain((0..=room).map(case)).collect())),
+    );
     all
 }
 
@@ -277,18 +359,43 @@ mod tests {
     library!(signed, i8, SquareRoot => a.checked_isqrt()?, Magnitude => a.unsigned_abs(), Signum => a.signum(); a, b);
 
     const ALL: [Function; 25] = [
-        Min, Max, Clamp, Magnitude, Signum, Saturated, Midpoint, And, Or, Xor, Shl, Shr, LeadingZeros,
-        TrailingZeros, LeadingOnes, TrailingOnes, CountOnes, CountZeros, Log2, Log10, SquareRoot, Power,
-        CeilingQuotient, NextMultiple, NextPowerOfTwo,
+        Min,
+        Max,
+        Clamp,
+        Magnitude,
+        Signum,
+        Saturated,
+        Midpoint,
+        And,
+        Or,
+        Xor,
+        Shl,
+        Shr,
+        LeadingZeros,
+        TrailingZeros,
+        LeadingOnes,
+        TrailingOnes,
+        CountOnes,
+        CountZeros,
+        Log2,
+        Log10,
+        SquareRoot,
+        Power,
+        CeilingQuotient,
+        NextMultiple,
+        NextPowerOfTwo,
     ];
 
     #[test]
     fn definitions_hold_of_the_library_and_can_be_met_for_any_operands() {
         let samples = [-200, -128, -7, -1, 0, 1, 2, 3, 6, 7, 8, 64, 100, 127, 128, 255, 300];
         let ints = [("u8", unsigned as fn(_, _) -> _), ("i8", signed)];
-        for (function, (name, library)) in ALL.into_iter().flat_map(|it| ints.map(|int| (it, int))) {
+        for (function, (name, library)) in ALL.into_iter().flat_map(|it| ints.map(|int| (it, int)))
+        {
             let int = Int::named(name).unwrap();
-            for (at, operands) in samples.iter().flat_map(|&a| samples.map(|b| [a, b, 100])).enumerate() {
+            for (at, operands) in
+                samples.iter().flat_map(|&a| samples.map(|b| [a, b, 100])).enumerate()
+            {
                 let it = Application {
                     result: &Polynomial::variable(0),
                     operands: &operands.map(number),
@@ -296,17 +403,25 @@ mod tests {
                     int: Some((int, int.possible().map(Polynomial::constant))),
                     is_detailed: at % 2 == 0,
                 };
-                let definition = Formula::All(function.definition(&it, &Budget::default()).unwrap());
+                let definition =
+                    Formula::All(function.definition(&it, &Budget::default()).unwrap());
                 let meets = |result: i64| definition.holds(&|_| result.into());
                 let case = format!("{function:?} of {operands:?} in {name}");
                 if let Some(expected) = library(function, operands) {
                     assert!(meets(expected), "{case}");
-                    assert_eq!(function.value(&operands.map(BigInt::from), Some(int)), Some(expected.into()), "{case}");
+                    assert_eq!(
+                        function.value(&operands.map(BigInt::from), Some(int)),
+                        Some(expected.into()),
+                        "{case}"
+                    );
                     continue;
                 }
                 let [low, high] = int.possible().map(|it| it.to_i64().unwrap());
-                let is_typed = function.stays_in_type() && operands.iter().all(|it| (low..=high).contains(it));
-                let mut results = (0..700).flat_map(|it| [it, -it]).filter(|it| !is_typed || (low..=high).contains(it));
+                let is_typed =
+                    function.stays_in_type() && operands.iter().all(|it| (low..=high).contains(it));
+                let mut results = (0..700)
+                    .flat_map(|it| [it, -it])
+                    .filter(|it| !is_typed || (low..=high).contains(it));
                 assert!(results.any(meets), "nothing meets {case}");
             }
         }

@@ -25,6 +25,8 @@ pub(crate) struct Graph {
     pub steps: Vec<Step>,
     pub edges: Vec<Edge>,
     pub divisions: Vec<Division>,
+    /// The equality guards that the code has as inequalities.
+    pub pinned: Vec<StepId>,
     /// In the order of their heads.
     pub loops: Vec<Loop>,
     pub types: Types,
@@ -325,14 +327,18 @@ pub(crate) struct Statement {
 }
 
 impl Graph {
-    /// What vanishes, in the head's symbols, when the loop ends by its own condition.
-    pub fn exit_equation(&self, it: &Loop) -> Option<&Polynomial> {
+    /// What vanishes, in the head's symbols, when the loop ends by its own condition, with its guard's step.
+    pub fn exit_equation(&self, it: &Loop) -> Option<(StepId, &Polynomial)> {
         let steps = std::iter::successors(it.plain_exit, |&step| self.steps[step].previous());
         let mut zeros = steps.filter_map(|step| match &self.steps[step] {
-            Step::Guard(_, guard) if guard.relation == Relation::Zero => Some(&guard.polynomial),
+            Step::Guard(_, guard) if guard.relation == Relation::Zero => {
+                Some((step, &guard.polynomial))
+            }
             _ => None,
         });
-        zeros.find(|zero| zero.variables().into_iter().map(|it| self.symbols[it].site).max() == Some(it.head))
+        zeros.find(|(_, zero)| {
+            zero.variables().into_iter().map(|it| self.symbols[it].site).max() == Some(it.head)
+        })
     }
 
     /// The first code in a loop that may never return.

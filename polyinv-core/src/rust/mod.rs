@@ -39,11 +39,11 @@ pub(crate) mod written;
 
 pub use crate::emit::{Verifier, expand};
 pub use gather::{Inclusion, ItemMacros, ModuleDeclaration, ModuleFile, Site};
-pub use program::{Crate, Evidence, FileId, ItemId, ItemReport};
+pub use program::{Crate, Evidence, FileId, ItemId, ItemReport, ModelKind};
 pub use report::{
-    Claim, Counterexample, Diverges, Edit, Fact, FactKind, Invariant, LoopReport, Note, Origin, ParametricCase,
-    ParametricReport, Purpose, Sense, SourceError, Status, Termination, Unread, UnreadKind,
-    Verdict,
+    Claim, Counterexample, Diverges, Edit, Fact, FactKind, Invariant, LoopReport, Note, Origin,
+    ParametricCase, ParametricReport, Purpose, Sense, SourceError, Status, Termination, Unread,
+    UnreadKind, Verdict,
 };
 pub use source::SourceFile;
 pub use types::Width;

@@ -52,10 +52,22 @@ pub struct ItemReport {
 pub struct Evidence {
     /// The function's name.
     pub function: String,
+    /// What the model is for.
+    pub kind: ModelKind,
     /// The model.
     pub model: Model,
     /// The proof of the invariants, the facts, a claim or a measure.
     pub proof: Proof,
+}
+
+/// What a model of a function is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ModelKind {
+    /// Equations. It has no inequalities.
+    Equations,
+    /// Facts, formulas and measures. It has all that is known of the integers.
+    Integers,
 }
 
 impl Crate {
@@ -230,7 +242,9 @@ fn evidence(name: &str, function: Function) -> impl Iterator<Item = Evidence> {
             .locations
             .iter_mut()
             .for_each(|location| location.name = format!("{name}: {}", location.name));
-        Evidence { function: name.to_owned(), model, proof }
+        let kind =
+            if proof.integers.is_some() { ModelKind::Integers } else { ModelKind::Equations };
+        Evidence { function: name.to_owned(), kind, model, proof }
     })
 }
 
@@ -280,7 +294,11 @@ fn describe(
         sense: fact.sense,
         is_trivial: fact.is_trivial,
     };
-    let fact = |it: &Bound| report::Fact { formula: it.text(views), kind: it.kind(), is_trivial: it.is_trivial };
+    let fact = |it: &Bound| report::Fact {
+        formula: it.text(views),
+        kind: it.kind(),
+        is_trivial: it.is_trivial,
+    };
     let mut notes: Vec<_> = finding
         .notes
         .iter()

@@ -404,7 +404,9 @@ impl Claim {
             (_, _, Verdict::Proved) => return None,
             (Some(error), ..) => error.clone(),
             (_, Some(run), Verdict::Refuted) => format!("it fails {run}"),
-            (_, Some(run), _) => format!("it fails only on a run that guesses unknown values, which the program may never make: {run}"),
+            (_, Some(run), _) => format!(
+                "it fails only on a run that guesses unknown values, which the program may never make: {run}"
+            ),
             _ => "no proof and no failing run were found within the work limit".to_owned(),
         })
     }

@@ -375,7 +375,8 @@ impl<'a> Runner<'a> {
                 let samples: Vec<_> =
                     operands.iter().map(|operand| self.evaluate(operand)).collect();
                 let int = if let Domain::Int(int) = domain { Some(*int) } else { None };
-                let value = function.value(&samples.iter().map(whole).collect::<Option<Vec<_>>>()?, int)?;
+                let value =
+                    function.value(&samples.iter().map(whole).collect::<Option<Vec<_>>>()?, int)?;
                 Some(Sample {
                     value: value.into(),
                     is_real: samples.iter().all(|sample| sample.is_real),

@@ -29,8 +29,11 @@ impl Proof {
             let image =
                 |variable: usize| images.get(variable).map_or_else(|| format!("x{variable}"), term);
             let width = images.iter().map(Polynomial::width).fold(names.len(), usize::max);
-            script +=
-                &query(width, premises, &[format!("(not (= {} 0.0))", term_in(goal, ".0", &image))]);
+            script += &query(
+                width,
+                premises,
+                &[format!("(not (= {} 0.0))", term_in(goal, ".0", &image))],
+            );
             script += "(reset)\n";
         };
         for (index, transition) in model.transitions.iter().enumerate() {
@@ -84,7 +87,8 @@ pub(crate) fn query(variables: usize, guards: &[Guard], further: &[String]) -> S
     {
         script += &format!("(declare-const x{index} Real)\n");
     }
-    let comparison = |guard: &Guard| format!("({} {} 0.0)", operator(guard.relation), term(&guard.polynomial));
+    let comparison =
+        |guard: &Guard| format!("({} {} 0.0)", operator(guard.relation), term(&guard.polynomial));
     for assertion in guards.iter().map(comparison).chain(further.iter().cloned()) {
         script += &format!("(assert {assertion})\n");
     }

@@ -156,8 +156,12 @@ impl Shortcut {
             return Ok(None);
         }
         naturals.retain(|it| it.degree() > 0);
-        let transition =
-            Transition { guards, updates: all(&self.transition.updates)?, ..self.transition };
+        let transition = Transition {
+            guards,
+            updates: all(&self.transition.updates)?,
+            conditions: Vec::new(),
+            ..self.transition
+        };
         Ok(Some(Self {
             transition,
             naturals,

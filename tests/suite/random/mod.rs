@@ -3,11 +3,14 @@
 //!
 //! `POLYINV_FUNCTIONS` and `POLYINV_SEED` choose how many functions, and the first one's seed.
 
+mod bounded;
+mod facts;
 mod grammar;
 mod misreadings;
 mod verdicts;
 
 use crate::support::{Random, Scratch, setting};
+use bounded::{BOUNDED_LOOPS, BOUNDED_STATEMENTS};
 use grammar::*;
 use misreadings::{DISGUISES, MISREADINGS};
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
@@ -21,6 +24,15 @@ struct Generator {
     places: Vec<&'static str>,
     names: usize,
     has_misreadings: bool,
+    mixture: Mixture,
+}
+
+/// What the functions are for.
+#[derive(Clone, Copy, PartialEq)]
+enum Mixture {
+    Equations,
+    /// With the pieces of [`bounded`], and assertions of all that is found.
+    Bounded,
 }
 
 fn has_misreadings(seed: u64) -> bool {
@@ -47,6 +59,7 @@ impl Generator {
             _ if at.depth > 3 => STEADY,
             0 if at.depth < 2 => return self.a_loop(at),
             1 if at.is_in_loop => IN_LOOP,
+            2..5 | 9..12 if self.mixture == Mixture::Bounded => BOUNDED_STATEMENTS,
             2..7 if self.has_misreadings => MISREADINGS,
             0..9 => STATEMENTS,
             _ => STEADY,
@@ -55,7 +68,11 @@ impl Generator {
     }
 
     fn a_loop(&mut self, at: Position) -> String {
-        self.one_of(LOOPS, Position { is_in_loop: true, ..at })
+        let is_bounded = self.mixture == Mixture::Bounded && self.random.below(2) == 0;
+        self.one_of(
+            if is_bounded { BOUNDED_LOOPS } else { LOOPS },
+            Position { is_in_loop: true, ..at },
+        )
     }
 
     fn one_of(&mut self, options: &[&str], at: Position) -> String {
@@ -143,13 +160,23 @@ impl Generator {
 
 /// A module with one function to analyse.
 pub fn module(seed: u64) -> String {
+    module_of(seed, Mixture::Equations)
+}
+
+fn module_of(seed: u64, mixture: Mixture) -> String {
     let mut random = Random(seed);
     let mut places = vec!["one", "two", random.pick(&VARIABLES[2..])];
     places.extend((random.below(2) == 0).then(|| random.pick(PARTS)));
     let arguments = random.pick(&["", "(degree = 1)", "(degree = 2)", "(degree = 2)"]);
     let setting = random.pick(SETTINGS);
+    let (arguments, setting) = match mixture {
+        Mixture::Equations => (arguments, setting),
+        Mixture::Bounded => {
+            ("(__audit, degree = 2)", if setting == IN_MACRO { SETTINGS[0] } else { setting })
+        }
+    };
     let (ty, has_misreadings) = (random.pick(TYPES), has_misreadings(seed));
-    let mut generator = Generator { ty, random, places, names: 0, has_misreadings };
+    let mut generator = Generator { ty, random, places, names: 0, has_misreadings, mixture };
     let disguises = if has_misreadings { DISGUISES } else { "" };
     let [prelude, disguises, function, call] = [PRELUDE, disguises, setting, CALL]
         .map(|template| generator.fill(template, Position { depth: 0, is_in_loop: false }));
@@ -201,9 +228,9 @@ fn try_batch(seeds: std::ops::Range<u64>) -> usize {
     fixed.matches("\"polyinv: ").count()
 }
 
-#[test]
-fn no_assertion_fails_and_no_output_changes() {
-    let (first, count) = (setting("POLYINV_SEED", 0), setting("POLYINV_FUNCTIONS", 300));
+/// Returns the number of functions, and the sum of what the batches return.
+fn in_batches(default_count: u64, try_batch: fn(std::ops::Range<u64>) -> usize) -> (u64, usize) {
+    let (first, count) = (setting("POLYINV_SEED", 0), setting("POLYINV_FUNCTIONS", default_count));
     let (next, assertions) = (AtomicU64::new(first), AtomicUsize::new(0));
     std::thread::scope(|scope| {
         for _ in 0..std::thread::available_parallelism().map_or(1, usize::from) {
@@ -222,7 +249,12 @@ fn no_assertion_fails_and_no_output_changes() {
             });
         }
     });
-    let assertions = assertions.into_inner();
+    (count, assertions.into_inner())
+}
+
+#[test]
+fn no_assertion_fails_and_no_output_changes() {
+    let (count, assertions) = in_batches(300, try_batch);
     println!("{count} functions, {assertions} assertions by --fix");
     assert!(assertions as u64 >= count, "too few assertions to mean anything: {assertions}");
 }

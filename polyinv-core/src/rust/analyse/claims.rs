@@ -86,7 +86,12 @@ impl Ruling {
     }
 }
 
-pub(super) fn decide(court: &Court, claim: &graph::Claim, origin: Origin, proofs: &mut Vec<(Model, Proof)>) -> Decided {
+pub(super) fn decide(
+    court: &Court,
+    claim: &graph::Claim,
+    origin: Origin,
+    proofs: &mut Vec<(Model, Proof)>,
+) -> Decided {
     let mut decided = Decided::new(&claim.text, claim.origin, origin);
     let ruling = match (&claim.statement, claim.point) {
         (Err(error), _) => {
@@ -98,7 +103,9 @@ pub(super) fn decide(court: &Court, claim: &graph::Claim, origin: Origin, proofs
     };
     let is_open = ruling.is_open();
     match ruling {
-        Ruling::Proved(sense) => (decided.claim.verdict, decided.claim.sense) = (Verdict::Proved, Some(sense)),
+        Ruling::Proved(sense) => {
+            (decided.claim.verdict, decided.claim.sense) = (Verdict::Proved, Some(sense))
+        }
         Ruling::Unproved(run) => {
             decided.claim.verdict = if is_open { Verdict::Unknown } else { Verdict::Refuted };
             decided.claim.counterexample = run;
@@ -114,7 +121,9 @@ fn sense(graph: &Graph, statement: &Statement) -> Sense {
 impl Trial<'_> {
     fn rule(&self, proofs: &mut Vec<(Model, Proof)>) -> Ruling {
         let (court, formula) = (self.court, &self.statement.formula);
-        if formula.as_equation().is_none() && formula.conjuncts().iter().all(|it| it.as_equation().is_some()) {
+        if formula.as_equation().is_none()
+            && formula.conjuncts().iter().all(|it| it.as_equation().is_some())
+        {
             return self.rule_on_each(proofs);
         }
         let (budget, sense) = ((court.budget)(), sense(court.graph, self.statement));
@@ -126,7 +135,8 @@ impl Trial<'_> {
             difference,
             moduli: [None].into_iter().chain(self.widths().into_iter().map(Some)).collect(),
         });
-        let tolerance = equation.as_ref().and_then(|it| self.statement.modulus.or(*it.moduli.last()?));
+        let tolerance =
+            equation.as_ref().and_then(|it| self.statement.modulus.or(*it.moduli.last()?));
         let proved = |modulus: Option<Width>| Ruling::Proved(modulus.map_or(sense, Sense::Modulo));
         // Our own assertions came from the facts, so those nearly always settle them.
         let own = equation.as_ref().filter(|_| self.origin == Origin::Assertion);
@@ -144,7 +154,8 @@ impl Trial<'_> {
             proofs.push(proof);
             return proved(self.statement.modulus);
         }
-        let thorough = budget.share(4, |budget| self.counterexample(tolerance, THOROUGH_RUNS, budget));
+        let thorough =
+            budget.share(4, |budget| self.counterexample(tolerance, THOROUGH_RUNS, budget));
         Ruling::Unproved(thorough.filter(|found| found.real || run.is_none()).or(run))
     }
 
@@ -159,7 +170,9 @@ impl Trial<'_> {
                 modulus: None,
             };
             all = match (all, Trial { statement: &statement, ..*self }.rule(proofs)) {
-                (Ruling::Proved(Sense::Modulo(a)), Ruling::Proved(Sense::Modulo(b))) => Ruling::Proved(Sense::Modulo(a.min(b))),
+                (Ruling::Proved(Sense::Modulo(a)), Ruling::Proved(Sense::Modulo(b))) => {
+                    Ruling::Proved(Sense::Modulo(a.min(b)))
+                }
                 (Ruling::Proved(a), Ruling::Proved(b)) => Ruling::Proved(a.max(b)),
                 (_, refuted @ Ruling::Unproved(_)) if !refuted.is_open() => return refuted,
                 (Ruling::Proved(_), open) | (open, _) => open,
@@ -174,8 +187,14 @@ impl Trial<'_> {
         let (graph, statement) = (self.court.graph, self.statement);
         let each = statement.terms.iter().map(|term| graph.types.int(term.2).map(|int| int.width));
         let own = each.collect::<Option<Vec<_>>>().and_then(|all| all.into_iter().max());
-        let least = statement.modulus.or(own.filter(|_| self.origin != Origin::Assertion)).filter(|_| sense(graph, statement) == Sense::Integers);
-        moduli(graph).into_iter().filter(|&width| least.is_some_and(|least| width >= least)).collect()
+        let least = statement
+            .modulus
+            .or(own.filter(|_| self.origin != Origin::Assertion))
+            .filter(|_| sense(graph, statement) == Sense::Integers);
+        moduli(graph)
+            .into_iter()
+            .filter(|&width| least.is_some_and(|least| width >= least))
+            .collect()
     }
 
     /// A proof on the model of the integers. What the loop is known to keep is among its guards.
@@ -183,32 +202,59 @@ impl Trial<'_> {
         let Court { graph, it, facts, bounds, .. } = *self.court;
         (sense(graph, self.statement) == Sense::Integers).then_some(())?;
         let goal = match (self.statement.modulus, self.statement.formula.as_equation()) {
-            (Some(width), Some(value)) => Formula::Congruent { value: value.clone(), modulus: Polynomial::constant(power_of_two(width.most())) },
+            (Some(width), Some(value)) => Formula::Congruent {
+                value: value.clone(),
+                modulus: Polynomial::constant(power_of_two(width.most())),
+            },
             _ => self.statement.formula.clone(),
         };
-        let is_plain = |fact: &&Fact| fact.sense == Sense::Integers && (!fact.is_trivial || fact.polynomial().term_count() <= MAX_TRIVIAL_TERMS);
-        let equations = facts.iter().filter(is_plain).map(|fact| (it.head, Formula::zero(fact.polynomial())));
+        let is_plain = |fact: &&Fact| {
+            fact.sense == Sense::Integers
+                && (!fact.is_trivial || fact.polynomial().term_count() <= MAX_TRIVIAL_TERMS)
+        };
+        let equations =
+            facts.iter().filter(is_plain).map(|fact| (it.head, Formula::zero(fact.polynomial())));
         let bounds = bounds.iter().filter_map(|bound| Some((it.point?, bound.formula.clone())));
-        let assumed: Vec<_> = equations.chain(bounds).map(|(point, formula)| (point, formula.renamed(|view| it.views[view].symbol))).collect();
-        let values: Vec<_> = self.statement.terms.iter().map(|term| (term.0.clone(), term.1.clone())).collect();
-        let seeds = values.iter().flat_map(|it| it.1.variables()).chain(assumed.iter().flat_map(|it| it.1.variables()));
+        let assumed: Vec<_> = equations
+            .chain(bounds)
+            .map(|(point, formula)| (point, formula.renamed(|view| it.views[view].symbol)))
+            .collect();
+        let values: Vec<_> =
+            self.statement.terms.iter().map(|term| (term.0.clone(), term.1.clone())).collect();
+        let seeds = values
+            .iter()
+            .flat_map(|it| it.1.variables())
+            .chain(assumed.iter().flat_map(|it| it.1.variables()));
         let seeds: Vec<_> = seeds.collect();
         let probes = [Probe { point: self.point, name: "claim".to_owned(), values }];
         let attempt = |has_far_ends: bool, budget: &Budget| {
-            let scope = Scope::new(graph, Setting { has_far_ends, ..Setting::new(Care::Thorough) }, seeds.clone(), budget).ok()?;
-            let slice = scope.slice(&Request { probes: &probes, assumed: &assumed, head: None }, budget).ok()?;
-            bounds::argue(&slice.model, slice.probes[0], &goal, budget).map(|proof| (slice.model, proof))
+            let scope = Scope::new(
+                graph,
+                Setting { has_far_ends, ..Setting::new(Care::Thorough) },
+                seeds.clone(),
+                budget,
+            )
+            .ok()?;
+            let slice = scope
+                .slice(&Request { probes: &probes, assumed: &assumed, head: None }, budget)
+                .ok()?;
+            bounds::argue(&slice.model, slice.probes[0], &goal, budget)
+                .map(|proof| (slice.model, proof))
         };
         let mut is_large = false;
         goal.each_polynomial(&mut |it| is_large |= it.coefficient_bits() >= 31);
-        budget.keeping(budget.remaining() / 4, |budget| attempt(is_large, budget)).or_else(|| attempt(!is_large, budget))
+        budget
+            .keeping(budget.remaining() / 4, |budget| attempt(is_large, budget))
+            .or_else(|| attempt(!is_large, budget))
     }
 
     /// Whether the claim holds of these values of its terms, modulo a width if it is an equation.
     fn holds(&self, values: &[Rational], tolerance: Option<Width>) -> bool {
         let value = |term: usize| values[term].clone();
         match self.statement.formula.as_equation().map(|it| it.evaluate(value)).zip(tolerance) {
-            Some((gap, width)) if gap.is_integer() => Int { is_signed: false, width }.wrap(&gap).is_zero(),
+            Some((gap, width)) if gap.is_integer() => {
+                Int { is_signed: false, width }.wrap(&gap).is_zero()
+            }
             _ => self.statement.formula.holds(&value),
         }
     }

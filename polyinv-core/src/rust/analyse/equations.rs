@@ -39,12 +39,24 @@ impl Equation<'_> {
     }
 
     /// The first modulus in which it is proved by itself, or else follows from facts.
-    pub fn by_any_means(&self, court: &Court, proofs: &mut Vec<(Model, Proof)>, budget: &Budget) -> Option<Option<Width>> {
+    pub fn by_any_means(
+        &self,
+        court: &Court,
+        proofs: &mut Vec<(Model, Proof)>,
+        budget: &Budget,
+    ) -> Option<Option<Width>> {
         let by_itself = self.moduli.iter().copied().find(|&modulus| {
-            budget.share(2, |budget| self.prove(modulus, budget)).map(|proof| proofs.push(proof)).is_some()
+            budget
+                .share(2, |budget| self.prove(modulus, budget))
+                .map(|proof| proofs.push(proof))
+                .is_some()
         });
         by_itself.or_else(|| self.by_facts(court.facts, budget)).or_else(|| {
-            self.by_facts(&budget.share(2, |budget| (court.facts_of_degree)(self.difference.degree(), budget)), budget)
+            self.by_facts(
+                &budget
+                    .share(2, |budget| (court.facts_of_degree)(self.difference.degree(), budget)),
+                budget,
+            )
         })
     }
 

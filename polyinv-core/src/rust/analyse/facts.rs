@@ -354,8 +354,9 @@ impl Finding<'_> {
     }
 
     /// The facts, with the exit's equation solved for a changing variable and put into them.
+    /// If the code tests an inequality, the equation itself comes first.
     fn exit_facts(&self, graph: &Graph, it: &Loop, budget: &Budget) -> Option<Vec<Fact>> {
-        let zero = graph.exit_equation(it)?;
+        let (step, zero) = graph.exit_equation(it)?;
         let view_of = |symbol| it.views.iter().position(|view| view.symbol == symbol);
         zero.variables().into_iter().all(|symbol| view_of(symbol).is_some()).then_some(())?;
         let zero = zero.renamed(|symbol| view_of(symbol).unwrap_or(0));
@@ -369,7 +370,9 @@ impl Finding<'_> {
         let (solved, value) = zero.variables().into_iter().find_map(solve)?;
         let is_gone =
             |view: usize| matches!(it.views[view].kind, ViewKind::Counter | ViewKind::Iterations);
-        let mut facts = Vec::new();
+        let is_news = graph.pinned.contains(&step) && !zero.variables().into_iter().any(is_gone);
+        let mut facts =
+            Vec::from_iter(is_news.then(|| fact(&zero, Sense::Integers, &it.views, false)));
         for known in self
             .facts
             .iter()

@@ -145,10 +145,10 @@ impl Context<'_> {
     /// An option overrides an attribute, which overrides the configuration.
     fn settings(&self, attributes: Settings) -> Settings {
         let Options { degree, budget, default_degree, default_budget, .. } = *self.options;
-        Settings { degree, budget, skip: false }.within(attributes).within(Settings {
+        Settings { degree, budget, ..Settings::default() }.within(attributes).within(Settings {
             degree: default_degree,
             budget: default_budget,
-            skip: false,
+            ..Settings::default()
         })
     }
 
@@ -224,14 +224,20 @@ impl Context<'_> {
         }
         if let Some(graph) = &mut graph {
             // These ask about other starts too, so they come before the bounds change the graph.
-            for finding in function.loops.iter_mut().filter(|it| !it.settings.skip && self.caller == Caller::Command) {
+            for finding in function
+                .loops
+                .iter_mut()
+                .filter(|it| !it.settings.skip && self.caller == Caller::Command)
+            {
                 self.ask_about_starts(graph, finding, &mut function.proofs);
             }
             self.find_invariants(graph, &mut function);
         }
         for finding in &mut function.loops {
             match graph.as_ref().zip(finding.index) {
-                Some((graph, index)) => self.decide_claims(graph, index, finding, &mut function.proofs),
+                Some((graph, index)) => {
+                    self.decide_claims(graph, index, finding, &mut function.proofs)
+                }
                 None => {
                     finding.claims = finding
                         .stated
@@ -247,17 +253,29 @@ impl Context<'_> {
 
     /// The bounds come first, since they sharpen the equations, and are shown last, beside those.
     fn find_invariants(&self, graph: &mut Graph, function: &mut Function) {
-        let settings = function.loops.iter().map(|it| it.settings).max_by_key(|it| it.budget).unwrap_or_default();
+        let settings = function
+            .loops
+            .iter()
+            .map(|it| it.settings)
+            .max_by_key(|it| it.budget)
+            .unwrap_or_default();
         let budget = self.budget(settings, BOUNDS_UNITS * (1 + function.loops.len() as u64) / 2);
         let found = match self.caller {
-            Caller::Macro => Ok(None),
-            Caller::Command => budget.keeping(budget.remaining() / 5, |budget| bounds::find(graph, &function.loops, budget)),
+            Caller::Macro if !settings.audit => Ok(None),
+            _ => budget.keeping(budget.remaining() / 5, |budget| {
+                bounds::find(graph, &function.loops, budget)
+            }),
         };
         found.iter().flatten().for_each(|it| it.pins.apply(graph));
         self.find_facts(graph, function);
         match found {
             Ok(Some(mut found)) => {
-                found.present(graph, &mut function.loops, self.options.task == Task::Evidence, &budget);
+                found.present(
+                    graph,
+                    &mut function.loops,
+                    self.options.task == Task::Evidence,
+                    &budget,
+                );
                 function.proofs.push(found.into_evidence());
             }
             Ok(None) => {}
@@ -309,8 +327,14 @@ impl Context<'_> {
         };
         let facts_of_degree =
             |degree: u32, budget: &Budget| search(Some(degree.max(1)), index..index + 1, budget);
-        let court =
-            claims::Court { graph, it, facts: &finding.facts, bounds: &finding.bounds, facts_of_degree: &facts_of_degree, budget: &budget };
+        let court = claims::Court {
+            graph,
+            it,
+            facts: &finding.facts,
+            bounds: &finding.bounds,
+            facts_of_degree: &facts_of_degree,
+            budget: &budget,
+        };
         let widest = OnceCell::new();
         for claim in &it.claims {
             let origin = match claim.origin {
@@ -328,23 +352,28 @@ impl Context<'_> {
                     let facts = widest.get_or_init(|| {
                         search(finding.settings.degree, 0..graph.loops.len(), &room)
                     });
-                    decided = claims::decide(
-                        &claims::Court { facts, ..court },
-                        claim,
-                        origin,
-                        proofs,
-                    );
+                    decided =
+                        claims::decide(&claims::Court { facts, ..court }, claim, origin, proofs);
                 }
                 finding.claims.push(decided);
             }
         }
     }
 
-    fn ask_about_starts(&self, graph: &Graph, finding: &mut Finding, proofs: &mut Vec<(Model, Proof)>) {
-        let (Some(index), settings, options) = (finding.index, finding.settings, self.options) else { return };
+    fn ask_about_starts(
+        &self,
+        graph: &Graph,
+        finding: &mut Finding,
+        proofs: &mut Vec<(Model, Proof)>,
+    ) {
+        let (Some(index), settings, options) = (finding.index, finding.settings, self.options)
+        else {
+            return;
+        };
         let budget = || self.budget(settings, QUESTION_UNITS);
         if options.termination {
-            let (termination, note) = starts::termination(graph, index, self.solver, proofs, &budget());
+            let (termination, note) =
+                starts::termination(graph, index, self.solver, proofs, &budget());
             finding.obstacle = note;
             finding.termination = Some(termination);
         } else if matches!(finding.expr, Expr::While(_)) && !finding.is_unreachable {

@@ -58,7 +58,8 @@ pub(super) fn termination(
         let mut inner = (0..graph.loops.len())
             .filter(|&at| at != index && it.steps.contains(&graph.loops[at].head));
         let exits = |at: usize| {
-            graph.loops[at].is_counted || measured(at, &mut Vec::new()).is_ok_and(|it| it.diverges == Diverges::Never)
+            graph.loops[at].is_counted
+                || measured(at, &mut Vec::new()).is_ok_and(|it| it.diverges == Diverges::Never)
         };
         inner
             .all(exits)

@@ -80,8 +80,13 @@ impl<'p> Executor<'p> {
         });
         let terms = terms.collect::<Result<Vec<_>, _>>()?;
         let has_order = it.formula.conjuncts().iter().any(|it| it.as_equation().is_none());
-        if let Some(at) = terms.iter().position(|term| has_order && !self.types().is_integer(term.2)) {
-            let message = format!("`{}` is not known to be an integer, so only equations can be stated of it", terms[at].0);
+        if let Some(at) =
+            terms.iter().position(|term| has_order && !self.types().is_integer(term.2))
+        {
+            let message = format!(
+                "`{}` is not known to be an integer, so only equations can be stated of it",
+                terms[at].0
+            );
             return Err(ParseError { message, range: it.terms[at].range.clone() });
         }
         Ok(Statement { terms, formula: it.formula.clone(), modulus: it.modulus })

@@ -117,7 +117,8 @@ impl<'p> Executor<'p> {
             && self.log.writes.len() == writes
         {
             let is_premise = self.loops.is_empty() && !ends[0].0.path.is_dead;
-            self.numbers.symbols[flag].meaning = if is_premise { Meaning::Named(Polynomial::integer(1)) } else { Meaning::Supplied };
+            self.numbers.symbols[flag].meaning =
+                if is_premise { Meaning::Named(Polynomial::integer(1)) } else { Meaning::Supplied };
             ends.truncate(if is_premise { 1 } else { ends.len() });
         }
         // The compiler has checked that no value gets past the last arm.

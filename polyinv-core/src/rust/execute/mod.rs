@@ -126,12 +126,13 @@ pub(crate) fn execute<'p>(program: &'p Program<'p>) -> Option<Graph> {
         (numbers.steps.len() <= MAX_STEPS).then_some(())?;
         if memory.is_confirmed && memory.progress() == before {
             loops.sort_by_key(|it| it.head);
-            let Numbers { symbols, steps, edges, divisions, types, .. } = numbers;
+            let Numbers { symbols, steps, edges, divisions, pinned, types, .. } = numbers;
             return Some(Graph {
                 symbols,
                 steps,
                 edges,
                 divisions,
+                pinned,
                 loops,
                 types,
                 has_default_integers: program.has_default_integers,

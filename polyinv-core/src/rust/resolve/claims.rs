@@ -221,7 +221,11 @@ impl<'s> Walker<'s, '_> {
             .map(|difference| Statement { formula: Formula::zero(difference), ..equation })
             .ok_or_else(|| Claim::unreadable(&text));
         let claim = Expr::new(
-            Kind::Assertion(Box::new(Claim { origin: ClaimOrigin::Written(span), text, statement })),
+            Kind::Assertion(Box::new(Claim {
+                origin: ClaimOrigin::Written(span),
+                text,
+                statement,
+            })),
             TypeId::UNIT,
             span,
         );

@@ -79,10 +79,14 @@ impl<'p> Executor<'p> {
             {
                 ideal
             }
-            (Overflow::Saturates, Some(ideal), _) if operation == Arithmetic::Sub && self.types().is_unsigned(ty) => {
+            (Overflow::Saturates, Some(ideal), _)
+                if operation == Arithmetic::Sub && self.types().is_unsigned(ty) =>
+            {
                 self.numbers.applied(Function::Max, vec![ideal, Polynomial::zero()], [ty; 2], span)
             }
-            (Overflow::Saturates, Some(ideal), _) => self.numbers.applied(Function::Saturated, vec![ideal], [ty; 2], span),
+            (Overflow::Saturates, Some(ideal), _) => {
+                self.numbers.applied(Function::Saturated, vec![ideal], [ty; 2], span)
+            }
             (Overflow::Fails, Some(ideal), _) => {
                 let tag = self.fits(&ideal, own);
                 return Some(self.tagged(ty, tag, Value::number(ideal, own)));
@@ -203,7 +207,12 @@ impl<'p> Executor<'p> {
             (IntegerEffect::Min | IntegerEffect::Max, [a, b])
                 if self.types().get(ty).is_scalar() =>
             {
-                self.extreme(if effect == IntegerEffect::Max { Function::Max } else { Function::Min }, [a, b], ty, span)
+                self.extreme(
+                    if effect == IntegerEffect::Max { Function::Max } else { Function::Min },
+                    [a, b],
+                    ty,
+                    span,
+                )
             }
             (IntegerEffect::Compare, [a, b]) => {
                 return Some(
@@ -232,7 +241,9 @@ impl<'p> Executor<'p> {
                 // The type of the result tells `abs` from `unsigned_abs`.
                 let size = match self.numbers.magnitude(difference.clone()) {
                     Some(size) => size,
-                    None => self.numbers.applied(Function::Magnitude, vec![difference], [ty; 2], span),
+                    None => {
+                        self.numbers.applied(Function::Magnitude, vec![difference], [ty; 2], span)
+                    }
                 };
                 self.numbers.note_nonnegative(size.clone());
                 self.numbers.without_overflow(size, ty, false, span)
@@ -240,7 +251,9 @@ impl<'p> Executor<'p> {
             (IntegerEffect::Clamp, [_, low, high]) if self.types().get(ty).is_scalar() => {
                 self.numbers.require(PanicKind::Assert, high - low, span);
                 let result = self.numbers.applied(Function::Clamp, operands.clone(), [ty; 2], span);
-                [&result - low, high - &result].into_iter().for_each(|it| self.numbers.state_nonnegative(it));
+                [&result - low, high - &result]
+                    .into_iter()
+                    .for_each(|it| self.numbers.state_nonnegative(it));
                 result
             }
             (IntegerEffect::Apply(function), _) => {
@@ -256,8 +269,16 @@ impl<'p> Executor<'p> {
     }
 
     /// The lesser or the greater.
-    pub(super) fn extreme(&mut self, function: Function, [a, b]: [&Polynomial; 2], ty: TypeId, span: proc_macro2::Span) -> Polynomial {
-        let beyond = |from: &Polynomial, to: &Polynomial| if function == Function::Max { to - from } else { from - to };
+    pub(super) fn extreme(
+        &mut self,
+        function: Function,
+        [a, b]: [&Polynomial; 2],
+        ty: TypeId,
+        span: proc_macro2::Span,
+    ) -> Polynomial {
+        let beyond = |from: &Polynomial, to: &Polynomial| {
+            if function == Function::Max { to - from } else { from - to }
+        };
         if let Some((_, winner)) = [(a, b), (b, a)]
             .into_iter()
             .find(|(loser, winner)| self.numbers.is_nonnegative(&beyond(loser, winner)))
@@ -280,10 +301,12 @@ impl<'p> Executor<'p> {
         let code = character.as_number()?;
         Some(match small(code).and_then(|it| char::from_u32(u32::try_from(it).ok()?)) {
             Some(known) => Polynomial::integer(known.len_utf8() as i64),
-            None => {
-                let operation = Operation::Library("len_utf8", self.numbers.domain(TypeId::CHAR));
-                self.numbers.computed(operation, vec![code.clone()], TypeId::USIZE, span)
-            }
+            None => self.numbers.applied(
+                Function::Utf8Length,
+                vec![code.clone()],
+                [TypeId::CHAR, TypeId::USIZE],
+                span,
+            ),
         })
     }
 }

@@ -76,9 +76,8 @@ impl<'p> Executor<'p> {
             Amount::Sum(a, b) => both(a, b).map(|(a, b)| a + b),
             Amount::Difference(a, b) => both(a, b).map(|(a, b)| a - b),
             Amount::Product(a, b) => both(a, b).and_then(|(a, b)| in_ring(Operator::Mul, a, b)),
-            Amount::Lesser(a, b) => {
-                both(a, b).map(|(a, b)| self.extreme(Function::Min, [&a, &b], TypeId::USIZE, it.span))
-            }
+            Amount::Lesser(a, b) => both(a, b)
+                .map(|(a, b)| self.extreme(Function::Min, [&a, &b], TypeId::USIZE, it.span)),
         }
     }
 

@@ -111,14 +111,22 @@ impl<'p> Executor<'p> {
             Adaptor::StepBy => {
                 self.numbers.require(PanicKind::Assert, amount.offset(-1), span);
                 it.restride(&Polynomial::zero(), &amount);
-                let wider = |cap: Cap| Some(Cap { stride: in_ring(Operator::Mul, cap.stride, amount.clone())?, ..cap });
+                let wider = |cap: Cap| {
+                    Some(Cap { stride: in_ring(Operator::Mul, cap.stride, amount.clone())?, ..cap })
+                };
                 it.caps = std::mem::take(&mut it.caps).into_iter().filter_map(wider).collect();
                 it.count = count.and_then(|count| strides(&count, &amount));
                 it.ends_at_limit &= it.count.is_none();
             }
             Adaptor::Skip => {
                 it.restride(&amount, &Polynomial::integer(1));
-                let lower = |cap: Cap| Some(Cap { limit: cap.limit - in_ring(Operator::Mul, cap.stride.clone(), amount.clone())?, ..cap });
+                let lower = |cap: Cap| {
+                    Some(Cap {
+                        limit: cap.limit
+                            - in_ring(Operator::Mul, cap.stride.clone(), amount.clone())?,
+                        ..cap
+                    })
+                };
                 it.caps = std::mem::take(&mut it.caps).into_iter().filter_map(lower).collect();
                 it.count = rest;
             }

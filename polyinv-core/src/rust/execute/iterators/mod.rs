@@ -192,7 +192,9 @@ impl<'p> Executor<'p> {
             .for_each(|margin| self.numbers.state_nonnegative(margin));
         for Cap { limit, stride } in iteration.caps.iter().filter(|_| iteration.count.is_none()) {
             let passed = in_ring(Operator::Mul, stride.clone(), done.clone());
-            passed.into_iter().for_each(|it| self.numbers.state_nonnegative((limit - &it).offset(-1)));
+            passed
+                .into_iter()
+                .for_each(|it| self.numbers.state_nonnegative((limit - &it).offset(-1)));
         }
         self.item(&iteration.item, done, ty, span)
     }
@@ -220,7 +222,9 @@ impl<'p> Executor<'p> {
             (Item::Slice(length), _) => self.sequence(ty, length.clone()),
             (Item::Chunk(most), _) => {
                 let length = self.numbers.unknown(TypeId::USIZE, lost);
-                [length.offset(-1), most - &length].into_iter().for_each(|it| self.numbers.state_nonnegative(it));
+                [length.offset(-1), most - &length]
+                    .into_iter()
+                    .for_each(|it| self.numbers.state_nonnegative(it));
                 self.sequence(ty, length)
             }
             (Item::Position(length), kind) if kind.is_integer() => {

@@ -115,7 +115,8 @@ impl<'p> Executor<'p> {
         let (sequence, lost) = (self.through(receiver.clone()), cause(span, "may change it"));
         let length = self.length(&sequence);
         let Some(argument) = arguments.get(1) else {
-            let positions = || Item::Pair(Box::new([Item::Position(length.clone()), Item::Unknown]));
+            let positions =
+                || Item::Pair(Box::new([Item::Position(length.clone()), Item::Unknown]));
             return Some(match source {
                 Source::Characters => Iteration::capped(Item::Unknown, Cap::at(length)),
                 Source::CharIndices => Iteration::capped(positions(), Cap::at(length)),

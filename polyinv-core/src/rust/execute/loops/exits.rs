@@ -1,4 +1,4 @@
-//! What is known when a loop ends.
+//! What is known when a loop ends. The bounds give this and more, but the attribute does not seek those.
 
 use super::Head;
 use crate::algebra::Polynomial;
@@ -54,6 +54,7 @@ impl<'p> Executor<'p> {
             if !is_pinned && (holds || self.numbers.is_nonnegative_at(&bound, exit.path.known)) {
                 std::mem::swap(&mut self.numbers.path, &mut exit.path);
                 self.numbers.assume(bound, Relation::Zero);
+                self.numbers.pinned.push(self.numbers.path.trail);
                 std::mem::swap(&mut self.numbers.path, &mut exit.path);
             }
         }

@@ -13,7 +13,7 @@ use super::views::Expression;
 use crate::algebra::Polynomial;
 use crate::rust::graph::{Cause, Edge, Loop, Meaning, Step, StepId, SymbolId};
 use crate::rust::ir::{self, Header};
-use crate::rust::types::TypeId;
+use crate::rust::types::{Type, TypeId};
 use proc_macro2::Span;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -336,7 +336,8 @@ impl<'p> Executor<'p> {
         place: &Place,
         ty: TypeId,
     ) -> Option<Polynomial> {
-        self.find(&state.store, place)?.as_number().filter(|_| self.types().is_numeric(ty)).cloned()
+        let is_followed = self.types().is_numeric(ty) || *self.types().get(ty) == Type::Bool;
+        self.find(&state.store, place)?.as_number().filter(|_| is_followed).cloned()
     }
 
     /// The first counter is the number of items taken. At the head each may be one step past its type.

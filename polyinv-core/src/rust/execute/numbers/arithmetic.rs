@@ -159,7 +159,8 @@ impl Numbers {
             Operator::Or => Function::Or,
             _ => Function::Xor,
         };
-        let constants = a.as_constant().zip(b.as_constant()).map(|(a, b)| [a.numerator(), b.numerator()]);
+        let constants =
+            a.as_constant().zip(b.as_constant()).map(|(a, b)| [a.numerator(), b.numerator()]);
         match constants.and_then(|it| function.value(&it, None)) {
             Some(value) => Polynomial::constant(value.into()),
             None => self.applied(function, vec![a, b], [ty; 2], span),

@@ -72,6 +72,7 @@ pub(super) struct Numbers {
     pub steps: Vec<Step>,
     pub edges: Vec<Edge>,
     pub divisions: Vec<Division>,
+    pub pinned: Vec<StepId>,
     pub path: Path,
     /// A tree: each entry names the one before it.
     pub knowledge: Vec<(usize, Known)>,
@@ -92,6 +93,7 @@ impl Numbers {
             steps: vec![Step::Start],
             edges: Vec::new(),
             divisions: Vec::new(),
+            pinned: Vec::new(),
             path: Path::default(),
             knowledge: vec![(0, Known::Nothing)],
             hoists: Vec::new(),
@@ -252,11 +254,22 @@ impl Numbers {
     }
 
     /// `domain` is the type that it works in, and `ty` that of its result.
-    pub fn applied(&mut self, function: Function, operands: Vec<Polynomial>, [domain, ty]: [TypeId; 2], span: Span) -> Polynomial {
+    pub fn applied(
+        &mut self,
+        function: Function,
+        operands: Vec<Polynomial>,
+        [domain, ty]: [TypeId; 2],
+        span: Span,
+    ) -> Polynomial {
         let domain = self.domain(domain);
         // The value may depend on the width of `usize`.
-        let fixed = if let Domain::Int(int) = domain { Some(int).filter(|it| it.width.bits().is_some()) } else { None };
-        let constants: Option<Vec<_>> = operands.iter().map(|it| Some(it.as_constant()?.numerator())).collect();
+        let fixed = if let Domain::Int(int) = domain {
+            Some(int).filter(|it| it.width.bits().is_some())
+        } else {
+            None
+        };
+        let constants: Option<Vec<_>> =
+            operands.iter().map(|it| Some(it.as_constant()?.numerator())).collect();
         match constants.and_then(|it| function.value(&it, Some(fixed?))) {
             Some(value) => Polynomial::constant(value.into()),
             None => self.computed(Operation::Integer(function, domain), operands, ty, span),

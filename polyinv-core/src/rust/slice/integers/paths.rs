@@ -54,11 +54,17 @@ struct Composer<'a> {
 }
 
 fn are_opposite(a: &Premise, b: &Premise) -> bool {
-    let (Formula::Compare(ours), Formula::Compare(theirs)) = (&a.formula, &b.formula) else { return false };
+    let (Formula::Compare(ours), Formula::Compare(theirs)) = (&a.formula, &b.formula) else {
+        return false;
+    };
     a.symbols == b.symbols
         && match (ours.relation, theirs.relation) {
-            (Relation::NonNegative, Relation::NonNegative) => &ours.polynomial + &theirs.polynomial == Polynomial::integer(-1),
-            (Relation::Zero, Relation::NonZero) | (Relation::NonZero, Relation::Zero) => ours.polynomial == theirs.polynomial,
+            (Relation::NonNegative, Relation::NonNegative) => {
+                &ours.polynomial + &theirs.polynomial == Polynomial::integer(-1)
+            }
+            (Relation::Zero, Relation::NonZero) | (Relation::NonZero, Relation::Zero) => {
+                ours.polynomial == theirs.polynomial
+            }
             _ => false,
         }
 }
@@ -71,7 +77,10 @@ impl Path {
     /// What a symbol is at the path's end; `None` if the end gives it a new value that is not known.
     pub fn value(&self, graph: &Graph, symbol: SymbolId) -> Option<Polynomial> {
         let is_new = self.end == End::Node(graph.symbols[symbol].site);
-        self.values.get(&symbol).map(|it| Polynomial::clone(it)).or_else(|| (!is_new).then(|| Polynomial::variable(symbol)))
+        self.values
+            .get(&symbol)
+            .map(|it| Polynomial::clone(it))
+            .or_else(|| (!is_new).then(|| Polynomial::variable(symbol)))
     }
 
     fn resolve(&self, polynomial: &Polynomial, budget: &Budget) -> Counted<Polynomial> {
@@ -87,7 +96,9 @@ impl Path {
 
     /// Whether the two differ in no more than the way that one test goes.
     fn is_sibling(&self, other: &Self) -> bool {
-        let [ours, theirs] = [(self, other), (other, self)].map(|(a, b)| Vec::from_iter(a.premises.iter().filter(|it| it.role == Role::Test && !b.has(it))));
+        let [ours, theirs] = [(self, other), (other, self)].map(|(a, b)| {
+            Vec::from_iter(a.premises.iter().filter(|it| it.role == Role::Test && !b.has(it)))
+        });
         match (&ours[..], &theirs[..]) {
             ([], _) | (_, []) => true,
             ([ours], [theirs]) => are_opposite(ours, theirs),
@@ -99,11 +110,23 @@ impl Path {
 pub(super) fn compose(scope: &Scope, request: &Request, budget: &Budget) -> Counted<Vec<Path>> {
     let (graph, composer) = (scope.graph, Composer::new(scope, request, budget)?);
     let mut legs = BTreeMap::<StepId, Vec<Leg>>::new();
-    let edges = graph.edges.iter().map(|edge| (edge.end, End::Node(edge.target), &edge.assignments[..]));
-    let probes = request.probes.iter().enumerate().map(|(index, it)| (it.point, End::Probe(index, it.values.iter().map(|it| it.1.clone()).collect()), &[][..]));
+    let edges =
+        graph.edges.iter().map(|edge| (edge.end, End::Node(edge.target), &edge.assignments[..]));
+    let probes = request.probes.iter().enumerate().map(|(index, it)| {
+        (it.point, End::Probe(index, it.values.iter().map(|it| it.1.clone()).collect()), &[][..])
+    });
     // Nothing after the last loop or point of interest leads back to one.
     let points = request.probes.iter().map(|it| it.point).chain(request.head);
-    let last = points.map(|point| graph.loops.iter().filter(|it| it.steps.contains(&point)).map(|it| it.steps.end).fold(point, usize::max)).max();
+    let last = points
+        .map(|point| {
+            graph
+                .loops
+                .iter()
+                .filter(|it| it.steps.contains(&point))
+                .map(|it| it.steps.end)
+                .fold(point, usize::max)
+        })
+        .max();
     for (point, end, assignments) in edges.chain(probes).filter(|it| Some(it.0) <= last) {
         let (node, mut steps) = graph.trail(point);
         budget.spend(1 + steps.len() / 8)?;
@@ -116,17 +139,25 @@ pub(super) fn compose(scope: &Scope, request: &Request, budget: &Budget) -> Coun
     // Nodes are numbered in program order, so all paths into a join are known when it comes up.
     for (&node, legs) in &legs {
         let ways = legs.iter().filter(|it| matches!(it.end, End::Node(_))).count().max(1);
-        let mut incoming = merged(arriving.remove(&node).unwrap_or_default(), Path::is_sibling, budget)?;
+        let mut incoming =
+            merged(arriving.remove(&node).unwrap_or_default(), Path::is_sibling, budget)?;
         if 2 * incoming.len() * ways > most {
             incoming = merged(incoming, |_, _| true, budget)?;
         }
-        if (incoming.len() > 1 && incoming.len() * ways > most) || !matches!(graph.steps[node], Step::Join) {
+        if (incoming.len() > 1 && incoming.len() * ways > most)
+            || !matches!(graph.steps[node], Step::Join)
+        {
             finished.append(&mut incoming);
             incoming.push(Path::new(node));
         }
-        for (path, leg) in incoming.iter().flat_map(|path| legs.iter().map(move |leg| (path, leg))) {
+        for (path, leg) in incoming.iter().flat_map(|path| legs.iter().map(move |leg| (path, leg)))
+        {
             match composer.extend(path, leg)? {
-                Some(path @ Path { end: End::Node(next), .. }) if matches!(graph.steps[next], Step::Join) => arriving.entry(next).or_default().push(path),
+                Some(path @ Path { end: End::Node(next), .. })
+                    if matches!(graph.steps[next], Step::Join) =>
+                {
+                    arriving.entry(next).or_default().push(path)
+                }
                 path => finished.extend(path),
             }
         }
@@ -135,11 +166,20 @@ pub(super) fn compose(scope: &Scope, request: &Request, budget: &Budget) -> Coun
 }
 
 /// Makes one path of two with the same ends and values that `may_merge`. It has the premises that they share.
-fn merged(paths: Vec<Path>, may_merge: fn(&Path, &Path) -> bool, budget: &Budget) -> Counted<Vec<Path>> {
+fn merged(
+    paths: Vec<Path>,
+    may_merge: fn(&Path, &Path) -> bool,
+    budget: &Budget,
+) -> Counted<Vec<Path>> {
     let mut kept = Vec::<Path>::new();
     for mut path in paths {
         budget.spend(1 + path.premises.len() + kept.len() / 8)?;
-        while let Some(at) = kept.iter().rposition(|it| it.from == path.from && it.end == path.end && it.values == path.values && may_merge(it, &path)) {
+        while let Some(at) = kept.iter().rposition(|it| {
+            it.from == path.from
+                && it.end == path.end
+                && it.values == path.values
+                && may_merge(it, &path)
+        }) {
             let other = kept.remove(at);
             path.premises.retain(|it| other.has(it));
         }
@@ -158,7 +198,10 @@ impl<'a> Composer<'a> {
             match definition {
                 Some(Definition::Value(value)) => add(site, Item::Value(symbol, value)),
                 Some(Definition::Facts(facts)) => {
-                    for (fact, role) in facts.iter().flat_map(|it| it.0.conjuncts().into_iter().map(|part| (part, it.1))) {
+                    for (fact, role) in facts
+                        .iter()
+                        .flat_map(|it| it.0.conjuncts().into_iter().map(|part| (part, it.1)))
+                    {
                         add(site, Item::Premise(Rc::new(Premise::new(fact.clone(), role))));
                     }
                 }
@@ -169,17 +212,26 @@ impl<'a> Composer<'a> {
         for step in 0..graph.steps.len() {
             scope.premises(step).into_iter().for_each(|it| add(step, Item::Premise(Rc::new(it))));
         }
-        request.assumed.iter().for_each(|(step, it)| add(*step, Item::Premise(Rc::new(Premise::new(it.clone(), Role::Plain)))));
+        request.assumed.iter().for_each(|(step, it)| {
+            add(*step, Item::Premise(Rc::new(Premise::new(it.clone(), Role::Plain))))
+        });
         let mut last_use = vec![0; graph.symbols.len() + 1];
-        let mut note = |step: StepId, symbols: &[SymbolId]| symbols.iter().for_each(|&it| last_use[it] = step.max(last_use[it]));
-        for (step, item) in items.iter().flat_map(|(step, all)| all.iter().map(move |it| (*step, it))) {
+        let mut note = |step: StepId, symbols: &[SymbolId]| {
+            symbols.iter().for_each(|&it| last_use[it] = step.max(last_use[it]))
+        };
+        for (step, item) in
+            items.iter().flat_map(|(step, all)| all.iter().map(move |it| (*step, it)))
+        {
             match item {
                 Item::Premise(premise) => note(step, &premise.symbols),
                 Item::Value(_, value) => note(step, &value.variables()),
             }
         }
         for edge in &graph.edges {
-            edge.assignments.iter().filter(|it| scope.follows(it.0)).for_each(|it| note(edge.end, &it.1.variables()));
+            edge.assignments
+                .iter()
+                .filter(|it| scope.follows(it.0))
+                .for_each(|it| note(edge.end, &it.1.variables()));
         }
         for probe in request.probes {
             probe.values.iter().for_each(|it| note(probe.point, &it.1.variables()));
@@ -192,7 +244,8 @@ impl<'a> Composer<'a> {
         let budget = self.budget;
         budget.spend(4 + path.values.len() + path.premises.len() / 2 + 2 * leg.steps.len())?;
         let mut path = path.clone();
-        let is_small = |value: &Polynomial| value.degree() <= MAX_DEGREE && value.term_count() <= MAX_TERMS;
+        let is_small =
+            |value: &Polynomial| value.degree() <= MAX_DEGREE && value.term_count() <= MAX_TERMS;
         for item in leg.steps.iter().flat_map(|step| &self.items[step]) {
             match item {
                 Item::Value(symbol, value) => {
@@ -201,7 +254,8 @@ impl<'a> Composer<'a> {
                 }
                 Item::Premise(premise) => {
                     let premise = if premise.symbols.iter().any(|it| path.values.contains_key(it)) {
-                        let formula = premise.formula.try_map(&mut |it| path.resolve(it, budget))?;
+                        let formula =
+                            premise.formula.try_map(&mut |it| path.resolve(it, budget))?;
                         Rc::new(Premise::new(formula, premise.role))
                     } else {
                         premise.clone()
@@ -209,7 +263,9 @@ impl<'a> Composer<'a> {
                     match &premise.formula {
                         Formula::Compare(guard) if guard.truth() == Some(true) => {}
                         Formula::Compare(guard) if guard.truth() == Some(false) => return Ok(None),
-                        _ if path.premises.iter().any(|it| are_opposite(it, &premise)) => return Ok(None),
+                        _ if path.premises.iter().any(|it| are_opposite(it, &premise)) => {
+                            return Ok(None);
+                        }
                         _ if path.has(&premise) => {}
                         _ => path.premises.push(premise),
                     }
@@ -219,14 +275,24 @@ impl<'a> Composer<'a> {
         path.end = match &leg.end {
             End::Node(next) => {
                 let is_needed = |symbol: SymbolId| self.last_use[symbol] >= *next;
-                let assigned = leg.assignments.iter().filter(|it| self.scope.follows(it.0) && is_needed(it.0));
-                let values = assigned.map(|(symbol, value)| Ok((*symbol, path.resolve(value, budget)?))).collect::<Counted<Vec<_>>>()?;
-                path.values.retain(|symbol, _| is_needed(*symbol) && self.scope.graph.symbols[*symbol].site < *next);
-                path.values.extend(values.into_iter().filter(|it| is_small(&it.1)).map(|it| (it.0, Rc::new(it.1))));
+                let assigned =
+                    leg.assignments.iter().filter(|it| self.scope.follows(it.0) && is_needed(it.0));
+                let values = assigned
+                    .map(|(symbol, value)| Ok((*symbol, path.resolve(value, budget)?)))
+                    .collect::<Counted<Vec<_>>>()?;
+                path.values.retain(|symbol, _| {
+                    is_needed(*symbol) && self.scope.graph.symbols[*symbol].site < *next
+                });
+                path.values.extend(
+                    values.into_iter().filter(|it| is_small(&it.1)).map(|it| (it.0, Rc::new(it.1))),
+                );
                 leg.end.clone()
             }
             End::Probe(index, values) => {
-                let values = values.iter().map(|value| path.resolve(value, budget)).collect::<Counted<_>>()?;
+                let values = values
+                    .iter()
+                    .map(|value| path.resolve(value, budget))
+                    .collect::<Counted<_>>()?;
                 path.values.clear();
                 End::Probe(*index, values)
             }

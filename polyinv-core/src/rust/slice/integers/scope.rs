@@ -4,7 +4,9 @@ use super::definitions::Definition;
 use crate::algebra::Polynomial;
 use crate::bounds::Care;
 use crate::budget::{Budget, Counted};
-use crate::rust::graph::{Check, Condition, Graph, Loop, Meaning, Step, StepId, SymbolId, ViewKind};
+use crate::rust::graph::{
+    Check, Condition, Graph, Loop, Meaning, Step, StepId, SymbolId, ViewKind,
+};
 use crate::rust::ir::PanicKind;
 use crate::rust::types::Type;
 use std::collections::{BTreeMap, BTreeSet};
@@ -42,7 +44,12 @@ pub(crate) struct Scope<'a> {
 
 impl<'a> Scope<'a> {
     /// It follows the `seeds`, which are integers, and all that a test or a definition ties to them.
-    pub fn new(graph: &'a Graph, setting: Setting, mut seeds: Vec<SymbolId>, budget: &Budget) -> Counted<Self> {
+    pub fn new(
+        graph: &'a Graph,
+        setting: Setting,
+        mut seeds: Vec<SymbolId>,
+        budget: &Budget,
+    ) -> Counted<Self> {
         let count = graph.symbols.len();
         budget.spend(count + graph.steps.len())?;
         let mut it = Self {
@@ -54,11 +61,18 @@ impl<'a> Scope<'a> {
             tests: BTreeMap::new(),
             tested_at: vec![Vec::new(); count],
         };
-        graph.edges.iter().flat_map(|edge| &edge.assignments).for_each(|(symbol, value)| it.assigned[*symbol].push(value));
+        graph
+            .edges
+            .iter()
+            .flat_map(|edge| &edge.assignments)
+            .for_each(|(symbol, value)| it.assigned[*symbol].push(value));
         for (id, step) in graph.steps.iter().enumerate() {
             let symbols = match step {
                 Step::Check(_, Check { kind: PanicKind::Overflow, .. }) => continue,
-                Step::Guard(_, guard) | Step::Check(_, Check { condition: Condition::Holds(guard), .. }) => guard.polynomial.variables(),
+                Step::Guard(_, guard)
+                | Step::Check(_, Check { condition: Condition::Holds(guard), .. }) => {
+                    guard.polynomial.variables()
+                }
                 Step::Fact(_, fact) => fact.variables(),
                 _ => continue,
             };
@@ -70,8 +84,10 @@ impl<'a> Scope<'a> {
         seeds.extend((0..count).filter(|&symbol| it.steers(symbol)));
         it.include(seeds, budget)?;
         // Whether a result fits is worth following only if the result is.
-        let is_about_followed = |symbol: &SymbolId| matches!(&graph.symbols[*symbol].meaning,
-            Meaning::Computed(crate::rust::graph::Operation::Fits(_), operands) if operands[0].variables().into_iter().any(|symbol| it.follows(symbol)));
+        let is_about_followed = |symbol: &SymbolId| {
+            matches!(&graph.symbols[*symbol].meaning,
+            Meaning::Computed(crate::rust::graph::Operation::Fits(_), operands) if operands[0].variables().into_iter().any(|symbol| it.follows(symbol)))
+        };
         it.include((0..count).filter(is_about_followed).collect(), budget)?;
         Ok(it)
     }
@@ -87,7 +103,13 @@ impl<'a> Scope<'a> {
             pending.extend(self.assigned[symbol].iter().flat_map(|value| value.variables()));
             pending.extend(self.tested_at[symbol].iter().flat_map(|step| &self.tests[step]));
             // A tested remainder says something of the dividend and the quotient.
-            pending.extend(self.graph.divisions.iter().filter(|it| it.dividend.mentions(symbol) && self.is_tested(it.remainder)).map(|it| it.remainder));
+            pending.extend(
+                self.graph
+                    .divisions
+                    .iter()
+                    .filter(|it| it.dividend.mentions(symbol) && self.is_tested(it.remainder))
+                    .map(|it| it.remainder),
+            );
             self.definitions[symbol] = Some(definition);
         }
         Ok(())
@@ -118,10 +140,15 @@ impl<'a> Scope<'a> {
     /// Whether a test of it may tell which way an earlier test went, or goes the same way in every round of a loop.
     fn steers(&self, symbol: SymbolId) -> bool {
         let (it, steps) = (&self.graph.symbols[symbol], &self.tested_at[symbol]);
-        let is_fixed = |step: &StepId| self.graph.loops.iter().any(|own| own.steps.contains(step) && it.site < own.head);
+        let is_fixed = |step: &StepId| {
+            self.graph.loops.iter().any(|own| own.steps.contains(step) && it.site < own.head)
+        };
         if self.is_flag(symbol) {
             let is_known = self.assigned[symbol].iter().any(|value| value.degree() == 0);
-            !steps.is_empty() && (is_known || (self.setting.care == Care::Thorough && steps.len() > 2) || steps.iter().any(is_fixed))
+            !steps.is_empty()
+                && (is_known
+                    || (self.setting.care == Care::Thorough && steps.len() > 2)
+                    || steps.iter().any(is_fixed))
         } else {
             self.setting.care == Care::Thorough && steps.iter().any(is_fixed)
         }
@@ -130,20 +157,37 @@ impl<'a> Scope<'a> {
     /// The older symbols that a loop tests or computes with, or that its variables start from, and
     /// those that an earlier test ties to one of them.
     pub fn ingredients(&self, it: &Loop) -> BTreeSet<SymbolId> {
-        let around = self.graph.loops.iter().filter(|outer| outer.steps.contains(&it.head)).flat_map(|outer| &outer.views);
+        let around = self
+            .graph
+            .loops
+            .iter()
+            .filter(|outer| outer.steps.contains(&it.head))
+            .flat_map(|outer| &outer.views);
         let own = it.views.iter().filter(|view| view.kind.varies() || view.kind == ViewKind::Used);
-        let mut pending: Vec<_> = own.chain(around.filter(|view| view.kind == ViewKind::Counter)).map(|view| view.symbol).collect();
+        let mut pending: Vec<_> = own
+            .chain(around.filter(|view| view.kind == ViewKind::Counter))
+            .map(|view| view.symbol)
+            .collect();
         let mut found = BTreeSet::new();
         pending.extend(self.tests.range(it.steps.clone()).flat_map(|it| it.1));
         while let Some(symbol) = pending.pop() {
             if self.follows(symbol) && found.insert(symbol) {
                 let site = self.graph.symbols[symbol].site;
-                let is_earlier_head = site < it.head && matches!(self.graph.steps[site], Step::Head);
-                pending.extend(self.assigned[symbol].iter().filter(|_| !is_earlier_head).flat_map(|value| value.variables()));
+                let is_earlier_head =
+                    site < it.head && matches!(self.graph.steps[site], Step::Head);
+                pending.extend(
+                    self.assigned[symbol]
+                        .iter()
+                        .filter(|_| !is_earlier_head)
+                        .flat_map(|value| value.variables()),
+                );
                 pending.extend(self.definitions[symbol].iter().flat_map(Definition::symbols));
             }
         }
-        let earlier = found.iter().flat_map(|&symbol| &self.tested_at[symbol]).filter(|&&step| step < it.head);
+        let earlier = found
+            .iter()
+            .flat_map(|&symbol| &self.tested_at[symbol])
+            .filter(|&&step| step < it.head);
         let tied: Vec<_> = earlier.flat_map(|step| &self.tests[step]).copied().collect();
         found.extend(tied);
         found
