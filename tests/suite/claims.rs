@@ -117,11 +117,10 @@ fn a_bad_equation_gets_a_precise_error() {
             "total == i",
             "`total` is not a number that is known at this loop; it has `n`, `i`, `sum`",
         ),
-        ("sum == i / 2", "a quotient is not a polynomial"),
-        ("sum % 2 == 0", "`%` is not a polynomial operation"),
+        ("sum & 1 == 0", "`&` is not a polynomial operation"),
         ("sum == i.abs()", "a call of `abs` is not a polynomial"),
         ("sum == 2^i", "an exponent must be a whole number"),
-        ("sum >= i", "expected `==`, found `>=`"),
+        ("sum = i", "expected a comparison, found `=`"),
         ("sum ==", "found the end"),
     ] {
         scratch.polyinv(&["a.rs", "--prove", equation]).exits(2).says(error);

@@ -24,6 +24,7 @@ fn the_json_report_has_its_documented_form() {
         "file": "input.rs", "function": "sum_to", "line": 3, "column": 5, "degree": 3, "variables": ["n", "i", "sum"],
         "status": "complete", "dimension": 4, "notes": [],
         "invariants": [{ "equation": "2*sum == i^2 + i", "degree": 2, "holds": "integers" }],
+        "facts": [{ "formula": "i <= n", "kind": "bound" }],
         "at_exit": [{ "equation": "2*sum == n^2 + n", "degree": 2, "holds": "integers" }],
     });
     assert_eq!(loops_of(SUM, &["--degree", "3"]), [wanted]);
@@ -211,7 +212,7 @@ fn sarif_has_a_rule_and_a_region_for_each_result() {
     assert_eq!(log["version"], "2.1.0");
     assert_eq!(
         results.iter().map(|it| it["level"].as_str().unwrap()).collect::<Vec<_>>(),
-        ["note", "note", "error"]
+        ["note", "note", "note", "error"]
     );
     for result in results {
         assert_eq!(

@@ -3,7 +3,7 @@ use polyinv_macro::polyinv;
 #[polyinv]
 fn count(n: u32) -> u32 {
     let (mut i, mut twice) = (0, 0);
-    #[polyinv(prove(twice / 2 == i))]
+    #[polyinv(prove(twice >> 1 == i))]
     while i < n {
         i += 1;
         twice += 2;

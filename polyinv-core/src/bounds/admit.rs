@@ -48,7 +48,9 @@ impl System<'_> {
                 (if is_nonlinear { Effort::PRODUCTS } else { Effort::INTEGERS }, Vec::new());
             for goal in goals {
                 let after = goal.compose(&effect.images, budget)?;
-                let holds = budget.share(4, |budget| premises.proves(&after, effort, budget));
+                let holds = budget.share(goals.len().clamp(2, 4) as u64, |budget| {
+                    premises.proves(&after, effort, budget)
+                });
                 kept.extend((holds == Ok(true)).then(|| goal.clone()));
                 is_cut_short |= holds.is_err();
             }

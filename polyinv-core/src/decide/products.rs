@@ -43,6 +43,20 @@ impl Solver<'_> {
             .any(|it| self.true_value(point, it) != Self::value_at(point, it))
     }
 
+    /// One that may seem to hold only because the point has a product wrong.
+    pub(super) fn choice_with_wrong_product(&self, point: &Point) -> Option<usize> {
+        let is_wrong = |it| {
+            variable_of(it).is_none() && self.true_value(point, it) != Self::value_at(point, it)
+        };
+        self.choices.iter().position(|(choice, _)| {
+            let mut has_wrong = false;
+            choice.cases.iter().for_each(|case| {
+                case.each_form(&mut |form| has_wrong |= form.unknowns().any(is_wrong))
+            });
+            has_wrong
+        })
+    }
+
     fn learn_square(&mut self, root: &Form, budget: &Budget) -> Counted<()> {
         let root = self.products.polynomial(root);
         let form = self.products.form(&root.times(&root, budget)?);
@@ -117,7 +131,7 @@ impl Solver<'_> {
         Ok(())
     }
 
-    /// `u - v` for products `m*u` and `m*v`, and for `u^2` and `v^2`.
+    /// `u - v` for products `m*u` and `m*v`, and that and `u + v` for `u^2` and `v^2`.
     fn differences(&self) -> Vec<Form> {
         let all: Vec<_> =
             self.present(false).into_iter().map(|it| self.products.monomial(it)).collect();
@@ -136,6 +150,9 @@ impl Solver<'_> {
                 .or(root(a).zip(root(b)));
             differences.extend(
                 pair.map(|(u, v)| Form::variable(u.min(v)).minus(&Form::variable(u.max(v)))),
+            );
+            differences.extend(
+                root(a).zip(root(b)).map(|(u, v)| Form::variable(u).plus(&Form::variable(v))),
             );
         }
         differences.sort();

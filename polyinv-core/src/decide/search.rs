@@ -111,14 +111,19 @@ impl<'a> Solver<'a> {
             let broken = (self.choices.iter().enumerate())
                 .filter(|(_, it)| !it.0.cases.iter().any(|case| holds_at(case, &point)))
                 .min_by_key(|(_, it)| it.0.cases.len() > 1);
-            if let Some((at, _)) = broken {
+            let minds_products = progress.left.lemmas > 0 || progress.left.signs > 0;
+            let doubtful = || minds_products.then(|| self.choice_with_wrong_product(&point))?;
+            if let Some(at) = broken.map(|it| it.0).or_else(doubtful) {
                 let (choice, rests_on) = self.choices.remove(at);
                 let order = || (0..choice.cases.len()).collect();
                 let step = || Step::Cases { choice: choice.number, order: order() };
                 return self.branches(step, &choice.cases, rests_on, progress, budget);
             }
-            let has_wrong_product = progress.left.lemmas > 0 && self.has_wrong_product(&point);
-            if has_wrong_product && self.learn_about_products(&point, &mut progress, budget)? {
+            let has_wrong_product = minds_products && self.has_wrong_product(&point);
+            if has_wrong_product
+                && progress.left.lemmas > 0
+                && self.learn_about_products(&point, &mut progress, budget)?
+            {
                 continue;
             }
             if has_wrong_product

@@ -170,3 +170,27 @@ fn the_simplex_agrees_with_z3() {
     assert_eq!(answers.lines().zip(expected.lines()).position(|it| it.0 != it.1), None);
     assert_eq!(answers.len(), expected.len());
 }
+
+#[test]
+fn goals_with_products_are_proved() {
+    let names = ["x", "y", "q", "r"];
+    let cases = [
+        ("x == q*y + r && 0 <= r && r < y && q >= 0 && x >= 0", "q == x / y && r == x % y"),
+        ("x != 0 && q == x / 10", "q^2 < x^2"),
+        ("y != 0 && r == x % y", "r^2 < y^2"),
+        ("0 <= q && q < x && 0 <= r && r < y", "q*y + r < x*y"),
+        ("x >= 1 && y >= 2 && q == x / y", "q < x"),
+        ("x >= y && y >= 0", "x^3 >= y^3"),
+        ("0 == 0", "x^2 >= x && x^2 + y^2 >= 2*x*y"),
+        ("x < 0 && y < 0", "x*y > 0"),
+        ("x*y == 0 && x != 0", "y == 0"),
+        ("x == q (mod y) && r == 0 (mod y)", "x*x + r == q*q (mod y)"),
+    ];
+    for (premise, goal) in cases {
+        let [premise, formula] = [premise, goal].map(|it| Formula::parse(it, &names).unwrap());
+        let (products, budget) = (Products::default(), Budget::new(100_000));
+        let mut solver = Solver::given(&products, names.len(), [&premise], &budget).unwrap();
+        solver.prepare(names.len(), &budget).unwrap();
+        assert_eq!(solver.proves(&formula, Effort::PRODUCTS, &budget), Ok(true), "{goal}");
+    }
+}

@@ -354,7 +354,7 @@ impl Finding<'_> {
     }
 
     /// The facts, with the exit's equation solved for a changing variable and put into them.
-    /// If the code tests an inequality, the equation itself comes first.
+    /// If that gives none and the code tests an inequality, the equation itself.
     fn exit_facts(&self, graph: &Graph, it: &Loop, budget: &Budget) -> Option<Vec<Fact>> {
         let (step, zero) = graph.exit_equation(it)?;
         let view_of = |symbol| it.views.iter().position(|view| view.symbol == symbol);
@@ -370,9 +370,7 @@ impl Finding<'_> {
         let (solved, value) = zero.variables().into_iter().find_map(solve)?;
         let is_gone =
             |view: usize| matches!(it.views[view].kind, ViewKind::Counter | ViewKind::Iterations);
-        let is_news = graph.pinned.contains(&step) && !zero.variables().into_iter().any(is_gone);
-        let mut facts =
-            Vec::from_iter(is_news.then(|| fact(&zero, Sense::Integers, &it.views, false)));
+        let mut facts = Vec::new();
         for known in self
             .facts
             .iter()
@@ -389,6 +387,13 @@ impl Finding<'_> {
             }
         }
         facts.retain(|fact| !fact.is_trivial);
+        // That `x > 0` ends at zero is no news.
+        let is_news = graph.pinned.contains(&step)
+            && zero.term_count() > 1
+            && !zero.variables().into_iter().any(is_gone);
+        facts.extend(
+            (is_news && facts.is_empty()).then(|| fact(&zero, Sense::Integers, &it.views, false)),
+        );
         Some(facts)
     }
 }

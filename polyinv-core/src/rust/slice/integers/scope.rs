@@ -144,7 +144,9 @@ impl<'a> Scope<'a> {
             self.graph.loops.iter().any(|own| own.steps.contains(step) && it.site < own.head)
         };
         if self.is_flag(symbol) {
-            let is_known = self.assigned[symbol].iter().any(|value| value.degree() == 0);
+            let is_set = |it: SymbolId| self.assigned[it].iter().any(|value| value.degree() == 0);
+            let is_known = is_set(symbol)
+                || self.assigned[symbol].iter().flat_map(|it| it.variables()).any(is_set);
             !steps.is_empty()
                 && (is_known
                     || (self.setting.care == Care::Thorough && steps.len() > 2)
