@@ -49,6 +49,57 @@ fn not_yet_computed(a: usize, b: usize, n: u32) {
     }
 }
 
+fn an_expression_that_is_never_evaluated(a: u32, b: u32, n: u32) {
+    let (mut i, mut k) = (0u32, 0u32);
+    // false: k == i
+    while i < n {
+        if a >= b {
+            k += 1;
+            if i > (a - b) / 2 {
+                break;
+            }
+        }
+        i += 1;
+    }
+}
+
+fn longer_than_any_allocation(v: &[()]) {
+    let mut i = v.len() as u64;
+    // false: i == v.len()
+    while i > 0x8000_0000_0000_0000 {
+        i -= 1;
+    }
+}
+
+fn the_first_item_of_an_empty_range(t: usize) {
+    assert!(t > 3000);
+    let (mut z, mut u) = (0usize, t);
+    while u > 0 {
+        u -= 1;
+        let mut c = 0usize;
+        // false: z <= 0 || c < 0 || entry(i) < 0
+        for i in (0..u / 2).rev() {
+            c += 1;
+        }
+        if c == 0 {
+            (z, u) = (1, t);
+        }
+    }
+}
+
+fn a_constant_modulo_a_variable(a: usize) {
+    let (mut y, mut z) = (0usize, 0usize);
+    // false: i == 0
+    for i in (z..(a & a)).step_by(2) {
+        if z <= 4 {
+            for _j in i..z {
+                z = z.div_ceil(8) * a;
+                y = z.wrapping_mul(2);
+            }
+        }
+    }
+}
+
 fn ends_only_by_overflow(mut k: u8) {
     // exits: no
     while k != 0 {

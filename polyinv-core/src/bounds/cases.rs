@@ -73,7 +73,7 @@ impl<'a> System<'a> {
                     it.as_equation().is_some_and(|it| it.variables().into_iter().any(is_uneven))
                 };
                 let split = Split::Signs(vec![phase.clone()]);
-                let mut cases = self.solve_apart(circuit, &split, &|_, _, _| Ok(()), budget)?;
+                let mut cases = self.solve_apart(circuit, &split, |_, _, _| Ok(()), budget)?;
                 let keeps = |it: &Formula| {
                     it.as_equation().is_some()
                         || it.variables() == self.products.polynomial(phase).variables()
@@ -186,7 +186,7 @@ impl<'a> System<'a> {
             return Ok(());
         };
         let split = Split::Signs(vec![Form::variable(flag).offset(&Integer::MINUS_ONE)]);
-        let cases = self.solve_apart(circuit, &split, &|_, _, _| Ok(()), budget)?;
+        let cases = self.solve_apart(circuit, &split, |_, _, _| Ok(()), budget)?;
         let bounds = cases
             .values()
             .flatten()
@@ -248,7 +248,7 @@ impl<'a> System<'a> {
         &self,
         circuit: &Circuit,
         split: &Split,
-        more: &dyn Fn(&mut Self, &[(usize, usize)], &Budget) -> Counted<()>,
+        more: impl Fn(&mut Self, &[(usize, usize)], &Budget) -> Counted<()>,
         budget: &Budget,
     ) -> Counted<BTreeMap<usize, Vec<Vec<Formula>>>> {
         budget.spend(8 * self.edges.len() + 16 * self.widths.len())?;

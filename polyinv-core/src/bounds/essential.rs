@@ -105,8 +105,11 @@ impl<'a> Editor<'a> {
                 value = value.replace(variable, &solution, self.budget)?;
             }
         }
-        let (variables, size) =
-            (value.variables(), modulus.as_constant().and_then(|it| it.to_i64()).unwrap_or(0));
+        let Some(size) = modulus.as_constant().and_then(|it| it.to_i64()).filter(|&it| it > 0)
+        else {
+            return Ok(false);
+        };
+        let variables = value.variables();
         let Some(points) =
             size.checked_pow(variables.len() as u32).filter(|it| (1..=MAX_RESIDUES).contains(it))
         else {

@@ -21,6 +21,9 @@ const MAX_OBSTACLES: usize = 8;
 const MAX_JOINT: usize = 3;
 const MAX_SPLITS: usize = 10;
 
+/// Proves some facts, and tells whether the goal is among them.
+type Stage = fn(&mut Attempt, &Budget) -> Counted<bool>;
+
 struct Attempt<'s, 'a> {
     system: &'s mut System<'a>,
     parts: Vec<Part>,
@@ -38,7 +41,7 @@ impl System<'_> {
         };
         let mut attempt =
             Attempt { system: self, parts, location, goal, candidates: Candidates::new() };
-        let stages: [(fn(&mut Attempt, &Budget) -> Counted<bool>, u64); 6] = [
+        let stages: [(Stage, u64); 6] = [
             (|it, budget| it.by_itself(budget), 8),
             (|it, budget| it.by_bounds(Care::Quick, budget), 4),
             (|it, budget| it.by_bounds(Care::Thorough, budget), 3),
@@ -296,7 +299,7 @@ impl Attempt<'_, '_> {
                 let cases = self.system.solve_apart(
                     self.parts[part].circuits()[circuit],
                     &split,
-                    &within,
+                    within,
                     budget,
                 )?;
                 let has_proved = self.system.admit(disjunctions(cases), budget)?;

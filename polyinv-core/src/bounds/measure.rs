@@ -131,7 +131,7 @@ pub(crate) fn find(
     for split in own.map(|it| system.splits(it, budget)).transpose()?.into_iter().flatten().take(2)
     {
         if found.is_none() {
-            let cases = system.solve_apart(&circuit, &split, &|_, _, _| Ok(()), budget)?;
+            let cases = system.solve_apart(&circuit, &split, |_, _, _| Ok(()), budget)?;
             system.admit(disjunctions(cases), budget)?;
             found = rank(&system)?;
         }

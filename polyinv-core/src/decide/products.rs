@@ -186,7 +186,7 @@ impl Solver<'_> {
             if self.known.len() == before {
                 self.multiply(point, 1, budget)?;
             }
-            if self.known.len() == before || progress.left.lemmas % 2 == 0 {
+            if self.known.len() == before || progress.left.lemmas.is_multiple_of(2) {
                 self.square(point, budget)?;
             }
         }

@@ -12,6 +12,7 @@ use crate::budget::{Budget, Counted};
 
 /// A split with longer coefficients seldom leads anywhere.
 const MAX_SPLIT_BITS: u64 = 40;
+const MAX_LATE_CASES: usize = 8;
 
 /// How far one branch may go. Cases are always split.
 #[derive(Clone, Copy)]
@@ -111,9 +112,13 @@ impl<'a> Solver<'a> {
             let broken = (self.choices.iter().enumerate())
                 .filter(|(_, it)| !it.0.cases.iter().any(|case| holds_at(case, &point)))
                 .min_by_key(|(_, it)| it.0.cases.len() > 1);
+            // Split late, a long table would be gone through again in every branch.
+            let table = broken
+                .filter(|it| it.1.0.cases.len() > 1)
+                .and_then(|_| self.choices.iter().position(|it| it.0.cases.len() > MAX_LATE_CASES));
             let minds_products = progress.left.lemmas > 0 || progress.left.signs > 0;
             let doubtful = || minds_products.then(|| self.choice_with_wrong_product(&point))?;
-            if let Some(at) = broken.map(|it| it.0).or_else(doubtful) {
+            if let Some(at) = table.or(broken.map(|it| it.0)).or_else(doubtful) {
                 let (choice, rests_on) = self.choices.remove(at);
                 let order = || (0..choice.cases.len()).collect();
                 let step = || Step::Cases { choice: choice.number, order: order() };
@@ -139,7 +144,8 @@ impl<'a> Solver<'a> {
                 return Ok(Outcome::Open(Box::new(self)));
             }
             progress.left.fractions -= 1;
-            let form = self.fractional_form(&point, progress.left.fractions % 3 != 0, budget)?;
+            let form =
+                self.fractional_form(&point, !progress.left.fractions.is_multiple_of(3), budget)?;
             return self.split(form, progress, budget);
         }
     }

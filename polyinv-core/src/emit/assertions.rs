@@ -10,6 +10,7 @@ use crate::rust::types::{Int, Type};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 
 /// Makes the assertions of one item, and numbers the values that they save.
 #[derive(Default)]
@@ -81,7 +82,7 @@ impl Assertions {
             finding.bounds.iter().filter(|it| it.formula.variables().iter().all(is_readable));
         let used = facts.clone().flat_map(|it| it.polynomial().variables());
         for index in used.chain(bounds.clone().flat_map(|it| it.formula.variables())) {
-            if !values.contains_key(&index) {
+            if let Entry::Vacant(slot) = values.entry(index) {
                 let (view, saved) =
                     (&views[index], format_ident!("__polyinv_saved_{}", self.snapshots));
                 let Some(mut value) = read(graph, view, excuse.is_some()) else { continue };
@@ -102,7 +103,7 @@ impl Assertions {
                 if view.kind == ViewKind::Iterations || is_snapshot(view) {
                     (value, self.snapshots) = (saved.into_token_stream(), self.snapshots + 1);
                 }
-                values.insert(index, value);
+                slot.insert(value);
             }
         }
         additions.at_head.extend(facts.filter_map(|it| assertion(it, views, &values, excuse)));

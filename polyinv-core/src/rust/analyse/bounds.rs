@@ -9,15 +9,15 @@ use crate::decide::{Effort, Products, Solver};
 use crate::invariants::Proof;
 use crate::model::{Formula, LocationId, Model};
 use crate::present::Role;
-use crate::rust::graph::{Graph, Loop, Meaning, Step, View, ViewKind};
+use crate::rust::graph::{Check, Condition, Graph, Loop, Meaning, Step, View, ViewKind};
 use crate::rust::report::{FactKind, Sense, Status};
 use crate::rust::slice::integers::{Probe, Request, Scope, Setting};
-use crate::rust::types::{Width, power_of_two};
+use crate::rust::types::{Int, Width, power_of_two};
 
 /// The most names that one loop's facts are over.
 const MAX_VIEWS: usize = 20;
-/// A constant of this length that no test has comes from the range of a type.
-const IDLE_BITS: u64 = 15;
+/// Constants whose difference is no longer than this have one origin, it seems.
+const NEAR_BITS: u64 = 4;
 
 const OUT_OF_BUDGET: &str = "the work limit ended the search for bounds; `--budget` raises it";
 
@@ -57,6 +57,8 @@ struct Site {
     location: LocationId,
     /// The view of each variable.
     views: Vec<usize>,
+    /// For each of the loop's views, its type and the ends that it is certain to lie between.
+    ranges: Vec<Option<(Int, [Rational; 2])>>,
     is_cut_short: bool,
 }
 
@@ -151,6 +153,7 @@ pub(super) fn find(graph: &Graph, findings: &[Finding], budget: &Budget) -> Coun
         index,
         location,
         views,
+        ranges: graph.loops[index].views.iter().map(|it| scope.view_range(it)).collect(),
         is_cut_short: system.is_cut_short(location.0),
     };
     let loops = wanted.iter().zip(views).zip(&slice.probes).map(site).collect();
@@ -158,7 +161,7 @@ pub(super) fn find(graph: &Graph, findings: &[Finding], budget: &Budget) -> Coun
 }
 
 /// What a reader knows besides the facts: the loop's equations, and the ranges of the types.
-fn background(graph: &Graph, it: &Loop, equations: &[Fact], facts: &[Formula]) -> Vec<Formula> {
+fn background(it: &Loop, site: &Site, equations: &[Fact], facts: &[Formula]) -> Vec<Formula> {
     let equation = |fact: &Fact| match fact.sense {
         Sense::Integers => Some(Formula::zero(fact.polynomial())),
         Sense::Modulo(width) if facts.iter().any(|it| matches!(it, Formula::Congruent { .. })) => {
@@ -178,19 +181,14 @@ fn background(graph: &Graph, it: &Loop, equations: &[Fact], facts: &[Formula]) -
         .for_each(|fact| fact.each_polynomial(&mut |it| bits = it.coefficient_bits().max(bits)));
     used.sort_unstable();
     used.dedup();
-    for (view, own) in used.into_iter().map(|at| (&it.views[at], Polynomial::variable(at))) {
-        let int = graph.types.int(view.ty);
-        if view.kind == ViewKind::Iterations || int.is_some_and(|int| !int.is_signed) {
+    for (at, own) in used.into_iter().map(|at| (at, Polynomial::variable(at))) {
+        let range = site.ranges[at].as_ref();
+        if it.views[at].kind == ViewKind::Iterations || range.is_some_and(|it| !it.0.is_signed) {
             given.push(Formula::nonnegative(own.clone()));
         }
         // The far end of a wide type can give only a fact with a large number in it.
-        if let Some(int) = int.filter(|int| int.width <= Width::W16 || bits >= 24) {
-            let [low, high] = crate::rust::types::Int {
-                is_signed: int.is_signed || view.name.ends_with(".len()"),
-                ..int
-            }
-            .possible()
-            .map(Polynomial::constant);
+        if let Some((_, ends)) = range.filter(|it| it.0.width <= Width::W16 || bits >= 24) {
+            let [low, high] = ends.clone().map(Polynomial::constant);
             given.extend([Formula::at_most(&low, &own), Formula::at_most(&own, &high)]);
         }
     }
@@ -200,22 +198,37 @@ fn background(graph: &Graph, it: &Loop, equations: &[Fact], facts: &[Formula]) -
 /// Whether it relates several values only by way of the far end of a type, which no test has.
 fn is_idle(fact: &Formula, graph: &Graph) -> bool {
     let is_tested = |size: &Rational| {
-        let guards = graph
-            .steps
-            .iter()
-            .filter_map(|it| if let Step::Guard(_, guard) = it { Some(guard) } else { None });
+        let guards = graph.steps.iter().filter_map(|step| match step {
+            Step::Guard(_, guard)
+            | Step::Check(_, Check { condition: Condition::Holds(guard), .. }) => Some(guard),
+            _ => None,
+        });
         guards
             .map(|it| it.polynomial.constant_term().abs())
-            .any(|it| it.minus(size).bits() <= IDLE_BITS / 2)
+            .any(|it| it.minus(size).bits() <= NEAR_BITS)
+    };
+    let bits = match fact.variables().len() {
+        0 | 1 => return false,
+        2 => i16::BITS - 1,
+        _ => i8::BITS - 1,
     };
     let is_far = |atom: &Formula| match atom {
-        Formula::Compare(guard) if guard.is_inequality() && fact.variables().len() > 1 => {
+        Formula::Compare(guard) if guard.is_inequality() => {
             let size = guard.polynomial.constant_term().abs();
-            size.bits() >= IDLE_BITS && !is_tested(&size)
+            size.bits() >= u64::from(bits) && is_near_a_type_limit(&size) && !is_tested(&size)
         }
         _ => false,
     };
     fact.atoms().into_iter().any(is_far)
+}
+
+/// Beyond 16 bits, any sum of limits counts.
+fn is_near_a_type_limit(size: &Rational) -> bool {
+    size.bits() > 16
+        || [7, 8, 15, 16]
+            .map(power_of_two)
+            .iter()
+            .any(|limit| limit.minus(size).bits() <= NEAR_BITS)
 }
 
 /// Whether it is about no variable that the loop assigns, or is an intricate remark on the past.
@@ -249,7 +262,7 @@ impl Found {
                 .collect();
             let facts: Vec<_> = proved.iter().filter(|it| !is_idle(it, graph)).cloned().collect();
             let (given, roles) = (
-                background(graph, it, &finding.facts, &facts),
+                background(it, site, &finding.facts, &facts),
                 Vec::from_iter(it.views.iter().map(role)),
             );
             let edit = |budget: &Budget| {
@@ -265,7 +278,14 @@ impl Found {
             if site.is_cut_short || shown.is_err() {
                 finding.notes.push(OUT_OF_BUDGET.to_owned());
             }
-            let shown = shown.into_iter().flatten().filter(|it| !it.variables().is_empty());
+            let is_news = |fact: &Formula| match fact.variables()[..] {
+                [] => false,
+                [view] if graph.types.is_unsigned(it.views[view].ty) => {
+                    *fact != Formula::nonnegative(Polynomial::variable(view))
+                }
+                _ => true,
+            };
+            let shown = shown.into_iter().flatten().filter(is_news);
             finding.bounds = shown
                 .map(|formula| Bound { is_trivial: is_trivial(&formula, &it.views), formula })
                 .collect();

@@ -280,10 +280,10 @@ impl<'p> Executor<'p> {
                 && !still()
                     .any(|view| view.kind != ViewKind::Entry && view.arrival == entry.arrival)
             {
-                views.push(View {
-                    symbol: self.pin(&entry.arrival, entry.ty, head, &views),
-                    ..entry
-                });
+                // The first item of an empty range need be no value of its type.
+                let is_item = head.counters.iter().any(|it| it.symbol == entry.symbol);
+                let ty = if is_item { TypeId::UNBOUNDED } else { entry.ty };
+                views.push(View { symbol: self.pin(&entry.arrival, ty, head, &views), ..entry });
             }
         }
         views

@@ -11,7 +11,8 @@ use crate::budget::{Budget, Counted};
 use crate::model::{Formula, Guard, Relation};
 use crate::rust::functions::{Application, Function, between, unless};
 use crate::rust::graph::{
-    Condition, Division, Domain, Meaning, Operation, Rounding, Step, StepId, SymbolId,
+    Condition, Division, Domain, Meaning, Operation, Rounding, Step, StepId, SymbolId, View,
+    ViewKind,
 };
 use crate::rust::ir::{PanicKind, Projection};
 use crate::rust::types::{Int, Library, Type, Width, power_of_two};
@@ -169,22 +170,41 @@ impl Scope<'_> {
             return plain(vec![between(&Polynomial::zero(), value, &Polynomial::integer(1))]);
         }
         let Some(int) = types.int(it.ty) else { return Vec::new() };
-        // No allocation has more than `isize::MAX` bytes.
-        let has_bytes = |whole: SymbolId| {
-            let core = types.core(self.graph.symbols[whole].ty);
-            let takes_room = |it: &Type| {
-                it.is_scalar() || it.is_reference() || it.is(Library::Vec) || it.is(Library::String)
-            };
-            core.is_text()
-                || core.element().is_some_and(|it| match types.get(it) {
-                    Type::Tuple(parts) => parts.iter().any(|&it| takes_room(types.get(it))),
-                    other => takes_room(other),
-                })
-        };
         let [low, high] = within_type(value, int, word);
-        let is_short =
-            matches!(it.meaning, Meaning::Part(whole, Projection::Length) if has_bytes(whole));
-        vec![low, if is_short { (Formula::at_most(value, word), Role::FarEnd) } else { high }]
+        let short = || (Formula::at_most(value, word), Role::FarEnd);
+        vec![low, if self.is_short(symbol) { short() } else { high }]
+    }
+
+    /// Whether it is the length of an allocation, which has at most `isize::MAX` bytes.
+    fn is_short(&self, symbol: SymbolId) -> bool {
+        let Meaning::Part(whole, Projection::Length) = self.graph.symbols[symbol].meaning else {
+            return false;
+        };
+        let types = &self.graph.types;
+        let core = types.core(self.graph.symbols[whole].ty);
+        let takes_room = |it: &Type| {
+            it.is_scalar() || it.is_reference() || it.is(Library::Vec) || it.is(Library::String)
+        };
+        core.is_text()
+            || core.element().is_some_and(|it| match types.get(it) {
+                Type::Tuple(parts) => parts.iter().any(|&it| takes_room(types.get(it))),
+                other => takes_room(other),
+            })
+    }
+
+    /// The range that a view is certain to have at the point of its loop's facts. An expression
+    /// that the loop may never evaluate has an ideal value, which need not be of its type.
+    pub fn view_range(&self, view: &View) -> Option<(Int, [Rational; 2])> {
+        let it = &self.graph.symbols[view.symbol];
+        let int = match view.kind {
+            ViewKind::Expression if !self.is_typed(view.symbol) => return None,
+            ViewKind::Expression => self.graph.types.int(it.ty)?,
+            _ => self.graph.types.int(view.ty)?,
+        };
+        let own = if let Meaning::Named(value) = &it.meaning { value.as_variable() } else { None };
+        let ([low, high], half) = (int.possible(), Int { is_signed: true, ..int });
+        let [_, short] = half.possible();
+        Some((int, [low, if self.is_short(own.unwrap_or(view.symbol)) { short } else { high }]))
     }
 
     /// Whether no term can be negative.
