@@ -162,7 +162,6 @@ pub enum Emit {
     Prusti,
     Smtlib,
     Model,
-    /// The models that facts, formulas and measures are proved on, as JSON
     IntegerModel,
     Certificate,
     // For polyinv's own tests.

@@ -144,7 +144,7 @@ fn main() { print!(\"{}\", search(&[1, 2, 3], 2)) }";
 #[test]
 fn the_report_has_the_facts_the_measure_and_the_exit() {
     let found = loops_of(SEARCH, &["--termination"]).remove(0);
-    let expected = serde_json::json!([{ "formula": "hi <= v.len()", "kind": "bound" }, { "formula": "lo <= hi", "kind": "bound" }]);
+    let expected = serde_json::json!([{ "formula": "lo <= hi", "kind": "bound" }, { "formula": "hi <= v.len()", "kind": "bound" }]);
     assert_eq!(
         (&found["facts"], texts(&found["termination"]["decreases"])),
         (&expected, vec!["hi - lo"])

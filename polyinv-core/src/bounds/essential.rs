@@ -16,6 +16,7 @@ const PRODUCT_UNITS: u64 = 30_000;
 pub(crate) struct Editor<'a> {
     pub products: &'a Products,
     pub roles: &'a [Role],
+    pub names: &'a [&'a str],
     /// What the reader knows already.
     pub given: &'a [Formula],
     pub budget: &'a Budget,
@@ -125,7 +126,7 @@ impl<'a> Editor<'a> {
     }
 
     /// Smaller is better.
-    fn weight(&self, fact: &Formula) -> (usize, usize, usize, usize, u64) {
+    fn weight(&self, fact: &Formula) -> (usize, usize, usize, usize, u64, usize) {
         let count =
             |role| fact.variables().into_iter().filter(|&it| self.roles[it] == role).count();
         let (mut terms, mut bits) = (0, 0);
@@ -142,6 +143,7 @@ impl<'a> Editor<'a> {
             terms,
             usize::from(count(Role::Varying) == 0),
             bits,
+            fact.variables().into_iter().map(|it| self.names[it].len()).sum(),
         )
     }
 

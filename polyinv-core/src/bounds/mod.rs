@@ -96,12 +96,12 @@ pub fn find_facts(model: &Model, budget: &Budget) -> Facts {
             if circuit.is_some_and(|own| own.is_fixed[it]) { Role::Fixed } else { Role::Varying }
         };
         let roles: Vec<_> = (0..location.variables.len()).map(role).collect();
+        let names: Vec<_> = location.variables.iter().map(String::as_str).collect();
         let edit = |budget: &Budget| {
-            Editor { products: &products, roles: &roles, given: &[], budget }
+            Editor { products: &products, roles: &roles, names: &names, given: &[], budget }
                 .essential(system.formulas(id.0))
         };
         let formulas = budget.share(2, edit).unwrap_or_else(|_| system.formulas(id.0));
-        let names: Vec<_> = location.variables.iter().map(String::as_str).collect();
         conclusions.extend(formulas.iter().map(|it| (id, it.clone())));
         locations.push(LocationFacts {
             texts: formulas

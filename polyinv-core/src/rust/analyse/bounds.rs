@@ -265,8 +265,9 @@ impl Found {
                 background(it, site, &finding.facts, &facts),
                 Vec::from_iter(it.views.iter().map(role)),
             );
+            let names = Vec::from_iter(it.views.iter().map(|view| view.name.as_str()));
             let edit = |budget: &Budget| {
-                Editor { products: &products, roles: &roles, given: &given, budget }
+                Editor { products: &products, roles: &roles, names: &names, given: &given, budget }
                     .essential(facts.clone())
             };
             // Of a point that is never reached, everything holds and nothing is worth saying.
