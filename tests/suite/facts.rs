@@ -193,6 +193,17 @@ fn a_false_formula_is_refuted_by_a_real_run() {
 }
 
 #[test]
+fn a_formula_that_only_a_large_input_breaks_is_refuted() {
+    let source = "fn f(mut x: u64, out: &mut [u8]) {
+        let mut n = 0;
+        while x >= 0x80 { out[n] = x as u8 | 0x80; x >>= 7; n += 1; }
+    }";
+    let claim = loops_of(source, &["--prove", "n <= 8"]).remove(0)["claims"][0].take();
+    let x: u64 = claim["counterexample"]["inputs"]["x"].as_str().unwrap().parse().unwrap();
+    assert!(claim["verdict"] == "refuted" && x >= 1 << 63, "{claim}");
+}
+
+#[test]
 fn a_formula_that_cannot_be_read_names_its_fault() {
     let scratch = Scratch::with(&[(
         "a.rs",

@@ -10,10 +10,13 @@ use crate::algebra::{Field, Polynomial, Rational};
 use crate::budget::{Budget, Counted};
 use crate::model::{Guard, Relation};
 use crate::random::Random;
+use num_bigint::BigInt;
 use std::collections::BTreeMap;
 
 const MAX_STEPS: usize = 100_000;
 const MAX_BITS: u64 = 4096;
+/// So many runs come before any has an input of many bits, so that a counterexample is small if it can be.
+const SMALL_RUNS: usize = 256;
 
 #[derive(Clone)]
 pub(crate) struct Sample {
@@ -38,6 +41,8 @@ pub(crate) struct Runner<'a> {
     /// The constants that guards compare with, which inputs should sometimes be near.
     landmarks: Vec<i64>,
     size: usize,
+    /// Whether this run's inputs may have any number of bits.
+    is_wide: bool,
     /// The inputs that this run has used, by name.
     pub inputs: Vec<(String, Rational)>,
 }
@@ -66,6 +71,7 @@ impl<'a> Runner<'a> {
             elements: BTreeMap::new(),
             landmarks,
             size: 0,
+            is_wide: false,
             inputs: Vec::new(),
         }
     }
@@ -148,6 +154,7 @@ impl<'a> Runner<'a> {
         self.elements.clear();
         self.inputs.clear();
         self.size = (2 + run / 4).min(20) << (run.trailing_zeros().saturating_sub(3) * 2).min(16);
+        self.is_wide = run > SMALL_RUNS && matches!(run % 16, 6 | 8 | 12);
     }
 
     /// Symbols that are born at `node` or later get new values.
@@ -269,6 +276,12 @@ impl<'a> Runner<'a> {
             };
             return i64::from(is_yes).into();
         }
+        let is_length = matches!(it.meaning, Meaning::Part(_, Projection::Length));
+        if let Some(int) = self.graph.types.int(it.ty).filter(|_| self.is_wide && !is_length)
+            && self.random.one_in(2)
+        {
+            return self.draw_wide(int);
+        }
         let value = match self.random.below(8) {
             0 => -(self.random.below(self.size) as i64),
             1 if !self.landmarks.is_empty() => {
@@ -281,6 +294,21 @@ impl<'a> Runner<'a> {
         self.graph
             .range(symbol)
             .map_or(value.into(), |[low, high]| Rational::from(value).clamp(low, high))
+    }
+
+    /// A value with a random number of bits, or one at an end of the type.
+    fn draw_wide(&mut self, int: Int) -> Rational {
+        let ([low, high], width) = (int.certain(), int.width.least());
+        match self.random.below(8) {
+            0 => low,
+            1 | 2 => high,
+            kind => {
+                let bits = (BigInt::from(self.random.next()) << 64) + self.random.next();
+                let size: BigInt = bits >> (127 - self.random.below(width as usize));
+                let is_negative = int.is_signed && kind == 3;
+                Rational::from(if is_negative { -size } else { size }).clamp(low, high)
+            }
+        }
     }
 
     /// The name of a parameter, or of a part of one.
