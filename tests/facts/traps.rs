@@ -71,6 +71,18 @@ fn longer_than_any_allocation(v: &[()]) {
     }
 }
 
+fn a_length_in_a_narrow_type(v: &[u8]) {
+    let n = u8::try_from(v.len()).unwrap();
+    let (mut i, mut k) = (0u8, 0u8);
+    // false: k <= 0
+    while i < n {
+        if i >= 200 {
+            k += 1;
+        }
+        i += 1;
+    }
+}
+
 fn the_first_item_of_an_empty_range(t: usize) {
     assert!(t > 3000);
     let (mut z, mut u) = (0usize, t);

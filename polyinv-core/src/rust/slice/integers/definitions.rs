@@ -202,9 +202,11 @@ impl Scope<'_> {
             _ => self.graph.types.int(view.ty)?,
         };
         let own = if let Meaning::Named(value) = &it.meaning { value.as_variable() } else { None };
-        let ([low, high], half) = (int.possible(), Int { is_signed: true, ..int });
-        let [_, short] = half.possible();
-        Some((int, [low, if self.is_short(own.unwrap_or(view.symbol)) { short } else { high }]))
+        let [low, mut high] = int.possible();
+        if self.is_short(own.unwrap_or(view.symbol)) {
+            high = high.min(i64::MAX.into());
+        }
+        Some((int, [low, high]))
     }
 
     /// Whether no term can be negative.
