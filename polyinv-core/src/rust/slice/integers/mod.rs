@@ -2,6 +2,7 @@
 
 mod definitions;
 mod paths;
+mod ranges;
 mod scope;
 
 pub(crate) use scope::{Scope, Setting};
