@@ -5,7 +5,7 @@ use super::graph::{
     Check, Condition, Domain, Doubt, Graph, Loop, Meaning, Operation, Projection, Rounding, Step,
     StepId, SymbolId,
 };
-use super::types::{Int, Type, TypeId, Width};
+use super::types::{Int, Library, Type, TypeId, Width};
 use crate::algebra::{Field, Polynomial, Rational};
 use crate::budget::{Budget, Counted};
 use crate::model::{Guard, Relation};
@@ -329,7 +329,13 @@ impl<'a> Runner<'a> {
                 format!("{}.len()", self.input_name(*whole)?)
             }
             Meaning::Part(whole, Projection::Tag) => {
-                format!("{}.is_some()", self.input_name(*whole)?)
+                let is_result =
+                    self.graph.types.core(self.graph.symbols[*whole].ty).is(Library::Result);
+                format!(
+                    "{}.is_{}()",
+                    self.input_name(*whole)?,
+                    if is_result { "ok" } else { "some" }
+                )
             }
             Meaning::Part(whole, Projection::Payload) => {
                 format!("{}.unwrap()", self.input_name(*whole)?)
@@ -357,6 +363,14 @@ impl<'a> Runner<'a> {
         !self.graph.types.is_integer(ty) || self.fits(value, ty).1
     }
 
+    /// Whether, if the symbol is a tag, that variant surely has a value, as `Err(Infallible)` has not.
+    fn has_variant(&self, symbol: SymbolId, tag: &Rational) -> bool {
+        let (symbols, types) = (&self.graph.symbols, &self.graph.types);
+        let Meaning::Part(whole, Projection::Tag) = symbols[symbol].meaning else { return true };
+        let parts = types.core(symbols[whole].ty).parts();
+        parts.get(usize::from(tag.is_zero())).is_none_or(|&it| types.is_inhabited(it))
+    }
+
     /// `None` for a value that the graph does not determine.
     fn compute(&mut self, symbol: SymbolId) -> Option<Sample> {
         let graph = self.graph;
@@ -366,7 +380,9 @@ impl<'a> Runner<'a> {
         if let Some(name) = self.input_name(symbol) {
             let value = self.draw(symbol);
             self.inputs.extend((graph.symbols[symbol].site == 0).then(|| (name, value.clone())));
-            let is_real = is_primitive && self.is_surely_of(&value, symbol);
+            let is_real = is_primitive
+                && self.is_surely_of(&value, symbol)
+                && self.has_variant(symbol, &value);
             return Some(Sample { value, is_real });
         }
         let whole = |sample: &Sample| sample.value.is_integer().then(|| sample.value.numerator());

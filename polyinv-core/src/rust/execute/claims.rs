@@ -20,6 +20,16 @@ fn compact(name: &str) -> String {
     name.replace(|c: char| c.is_whitespace() || c == '`', "")
 }
 
+/// The place as it is written, wherever its references lead.
+fn spelled(code: &ir::Place) -> Place {
+    code.steps.iter().fold(Place::whole(code.local), |place, step| match &step.kind {
+        StepKind::Part(projection) => {
+            place.join(Part { projection: projection.clone(), ty: step.ty })
+        }
+        _ => place,
+    })
+}
+
 fn unknown_name(term: &Term, views: &[View]) -> ParseError {
     let known: Vec<_> =
         views.iter().take(12).map(|view| format!("`{}`", view.name.trim_matches('`'))).collect();
@@ -114,6 +124,12 @@ impl<'p> Executor<'p> {
             Moment::Now => head.body.store.clone(),
         };
         let value = term.value.as_ref()?;
+        if let Kind::Use(code) = &value.kind
+            && term.moment != Moment::Old
+            && self.may_move_on(&spelled(code), head)
+        {
+            return None;
+        }
         self.look_at(value, &store).or_else(|| self.constant_elsewhere(value))
     }
 

@@ -32,6 +32,8 @@ impl<'p> Executor<'p> {
         let watch = Watch { depth: self.store.len(), clock: self.log.clock, ..Watch::default() };
         let (state, closure) = (self.state(), self.closure.take());
         let around = (std::mem::take(&mut self.loops), std::mem::take(&mut self.numbers.hoists));
+        let was_in_doubt = std::mem::take(&mut self.is_capture_in_doubt);
+        self.outer_loops += around.0.len();
         self.numbers.doubt(Doubt::Guess);
         // An earlier call may have written these.
         summary.written.iter().for_each(|place| self.forget(place, None));
@@ -46,9 +48,24 @@ impl<'p> Executor<'p> {
         let watch = std::mem::replace(&mut self.closure, closure).unwrap_or_default();
         self.switch(state);
         (self.loops, self.numbers.hoists) = around;
+        self.outer_loops -= self.loops.len();
+        self.is_capture_in_doubt = was_in_doubt;
         self.confirm_written(&mut summary, &watch);
         self.memory.summaries.insert(key, summary);
         watch
+    }
+
+    /// A doubt that arises while `run` runs ends with it.
+    pub fn doubting_captures<T>(
+        &mut self,
+        is_in_doubt: bool,
+        run: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let before = self.is_capture_in_doubt;
+        self.is_capture_in_doubt |= is_in_doubt;
+        let result = run(self);
+        self.is_capture_in_doubt = before;
+        result
     }
 
     /// Whether a `move` closure surely reaches the place through a copy of its variable, and no borrow.
@@ -69,7 +86,9 @@ impl<'p> Executor<'p> {
         let variables: Vec<_> =
             code.captures.iter().map(|&local| self.frame.variable(local)).collect();
         // The loops and closures around read whatever this one does.
-        watch.read.iter().for_each(|place| self.touch_place(place));
+        for place in &watch.read {
+            self.doubting_captures(!watch.captured.contains(place), |this| this.touch_place(place));
+        }
         let copies: Vec<_> = code
             .captures
             .iter()

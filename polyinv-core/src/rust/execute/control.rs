@@ -105,8 +105,10 @@ impl<'p> Executor<'p> {
         let flag = self.numbers.symbols.len();
         for (test, value) in arms {
             let mut fails = Vec::new();
-            self.test(test, &mut fails);
-            let value = self.expr(value);
+            let value = self.doubting_captures(false, |this| {
+                this.test(test, &mut fails);
+                this.expr(value)
+            });
             let end = self.leave();
             self.merge_failures(fails, &end, depth);
             ends.push((end, value));
@@ -116,7 +118,7 @@ impl<'p> Executor<'p> {
         if matches!(arms.first(), Some((Test::Either(Choice::DebugBuild), _)))
             && self.log.writes.len() == writes
         {
-            let is_premise = self.loops.is_empty() && !ends[0].0.path.is_dead;
+            let is_premise = self.outer_loops + self.loops.len() == 0 && !ends[0].0.path.is_dead;
             self.numbers.symbols[flag].meaning =
                 if is_premise { Meaning::Named(Polynomial::integer(1)) } else { Meaning::Supplied };
             ends.truncate(if is_premise { 1 } else { ends.len() });
@@ -130,7 +132,10 @@ impl<'p> Executor<'p> {
     pub fn test(&mut self, test: &'p Test, fails: &mut Vec<State<'p>>) {
         let depth = self.store.len();
         match test {
-            Test::Either(_) => self.test_unknown(fails),
+            Test::Either(choice) => {
+                self.is_capture_in_doubt |= *choice == Choice::Configuration;
+                self.test_unknown(fails)
+            }
             Test::Do(step) => drop(self.expr(step)),
             Test::Value(value) => {
                 let value = self.expr(value);

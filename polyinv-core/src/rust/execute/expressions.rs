@@ -232,7 +232,9 @@ impl<'p> Executor<'p> {
         ty: TypeId,
         span: Span,
     ) -> Value<'p> {
-        let mut values = self.operands(parts.iter().map(|it| &it.1).chain(rest), false).values;
+        let operands = parts.iter().map(|it| &it.1).chain(rest);
+        let mut values =
+            self.doubting_captures(rest.is_some(), |this| this.operands(operands, false).values);
         let is_tuple = matches!(self.types().get(ty), Type::Tuple(_));
         let is_followed =
             parts.len() <= MAX_ELEMENTS || !matches!(self.types().get(ty), Type::Array(_));

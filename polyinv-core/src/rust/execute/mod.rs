@@ -92,6 +92,10 @@ struct Executor<'p> {
     loops: Vec<OpenLoop<'p>>,
     /// What the innermost closure does to the variables around it.
     closure: Option<Watch>,
+    /// Whether a closure may capture less than this code reads, as behind `cfg` and in `..base`.
+    is_capture_in_doubt: bool,
+    /// How many loops are around the closures that this code is in.
+    outer_loops: usize,
     /// The store on entering the function.
     parameters: Vec<Slot<'p>>,
     finished: Vec<Loop>,
@@ -117,6 +121,8 @@ pub(crate) fn execute<'p>(program: &'p Program<'p>) -> Option<Graph> {
             targets: Vec::new(),
             loops: Vec::new(),
             closure: None,
+            is_capture_in_doubt: false,
+            outer_loops: 0,
             parameters: Vec::new(),
             finished: Vec::new(),
         };

@@ -261,6 +261,11 @@ impl<'p> Executor<'p> {
                 watch.read.insert(spelled.clone());
             }
         }
+        if let Some(closure) = self.closure.as_mut().filter(|it| position < it.depth)
+            && !self.is_capture_in_doubt
+        {
+            closure.captured.insert(spelled.clone());
+        }
     }
 
     fn value_at(&mut self, spot: &Spot<'p>) -> Value<'p> {

@@ -41,6 +41,8 @@ pub(super) struct Watch {
     pub written: BTreeSet<Place>,
     /// Read on some path before being assigned.
     pub read: BTreeSet<Place>,
+    /// Of a closure: what it reads so that it is certain to have captured it.
+    pub captured: BTreeSet<Place>,
 }
 
 /// The symbols for the parts of other symbols.

@@ -190,7 +190,7 @@ impl<'p> Executor<'p> {
     }
 
     /// Whether the place is outside the closure that the loop is in, and may change before the call.
-    fn may_move_on(&self, place: &Place, head: &Head) -> bool {
+    pub fn may_move_on(&self, place: &Place, head: &Head) -> bool {
         let Some((closure, at)) =
             self.closure.as_ref().zip(position(&head.state.store, place.variable))
         else {
@@ -202,7 +202,7 @@ impl<'p> Executor<'p> {
                 || (types.is_plain(slot.value.ty) && types.is_static(slot.value.ty)));
         !is_fixed
             && at < closure.depth
-            && !closure.read.iter().chain(&closure.written).any(|used| used.contains(place))
+            && !closure.captured.iter().chain(&closure.written).any(|used| used.contains(place))
     }
 
     /// A symbol that has this value at the head, and that no other view has.
@@ -348,13 +348,16 @@ impl<'p> Executor<'p> {
                 && !head.source.rebound.contains(&read.variable)
                 && !open.watch.written.iter().any(|written| written.overlaps(read))
         };
-        for it in open
-            .expressions
-            .iter()
-            .chain(self.constants.named.iter().filter(|_| head.source.behind_items.is_none()))
-            .filter(|it| it.reads.iter().all(is_stable))
-        {
-            let text = (self.program.spell)(it.source).unwrap_or_default();
+        let constants = self.constants.named.iter().filter(|_| head.source.behind_items.is_none());
+        let stable =
+            open.expressions.iter().chain(constants).filter(|it| it.reads.iter().all(is_stable));
+        let spelled: Vec<_> =
+            stable.map(|it| (it, (self.program.spell)(it.source).unwrap_or_default())).collect();
+        // Inference may give one text two types, and so two values.
+        let is_clear = |(it, text): &&(&Expression, String)| {
+            spelled.iter().all(|other| other.1 != *text || other.0.symbol == it.symbol)
+        };
+        for (it, text) in spelled.iter().filter(is_clear).cloned() {
             let is_word = text.chars().all(|c| c.is_alphanumeric() || c == '_')
                 && head.source.visible.iter().all(|&it| self.name_of(it) != text);
             let name = if is_word { text.clone() } else { format!("`{text}`") };

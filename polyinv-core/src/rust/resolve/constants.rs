@@ -151,13 +151,16 @@ impl<'s, 'a> Walker<'s, 'a> {
         *self.requests.identities.entry((module, text)).or_insert(next)
     }
 
+    /// Whether a block of the function declares one of the code's words.
+    pub fn has_inner_item(&self, code: &impl ToTokens) -> bool {
+        let (names, here, home) = (self.input.names, self.now.site.module, self.home());
+        let is_inner = |word| names.is_declared_between(&spelling(&word), here, home);
+        here != home && tokens::idents(code.to_token_stream()).into_iter().any(is_inner)
+    }
+
     /// The nearest module that may change what the path's first word means.
     fn scope_of(&self, it: &syn::ExprPath) -> ModuleId {
-        let words = tokens::idents(it.to_token_stream());
-        let is_local = |word: &proc_macro2::Ident| {
-            self.input.names.is_declared_between(&spelling(word), self.now.site.module, self.home())
-        };
-        if self.requests.current == 0 && !words.iter().any(is_local) {
+        if self.requests.current == 0 && !self.has_inner_item(it) {
             self.home()
         } else {
             self.now.site.module

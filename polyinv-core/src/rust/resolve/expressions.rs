@@ -103,7 +103,9 @@ impl<'s> Walker<'s, '_> {
                 expr,
                 Binary(_) | MethodCall(_) | Call(_) | Cast(_) | Index(_) | Unary(_) | Field(_)
             );
-        if is_nameable && value.source.is_none() && self.requests.current == 0 {
+        // A constant knows how far its name holds. Any other text must mean the same all over the function.
+        let is_clear = || matches!(value.kind, Kind::Constant(_)) || !self.has_inner_item(expr);
+        if is_nameable && value.source.is_none() && self.requests.current == 0 && is_clear() {
             value.source = Some(self.sources.len());
             self.sources.push(expr);
         }

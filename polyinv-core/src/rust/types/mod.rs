@@ -366,6 +366,16 @@ impl Types {
         })
     }
 
+    /// Whether some value surely has the type. A type parameter is the caller's to choose.
+    pub fn is_inhabited(&self, id: TypeId) -> bool {
+        self.all(id, &|ty| match ty {
+            Type::Unknown | Type::Declared(..) | Type::Never => Some(false),
+            Type::Bounded(_) | Type::Slice(_) => Some(true),
+            Type::Library(it, _) if it.is_list() || *it == Library::Option => Some(true),
+            _ => None,
+        })
+    }
+
     pub fn drops_quietly(&self, id: TypeId) -> bool {
         self.all(id, &|ty| match ty {
             // Whatever these hold was moved into them, which counts as its drop.
