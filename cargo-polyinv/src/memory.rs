@@ -1,12 +1,10 @@
 //! Keeps the command within a cap on its address space, such as `ulimit -v` sets.
 
-use mimalloc::MiMalloc;
 use polyinv_core::rust::STACK_BYTES;
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::RefCell;
 use std::io::Write;
-use std::sync::LazyLock;
 
 /// The default number of threads is no higher than this.
 const MAX_DEFAULT_THREADS: usize = 6;
@@ -63,7 +61,7 @@ pub fn working_on<T>(file: &str, work: impl FnOnce() -> T) -> T {
     result
 }
 
-/// An allocator for which running out is an error that names the file, and no abort.
+/// The system's allocator, but running out is an error that names the file, and no abort.
 struct Reporting;
 
 #[global_allocator]
@@ -86,31 +84,21 @@ fn out_of_memory() -> ! {
     std::process::exit(crate::Exit::CouldNotRun as i32)
 }
 
-/// mimalloc is faster, but it reserves address space in pieces too large for a cap. The choice is
-/// made at the first allocation and allocates nothing.
-static IS_CAPPED: LazyLock<bool> = LazyLock::new(|| address_space_cap().is_some());
-
-macro_rules! forward {
-    ($($call:tt)*) => {
-        unsafe { if *IS_CAPPED { System.$($call)* } else { MiMalloc.$($call)* } }
-    };
-}
-
-// SAFETY: every call goes to one and the same allocator with the same arguments, and nothing unwinds.
+// SAFETY: every call goes to `System` with the same arguments, and nothing unwinds.
 unsafe impl GlobalAlloc for Reporting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        or_exit(forward!(alloc(layout)))
+        or_exit(unsafe { System.alloc(layout) })
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        or_exit(forward!(alloc_zeroed(layout)))
+        or_exit(unsafe { System.alloc_zeroed(layout) })
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        or_exit(forward!(realloc(block, layout, size)))
+        or_exit(unsafe { System.realloc(block, layout, size) })
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        forward!(dealloc(block, layout))
+        unsafe { System.dealloc(block, layout) }
     }
 }
