@@ -41,7 +41,7 @@ pub struct Args {
     #[arg(long, conflicts_with = "emit")]
     pub conserved: bool,
 
-    /// Write assertions of the invariants into the source
+    /// Write assertions of the equations into the source
     #[arg(long, help_heading = "Assertions")]
     pub fix: bool,
     /// Prove again the assertions that --fix wrote, and every `prove`

@@ -1,4 +1,4 @@
-//! Finds and proves the polynomial invariants of loops.
+//! Finds and proves the polynomial equations, bounds and congruences of loops.
 //!
 //! The mathematics is that of "Algebraic Tools for Computing Polynomial Loop Invariants" by
 //! Erdenebayar Bayarmagnai, Fatemeh Mohammadi and Rémi Prébet (ISSAC 2024). Build a

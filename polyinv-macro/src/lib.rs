@@ -27,7 +27,7 @@ use proc_macro::TokenStream;
 /// | `degree = N` | The highest total degree. Without it, the highest from 2 to 6 that is cheap. |
 /// | `budget = N` | Multiplies the work limit. |
 /// | `skip` | Looks for no invariants here. |
-/// | `prove(EQUATION, ...)` | On a loop only. A compile error unless each equation is proved. |
+/// | `prove(FORMULA, ...)` | On a loop only. A compile error unless each formula, such as `i <= n`, is proved. |
 ///
 /// The arguments also go on loops and items inside, where they override the outer ones.
 #[proc_macro_attribute]
