@@ -75,6 +75,8 @@ fn queries(it: &Obligations, model: &Model, budget: &Budget) -> Counted<String> 
         for assertion in premises.iter().map(|premise| write(premise, &own)).chain([negation]) {
             script += &format!("(assert {assertion})\n");
         }
+        // In a new scope z3 starts with its arithmetic solver. Without one, large constants can stall it.
+        script += if is_linear { "" } else { "(push 1)\n" };
         script += "(check-sat)\n(reset)\n";
     }
     Ok(script)
