@@ -206,10 +206,7 @@ impl<'a> System<'a> {
     pub(super) fn phases(&self, circuit: &Circuit, motion: &Motion) -> Vec<Form> {
         let mut tests = Vec::new();
         for &member in &circuit.members {
-            let inner = self.edges_from[member]
-                .iter()
-                .map(|&it| &self.edges[it])
-                .filter(|it| circuit.contains(Some(it.to)));
+            let inner = circuit.edges_within(member, self);
             for guard in inner.flat_map(|edge| &edge.effect.guards) {
                 let forms = match guard {
                     Clause::AtLeastZero(form) => vec![form.clone()],

@@ -135,10 +135,7 @@ impl Motion {
 
     /// What the tests of every round say on arrival, in the fixed variables.
     pub fn first_tests(&self, system: &System, circuit: &Circuit) -> Vec<Form> {
-        let inner = system.edges_from[circuit.head]
-            .iter()
-            .map(|&it| &system.edges[it])
-            .filter(|it| circuit.contains(Some(it.to)));
+        let inner = circuit.edges_within(circuit.head, system);
         let mut each = inner.map(|edge| {
             Vec::from_iter(edge.effect.guards.iter().filter_map(|it| {
                 if let Clause::AtLeastZero(form) = it { Some(form) } else { None }

@@ -87,10 +87,7 @@ impl System<'_> {
         let (mut moduli, mut constants, mut has_varying_divisor, mut has_product) =
             (Vec::new(), Vec::new(), false, false);
         for &member in &circuit.members {
-            let inner = self.edges_from[member]
-                .iter()
-                .map(|&it| &self.edges[it])
-                .filter(|it| circuit.contains(Some(it.to)));
+            let inner = circuit.edges_within(member, self);
             for effect in inner.map(|edge| &edge.effect) {
                 // A remainder is known to be small, so it is in a guard as well.
                 let is_bounded = |it| {

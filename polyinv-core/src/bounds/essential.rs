@@ -273,17 +273,13 @@ fn as_bound(fact: &Formula) -> Option<&Polynomial> {
 
 /// The congruent form with the smallest coefficients. A common factor that has an inverse is divided out.
 fn least_residues(form: Form, modulus: &Integer) -> Form {
-    let small = |it: &Integer| it.minus(&it.nearest_over(modulus).times(modulus));
     let content = form.divisor_with(&form.constant);
     let form = if content.is_positive() && content.gcd(modulus).is_one() {
         form.over(&content)
     } else {
         form
     };
-    let mut least = Form::new(
-        form.terms.iter().map(|it| (it.0, small(&it.1))).collect(),
-        small(&form.constant),
-    );
+    let mut least = form.nearest_residues(modulus);
     // Half the modulus has either sign, and reads best on the other side from the first term.
     let halves = least.terms.iter_mut().skip(1).filter(|it| it.1.plus(&it.1) == *modulus);
     halves.for_each(|it| it.1 = it.1.negated());

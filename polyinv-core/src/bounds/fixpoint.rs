@@ -396,7 +396,7 @@ impl<'s, 'a> Fixpoint<'s, 'a> {
 }
 
 /// Those of the bounds that what is `known` and the bounds before them do not give. They become known.
-fn news(known: &mut Solver, bounds: Vec<Form>, budget: &Budget) -> Counted<Vec<Form>> {
+pub(super) fn news(known: &mut Solver, bounds: Vec<Form>, budget: &Budget) -> Counted<Vec<Form>> {
     let mut kept = Vec::new();
     for bound in bounds {
         if !known.implies(&bound, budget)? {

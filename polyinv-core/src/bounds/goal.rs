@@ -3,6 +3,7 @@
 use super::admit::Candidates;
 use super::cases::{Split, disjunctions};
 use super::directions::Motion;
+use super::fixpoint::news;
 use super::nest::{Circuit, Part};
 use super::project::Projection;
 use super::system::{Care, System};
@@ -345,15 +346,9 @@ impl Attempt<'_, '_> {
                 Projection::new(own.iter().enumerate(), &branch, system.products, budget)?;
             let mut known = Solver::given(system.products, edge.effect.sources, [], budget)?;
             system.proved[from].restrict(&mut known, budget)?;
-            let (equations, mut bounds) =
-                (projection.equations.iter().flat_map(|it| [it.negated(), it.clone()]), Vec::new());
-            for bound in equations.chain(projection.bounds(&branch, budget)?.into_iter().rev()) {
-                if !known.implies(&bound, budget)? {
-                    known.assume_at_least_zero(bound.clone(), budget)?;
-                    bounds.push(bound);
-                }
-            }
-            return Ok(Some((from, bounds)));
+            let equations = projection.equations.iter().flat_map(|it| [it.negated(), it.clone()]);
+            let bounds = equations.chain(projection.bounds(&branch, budget)?.into_iter().rev());
+            return Ok(Some((from, news(&mut known, bounds.collect(), budget)?)));
         }
         Ok(None)
     }

@@ -96,11 +96,7 @@ impl Grid {
             };
             let modulus = scale.times(size);
             if !size.is_one() {
-                let small = |it: &Integer| it.minus(&it.nearest_over(&modulus).times(&modulus));
-                let form = Form::new(
-                    rest.terms.iter().map(|it| (it.0, small(&it.1))).collect(),
-                    small(&rest.constant),
-                );
+                let form = rest.nearest_residues(&modulus);
                 let common = form.divisor_with(&form.constant.gcd(&modulus));
                 let congruence = (form.over(&common), modulus.floor_over(&common));
                 if !proved.congruences.contains(&congruence) {

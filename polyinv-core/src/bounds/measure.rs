@@ -6,7 +6,7 @@ use super::nest::{Circuit, Part};
 use super::system::{Care, System};
 use crate::algebra::{Integer, Polynomial};
 use crate::budget::{Budget, Counted};
-use crate::decide::{Effort, Form, Products, Solver, Splitting, unknown, variable_of};
+use crate::decide::{Effort, Form, Products, Solver, Splitting};
 use crate::model::{Body, LocationId, Model};
 use std::collections::BTreeMap;
 
@@ -177,12 +177,8 @@ fn candidates(system: &System, circuit: &Circuit) -> Vec<Form> {
 impl<'a> Ranker<'_, 'a> {
     /// A form at the head, as it was when the round that ends with this edge began.
     fn before(&self, edge: usize, form: &Form) -> Form {
-        let (saved, products) =
-            (&self.saved[&self.system.edges[edge].from.unwrap_or(0)], self.system.products);
-        form.renamed(|it| match variable_of(it) {
-            Some(variable) => unknown(saved[variable]),
-            None => products.unknown(&products.monomial(it).renamed(&|it| saved[it])),
-        })
+        let saved = &self.saved[&self.system.edges[edge].from.unwrap_or(0)];
+        self.system.products.renamed(form, |it| saved[it])
     }
 
     fn fall(&self, edge: usize, form: &Form) -> Counted<Form> {

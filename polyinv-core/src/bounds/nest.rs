@@ -1,8 +1,8 @@
 //! The loops of a system, how they nest, and what one round of each does to its variables.
 
-use super::system::System;
+use super::system::{Edge, System};
 use crate::budget::{Budget, Counted, OutOfBudget};
-use crate::decide::{Form, Unknown, unknown, variable_of};
+use crate::decide::{Form, Unknown, variable_of};
 use crate::model::Components;
 use std::collections::BTreeMap;
 
@@ -118,18 +118,23 @@ impl Circuit {
         all.filter(|&edge| self.contains(system.edges[edge].from) == are_back).collect()
     }
 
+    /// The edges from a member that stay in the loop.
+    pub fn edges_within<'s>(
+        &'s self,
+        member: usize,
+        system: &'s System,
+    ) -> impl Iterator<Item = &'s Edge> {
+        let all = system.edges_from[member].iter().map(|&it| &system.edges[it]);
+        all.filter(|it| self.contains(Some(it.to)))
+    }
+
     /// A form in a member's variables, as one in the head's when the round began.
     pub fn at_head(&self, member: usize, form: &Form, system: &System) -> Option<Form> {
         let copies = self.copies.get(&member)?;
         let copy = |variable: usize| *copies.get(variable)?;
-        form.unknowns().all(|it| system.products.has_only(it, |it| copy(it).is_some())).then(|| {
-            form.renamed(|it| match variable_of(it) {
-                Some(variable) => unknown(copy(variable).unwrap_or(0)),
-                None => system
-                    .products
-                    .unknown(&system.products.monomial(it).renamed(&|it| copy(it).unwrap_or(0))),
-            })
-        })
+        form.unknowns()
+            .all(|it| system.products.has_only(it, |it| copy(it).is_some()))
+            .then(|| system.products.renamed(form, |it| copy(it).unwrap_or(0)))
     }
 
     /// The forms that the guards in the body compare with zero, as far as they are in the head's variables.

@@ -177,6 +177,12 @@ impl Form {
         self
     }
 
+    /// The form with the smallest numbers that is congruent to this, modulo a positive number.
+    pub fn nearest_residues(&self, modulus: &Integer) -> Self {
+        let small = |it: &Integer| it.minus(&it.nearest_over(modulus).times(modulus));
+        Self::new(self.terms.iter().map(|it| (it.0, small(&it.1))).collect(), small(&self.constant))
+    }
+
     /// The plainest form that is at least zero at the same integer points.
     pub fn tightened(self) -> Self {
         if self.is_constant() {
@@ -247,6 +253,14 @@ impl Products {
             Some(variable) => Monomial::power(variable, 1),
             None => self.0.borrow().0[unknown as usize / 2].clone(),
         }
+    }
+
+    /// The form in other variables, also inside its products.
+    pub fn renamed(&self, form: &Form, rename: impl Fn(usize) -> usize) -> Form {
+        form.renamed(|it| match variable_of(it) {
+            Some(variable) => unknown(rename(variable)),
+            None => self.unknown(&self.monomial(it).renamed(&rename)),
+        })
     }
 
     /// Whether `test` accepts every variable in the unknown.

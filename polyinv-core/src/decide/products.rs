@@ -28,7 +28,7 @@ impl Solver<'_> {
         each.flat_map(|it| it.powers().map(|power| power.0).collect::<Vec<_>>()).collect()
     }
 
-    fn value_at(point: &Point, unknown: Unknown) -> Rational {
+    pub(super) fn value_at(point: &Point, unknown: Unknown) -> Rational {
         point.value(unknown).to_rational().over(&point.denominator.to_rational())
     }
 

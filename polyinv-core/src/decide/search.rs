@@ -71,9 +71,7 @@ impl<'a> Solver<'a> {
     /// The first variables' values at the simplex's point. They need not meet the premises.
     pub fn values(&self, count: usize) -> Vec<Rational> {
         let point = self.simplex.point();
-        let value =
-            |at| point.value(unknown(at)).to_rational().over(&point.denominator.to_rational());
-        (0..count).map(value).collect()
+        (0..count).map(|at| Self::value_at(&point, unknown(at))).collect()
     }
 
     pub(super) fn note(&self, step: impl FnOnce() -> Step) {
