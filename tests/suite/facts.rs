@@ -15,7 +15,7 @@ use polyinv_core::rust::{Crate, Diverges, LoopReport, Options, Sense, SourceFile
 use polyinv_core::{Budget, Decision, prove_formula};
 use regex_lite::Regex;
 
-pub const FILES: [&str; 3] = ["kinds.rs", "idioms.rs", "traps.rs"];
+pub const FILES: [&str; 4] = ["kinds.rs", "idioms.rs", "methods.rs", "traps.rs"];
 
 pub fn facts_file(name: &str) -> String {
     std::fs::read_to_string(format!("{ROOT}/tests/facts/{name}")).unwrap()
