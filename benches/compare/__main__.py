@@ -1,12 +1,13 @@
 """Measures polyinv beside its baselines, checks that the answers agree, and prints ratios and peak memory.
 
-Needs Singular, GNU time and python-flint. Usage: python3 benches/compare [ROW...]
+Needs Singular, GNU time, python-flint and z3. Usage: python3 benches/compare [ROW...]
 """
 import argparse
 import sys
 
 import algebra
 import builds
+import safety
 from measure import cargo
 
 ROWS = {
@@ -16,6 +17,7 @@ ROWS = {
     "classic": builds.classic,
     "crate": builds.crate,
     "macro": builds.macro,
+    "safety": safety.section,
 }
 
 parser = argparse.ArgumentParser(prog="benches/compare", description=__doc__)
