@@ -7,7 +7,7 @@ use crate::modules::{File, FilePath, Project};
 use crate::z3::Z3;
 use polyinv_core::RealSolver;
 use polyinv_core::rust::{
-    Claim, Edit, Evidence, LoopReport, Origin, SourceError, SourceFile, Task,
+    Check, Claim, Edit, Evidence, FunctionReport, LoopReport, Origin, SourceError, SourceFile, Task,
 };
 use rayon::prelude::*;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -16,6 +16,8 @@ pub struct FileReport {
     pub path: FilePath,
     pub source: SourceFile,
     pub loops: Vec<LoopReport>,
+    pub checks: Vec<Check>,
+    pub functions: Vec<FunctionReport>,
     pub edits: Vec<Edit>,
     pub evidence: Vec<Evidence>,
 }
@@ -27,7 +29,13 @@ pub fn analyse(
     problems: &mut Vec<Problem>,
 ) -> Vec<FileReport> {
     let items = project.files.iter().enumerate().flat_map(|(index, file)| {
-        project.crates[file.krate].items(file.id).map(move |item| (index, item))
+        let krate = &project.crates[file.krate];
+        let items: Vec<_> = if args.wants_checks() {
+            krate.all_items(file.id).collect()
+        } else {
+            krate.items(file.id).collect()
+        };
+        items.into_iter().map(move |item| (index, item))
     });
     let items: Vec<_> = items.collect();
     let (solver, progress) =
@@ -50,6 +58,8 @@ pub fn analyse(
             path: file.path.clone(),
             source,
             loops: Vec::new(),
+            checks: Vec::new(),
+            functions: Vec::new(),
             edits: Vec::new(),
             evidence: Vec::new(),
         }
@@ -74,6 +84,8 @@ pub fn analyse(
         };
         problems.extend(result.errors.iter().map(|error| located(file, error)));
         file.loops.extend(result.loops);
+        file.checks.extend(result.checks);
+        file.functions.extend(result.functions);
         file.edits.extend(result.edits);
         file.evidence.extend(result.evidence);
     }
@@ -92,12 +104,14 @@ pub fn analyse(
 fn check_selection(reports: &mut [FileReport], args: &Args, problems: &mut Vec<Problem>) {
     for name in &args.function {
         let wanted = name.replace("r#", "");
-        if !reports
-            .iter()
-            .flat_map(|file| &file.loops)
-            .any(|it| it.function == wanted || it.function.ends_with(&format!("::{wanted}")))
-        {
-            problems.push(Problem::general(format!("no function named `{name}` has a loop")));
+        let mut names = reports.iter().flat_map(|file| {
+            let loops = file.loops.iter().map(|it| &it.function);
+            let others = file.functions.iter().map(|it| &it.function);
+            loops.chain(others).chain(file.checks.iter().map(|it| &it.function))
+        });
+        if !names.any(|it| *it == wanted || it.ends_with(&format!("::{wanted}"))) {
+            let lack = if args.wants_checks() { "was found" } else { "has a loop" };
+            problems.push(Problem::general(format!("no function named `{name}` {lack}")));
         }
     }
     for equation in &args.prove {

@@ -12,11 +12,11 @@ use std::path::PathBuf;
 #[command(name = "cargo-polyinv", bin_name = "cargo polyinv", version, styles = clap_cargo::style::CLAP_STYLING)]
 #[command(group = ArgGroup::new("task").args(["fix", "check", "emit"]))]
 #[command(
-    after_help = "Exit status: 0 done; 1 a claim is false or undecided; 2 could not run, or some input could not be read."
+    after_help = "Exit status: 0 done; 1 a claim or a denied check is false or undecided; 2 could not run, or some input could not be read."
 )]
 pub struct Args {
     /// Rust files or folders, which need no manifest [default: the current package or workspace]
-    #[arg(value_name = "PATH", conflicts_with_all = ["package", "workspace", "exclude", "all_targets", "lib", "bins", "bin", "examples", "example", "tests", "test", "benches", "bench"])]
+    #[arg(value_name = "PATH", conflicts_with_all = ["package", "workspace", "exclude", "lib", "bins", "bin", "examples", "example", "test", "benches", "bench"])]
     pub paths: Vec<PathBuf>,
 
     /// Highest total degree [default: the highest from 2 to 6 that is cheap for the loop]
@@ -31,6 +31,9 @@ pub struct Args {
     /// Decide a formula at the selected loops
     #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
     pub prove: Vec<String>,
+    /// Decide each operation that can panic: prove it, or find an input that makes it
+    #[arg(long)]
+    pub panics: bool,
     /// Prove that each loop exits, or find the starting values from which it never does
     #[arg(long)]
     pub termination: bool,
@@ -41,10 +44,10 @@ pub struct Args {
     #[arg(long, conflicts_with = "emit")]
     pub conserved: bool,
 
-    /// Write assertions of the equations into the source
+    /// Write assertions of what the report shows into the source
     #[arg(long, help_heading = "Assertions")]
     pub fix: bool,
-    /// Prove again the assertions that --fix wrote, and every `prove`
+    /// Prove again the assertions that --fix wrote, and every `prove` and `deny`
     #[arg(long, help_heading = "Assertions")]
     pub check: bool,
     /// Fix even if there are uncommitted changes
@@ -69,7 +72,7 @@ pub struct Args {
     /// Print annotations for a verifier, or the evidence, in place of the report
     #[arg(long, value_name = "WHAT", help_heading = "Output")]
     pub emit: Option<Emit>,
-    /// Also show the loops with nothing to show, each with the reason
+    /// Also show the loops with nothing to show, each with the reason; or every check
     #[arg(long, help_heading = "Output")]
     pub all: bool,
     /// When to use colour
@@ -78,7 +81,7 @@ pub struct Args {
     /// Print no progress and no summary
     #[arg(short, long, conflicts_with = "verbose", help_heading = "Output")]
     pub quiet: bool,
-    /// Also show each loop's degree, variables and trivial invariants
+    /// Also show each loop's degree and variables, and all that is proved of it
     #[arg(short, long, action = clap::ArgAction::Count, help_heading = "Output")]
     pub verbose: u8,
     /// The number of threads
@@ -129,7 +132,7 @@ pub struct Targets {
     /// This example
     #[arg(long, value_name = "NAME")]
     pub example: Vec<String>,
-    /// All test targets
+    /// All test targets, and the test code in the others
     #[arg(long)]
     pub tests: bool,
     /// This test target
@@ -164,6 +167,7 @@ pub enum Emit {
     Model,
     IntegerModel,
     Certificate,
+    Horn,
     // For polyinv's own tests.
     #[value(hide = true)]
     Probes,
@@ -192,7 +196,22 @@ impl Args {
                 "--termination goes only with `--emit integer-model`, `smtlib` or `certificate`";
             Self::command().error(clap::error::ErrorKind::ArgumentConflict, message).exit();
         }
+        if args.panics && !matches!(args.emit, None | Some(Emit::Horn)) {
+            let message = "--panics goes only with `--emit horn`";
+            Self::command().error(clap::error::ErrorKind::ArgumentConflict, message).exit();
+        }
         args
+    }
+
+    /// Whether test code is asked for, by a target or by a function's name.
+    pub fn wants_tests(&self) -> bool {
+        let Targets { tests, test, benches, bench, all_targets, .. } = &self.targets;
+        *tests || *benches || *all_targets || test.len() + bench.len() + self.function.len() > 0
+    }
+
+    /// Whether functions without loops are analysed too.
+    pub fn wants_checks(&self) -> bool {
+        self.panics || self.emit == Some(Emit::Horn)
     }
 
     pub fn task(&self) -> Task {
@@ -204,6 +223,7 @@ impl Args {
             Some(Emit::Smtlib | Emit::Model | Emit::IntegerModel | Emit::Certificate) => {
                 Task::Evidence
             }
+            Some(Emit::Horn) => Task::Horn,
             Some(Emit::Probes) => Task::Probe,
             None if self.fix => Task::Fix,
             None if self.check => Task::Check,
@@ -215,7 +235,8 @@ impl Args {
     pub fn for_check(&self) -> Self {
         let mut args = self.clone();
         (args.fix, args.check, args.degree, args.prove) = (false, true, None, Vec::new());
-        (args.termination, args.parametric, args.conserved) = (false, false, false);
+        (args.termination, args.parametric, args.conserved, args.panics) =
+            (false, false, false, false);
         args
     }
 
@@ -227,6 +248,7 @@ impl Args {
         (options.functions, options.prove) = (self.function.clone(), self.prove.clone());
         (options.termination, options.parametric, options.conserved) =
             (self.termination, self.parametric, self.conserved);
+        (options.panics, options.spares_tests) = (self.panics, !self.wants_tests());
         options.task = self.task();
         options
     }

@@ -15,6 +15,16 @@ pub fn render(reports: &[FileReport], args: &Args, problems: &mut Vec<Problem>) 
                 format!("// {name}:{}:{}, in {}\n{text}\n", it.line, it.column, it.function)
             }));
         }
+        for it in &file.checks {
+            let title = format!(
+                "; {name}:{}:{}: {} in {}",
+                it.line,
+                it.column,
+                it.kind.name(),
+                it.function
+            );
+            pieces.extend(it.clauses.as_ref().map(|script| format!("{title}\n{script}")));
+        }
         for edit in &file.edits {
             let probe = (file.path.real.to_string_lossy(), edit.bytes.start, &edit.text);
             pieces.extend(json_line(&probe));

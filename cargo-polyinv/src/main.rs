@@ -55,7 +55,7 @@ fn run(args: &Args, console: &Console) -> Result<Exit, Failure> {
         _ => Vec::new(),
     };
     let text = match args.task() {
-        Task::Evidence | Task::Annotate(_) | Task::Probe => {
+        Task::Evidence | Task::Annotate(_) | Task::Probe | Task::Horn => {
             evidence::render(&reports, args, &mut problems)
         }
         _ => render::render(&reports, &project.unread, &problems, args, console),
@@ -63,10 +63,12 @@ fn run(args: &Args, console: &Console) -> Result<Exit, Failure> {
     problems.iter().chain(&failing).for_each(|problem| console.error(&problem.to_string()));
     console.report(&text)?;
     let mut claims = reports.iter().flat_map(|file| &file.loops).flat_map(|it| &it.claims);
+    let mut checks = reports.iter().flat_map(|file| &file.checks);
     Ok(if !problems.is_empty() {
         Exit::CouldNotRun
     } else if !failing.is_empty()
         || claims.any(|claim| claim.verdict != Verdict::Proved)
+        || checks.any(|check| check.denied && check.verdict != Verdict::Proved)
         || (args.check && project.unread.iter().any(|it| it.is_claim()))
     {
         Exit::ClaimFailed

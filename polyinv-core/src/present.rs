@@ -8,10 +8,15 @@ use crate::budget::{Budget, Counted};
 pub(crate) enum Role {
     /// It keeps its value while the loop runs.
     Fixed,
+    /// The same, and code would have to save it.
+    Past,
     Varying,
     /// A value that the program has no variable for. Equations read better without it.
     Derived,
 }
+
+/// A form with no past value is preferred even if it has one more term.
+const PAST_WEIGHT: usize = 7;
 
 struct Presenter<'a> {
     roles: &'a [Role],
@@ -54,7 +59,8 @@ impl Presenter<'_> {
         let size = 4 * polynomial.term_count()
             + 2 * polynomial.variables().len()
             + polynomial.degree() as usize
-            + bits as usize / 8;
+            + bits as usize / 8
+            + PAST_WEIGHT * usize::from(self.count(polynomial, Role::Past) > 0);
         (self.count(polynomial, Role::Derived), size, bits)
     }
 

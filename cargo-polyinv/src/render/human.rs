@@ -1,15 +1,16 @@
 //! The report in rustc's style: each loop, with what holds of it underneath.
 
+use super::checks::Urgency;
 use super::{
-    NEVER_EXITS, each_loop, findings, informative, is_listed, is_unchecked, listed_unread,
-    never_exits, reason, unread_text,
+    NEVER_EXITS, checks, each_loop, findings, is_left_out, is_listed, is_unchecked, listed_unread,
+    lists_reasons, never_exits, reason, shown_count, unread_text,
 };
 use crate::analysis::FileReport;
 use crate::args::Args;
 use crate::console::{counted, printable};
 use crate::modules::UnreadAt;
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
-use polyinv_core::rust::{Claim, LoopReport, Origin, Status, Verdict};
+use polyinv_core::rust::{Check, Claim, LoopReport, Origin, Status, Verdict};
 use std::ops::Range;
 
 /// Without `--all`, only so many lost variables are pointed at.
@@ -19,8 +20,12 @@ const SHORT_LOOP: usize = 12;
 
 pub fn render(reports: &[FileReport], args: &Args) -> String {
     let mut text = String::new();
+    for (file, it) in checks::listed(reports, args) {
+        text += &Renderer::styled().render(&[check(file, it)]);
+        text += "\n\n";
+    }
     for (file, it) in each_loop(reports) {
-        let warning = (never_exits(it) && !args.termination).then(|| {
+        let warning = (never_exits(it, args) && !args.termination).then(|| {
             let title =
                 Level::WARNING.primary_title(format!("{NEVER_EXITS}, in `{}`", it.function));
             title.element(snippet(file, &it.header, Vec::new()))
@@ -80,7 +85,7 @@ fn snippet<'a>(
 
 fn results<'a>(file: &'a FileReport, it: &'a LoopReport, args: &Args) -> Option<Group<'a>> {
     let lines = findings(it, args);
-    (args.all || !lines.is_empty()).then_some(())?;
+    ((lists_reasons(args) && !is_left_out(it, args)) || !lines.is_empty()).then_some(())?;
     let culprits = it.notes.iter().filter_map(|note| note.culprit.clone()).take(if args.all {
         usize::MAX
     } else {
@@ -94,7 +99,8 @@ fn results<'a>(file: &'a FileReport, it: &'a LoopReport, args: &Args) -> Option<
                 .map(|(at, _)| (it.extent.start + at + 1..it.extent.start + at + 1, None)),
         );
     }
-    let title = match (informative(it).count(), it.status) {
+    let title = match (shown_count(it), it.status) {
+        (0, _) if it.has_no_numbers => "loop without numbers".to_owned(),
         (0, Status::Skipped) if it.unreachable => "unreachable loop".to_owned(),
         (0, Status::Skipped) => "skipped loop".to_owned(),
         (0, _) => "loop".to_owned(),
@@ -122,6 +128,24 @@ fn results<'a>(file: &'a FileReport, it: &'a LoopReport, args: &Args) -> Option<
         group = group.element(Level::NOTE.with_name(label).message(printable(&line)));
     }
     Some(group)
+}
+
+fn check<'a>(file: &'a FileReport, it: &Check) -> Group<'a> {
+    let urgency = checks::urgency(it);
+    let level = match urgency {
+        Urgency::Denied => Level::ERROR,
+        Urgency::Panics | Urgency::PanicsPlainly => Level::WARNING,
+        _ => Level::NOTE.with_name(urgency.label()),
+    };
+    let notes = it
+        .explanation()
+        .filter(|_| urgency != Urgency::Precondition)
+        .into_iter()
+        .chain(checks::denial(it));
+    level
+        .primary_title(printable(&format!("{} in `{}`", checks::headline(it), it.function)))
+        .element(snippet(file, &it.bytes, Vec::new()))
+        .elements(notes.map(|note| Level::NOTE.message(printable(&note))))
 }
 
 fn verdict<'a>(file: &'a FileReport, it: &LoopReport, claim: &Claim) -> Group<'a> {

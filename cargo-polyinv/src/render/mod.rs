@@ -1,5 +1,6 @@
 //! The report, in each of its formats.
 
+mod checks;
 mod human;
 mod sarif;
 
@@ -8,12 +9,15 @@ use crate::args::{Args, Format};
 use crate::console::{Console, Problem, counted, printable};
 use crate::modules::UnreadAt;
 use polyinv_core::rust::{
-    Claim, Diverges, LoopReport, Origin, Status, Task, Unread, UnreadKind, Verdict,
+    Check, Claim, Diverges, FunctionReport, LoopReport, Origin, Status, Task, Unread, UnreadKind,
+    Verdict,
 };
 use serde::Serialize;
 
 /// The version of the JSON report. Fields may be added within a version.
 const SCHEMA: u32 = 1;
+/// Without `-v`, a line names only so many checks that it proves.
+const MAX_CONSEQUENCES: usize = 2;
 
 pub fn render(
     reports: &[FileReport],
@@ -27,10 +31,10 @@ pub fn render(
         Format::Human if args.quiet || args.task() == Task::Fix => human(),
         Format::Human => format!("{}{}\n", human(), summary(reports, unread, args)),
         Format::Short => {
-            console.status("Finished", &summary(reports, unread, args));
-            short(reports, args) + &short_unread(unread, args)
+            console.status("Finished", &summary(reports, unread, args).replace('\n', "; "));
+            short_checks(reports, args) + &short(reports, args) + &short_unread(unread, args)
         }
-        Format::Json => json(reports, unread, problems),
+        Format::Json => json(reports, unread, problems, args),
         Format::Sarif => pretty(&sarif::log(reports, unread, problems, args)),
     }
 }
@@ -53,19 +57,48 @@ fn each_loop(reports: &[FileReport]) -> impl Iterator<Item = (&FileReport, &Loop
     reports.iter().flat_map(|file| file.loops.iter().map(move |it| (file, it)))
 }
 
-/// The equations and the facts, each with whether it is trivial.
-fn invariants(it: &LoopReport) -> impl Iterator<Item = (String, bool)> {
-    let equations = it.invariants.iter().map(|it| (it.to_string(), it.is_trivial));
-    equations.chain(it.facts.iter().map(|it| (it.formula.clone(), it.is_trivial)))
+fn each_function(
+    reports: &[FileReport],
+) -> impl Iterator<Item = (&FileReport, &FunctionReport)> + Clone {
+    reports.iter().flat_map(|file| file.functions.iter().map(move |it| (file, it)))
 }
 
-fn informative(it: &LoopReport) -> impl Iterator<Item = String> {
-    invariants(it).filter(|it| !it.1).map(|it| it.0)
+/// The formula, with what it proves.
+fn with_consequences(formula: String, proves: &[String], args: &Args) -> String {
+    let (told, more) = proves.split_at(if args.verbose > 0 {
+        proves.len()
+    } else {
+        proves.len().min(MAX_CONSEQUENCES)
+    });
+    match (told.join(" and "), more.len()) {
+        _ if told.is_empty() => formula,
+        (told, 0) => format!("{formula}, so {told}"),
+        (told, more) => format!("{formula}, so {told} (and {more} more)"),
+    }
 }
 
-/// `--fix` and `--check` are about assertions, and list invariants only on request.
+/// The equations and the facts that are worth showing, or with `-v` all of them.
+fn invariants(it: &LoopReport, args: &Args) -> impl Iterator<Item = String> {
+    let equations = it.invariants.iter().map(|it| (it.to_string(), &it.proves, it.is_shown));
+    let all =
+        equations.chain(it.facts.iter().map(|it| (it.formula.clone(), &it.proves, it.is_shown)));
+    all.filter(|it| it.2 || args.verbose > 0)
+        .map(|(text, proves, _)| with_consequences(text, proves, args))
+}
+
+fn shown_count(it: &LoopReport) -> usize {
+    it.invariants.iter().filter(|it| it.is_shown).count()
+        + it.facts.iter().filter(|it| it.is_shown).count()
+}
+
+/// `--fix`, `--check` and `--panics` are about other things, and list invariants only on request.
 fn lists_invariants(args: &Args) -> bool {
-    args.task() == Task::Report || args.all || args.verbose > 0
+    (args.task() == Task::Report && !args.panics) || lists_reasons(args) || args.verbose > 0
+}
+
+/// With `--panics`, `--all` is about the checks.
+fn lists_reasons(args: &Args) -> bool {
+    args.all && !args.panics
 }
 
 /// A proved assertion is no news.
@@ -76,8 +109,17 @@ fn is_listed(claim: &Claim, args: &Args) -> bool {
         || (claim.origin == Origin::Attribute && args.task() == Task::Report)
 }
 
-fn never_exits(it: &LoopReport) -> bool {
-    it.termination.as_ref().is_some_and(|termination| termination.diverges == Diverges::Always)
+/// Of test code, only the claims are listed unasked.
+fn is_left_out(it: &LoopReport, args: &Args) -> bool {
+    it.test && !args.wants_tests()
+}
+
+fn never_exits(it: &LoopReport, args: &Args) -> bool {
+    !is_left_out(it, args)
+        && it
+            .termination
+            .as_ref()
+            .is_some_and(|termination| termination.diverges == Diverges::Always)
 }
 
 const NEVER_EXITS: &str = "this loop never exits, unless something overflows";
@@ -90,13 +132,15 @@ fn claim_text(claim: &Claim) -> String {
 
 /// The results for a loop, besides claims and notes: a label and a line of text for each.
 fn findings(it: &LoopReport, args: &Args) -> Vec<(&'static str, String)> {
-    let shown = invariants(it)
-        .filter(|(_, is_trivial)| lists_invariants(args) && (!is_trivial || args.verbose > 0));
-    let mut lines: Vec<_> = shown.map(|(text, _)| ("invariant", text)).collect();
+    if is_left_out(it, args) {
+        return Vec::new();
+    }
+    let shown = invariants(it, args).filter(|_| lists_invariants(args));
+    let mut lines: Vec<_> = shown.map(|text| ("invariant", text)).collect();
     let ending = if it.may_break { "at exit by the condition" } else { "at exit" };
-    lines.extend(
-        it.at_exit.iter().filter(|_| lists_invariants(args)).map(|fact| (ending, fact.to_string())),
-    );
+    let at_exit =
+        it.at_exit.iter().filter(|it| lists_invariants(args) && (it.is_shown || args.verbose > 0));
+    lines.extend(at_exit.map(|fact| (ending, fact.to_string())));
     lines.extend(it.termination.iter().filter(|_| args.termination).map(|termination| {
         let text = match termination.diverges {
             Diverges::Always => "never exits".to_owned(),
@@ -143,13 +187,11 @@ fn findings(it: &LoopReport, args: &Args) -> Vec<(&'static str, String)> {
 fn reason(it: &LoopReport) -> Option<String> {
     let (degree, variables) = (it.degree, it.variables.join(", "));
     match it.status {
-        Status::Complete if it.invariants.is_empty() && informative(it).next().is_none() => {
-            Some(format!(
-                "no equation of degree {degree} or less relates {variables}, as far as they can be followed"
-            ))
-        }
-        Status::Complete if informative(it).next().is_none() => {
-            Some("its invariants say nothing of interest; `-v` lists them".to_owned())
+        Status::Complete if it.invariants.is_empty() && it.facts.is_empty() => Some(format!(
+            "no equation of degree {degree} or less relates {variables}, as far as they can be followed"
+        )),
+        Status::Complete if shown_count(it) == 0 => {
+            Some("what holds of it restates its code, or proves no check; `-v` lists it".to_owned())
         }
         _ => None,
     }
@@ -157,14 +199,24 @@ fn reason(it: &LoopReport) -> Option<String> {
 
 fn summary(reports: &[FileReport], unread: &[UnreadAt], args: &Args) -> String {
     let loops = || each_loop(reports).map(|(_, it)| it);
-    let with = |status| loops().filter(|it| it.status == status).count();
-    let found = loops().filter(|it| informative(it).next().is_some()).count();
+    let count = |test: &dyn Fn(&LoopReport) -> bool| {
+        loops().filter(|it| !is_left_out(it, args) && test(it)).count()
+    };
     let mut text = format!(
-        "{} seen: {found} with invariants, {} partial, {} skipped",
+        "{} seen: {} with invariants",
         counted(loops().count(), "loop"),
-        with(Status::Partial),
-        with(Status::Skipped)
+        count(&|it| shown_count(it) > 0)
     );
+    let others = [
+        (count(&|it| it.status == Status::Partial), "partial"),
+        (count(&|it| it.has_no_numbers), "without numbers"),
+        (count(&|it| it.status == Status::Skipped && !it.has_no_numbers), "skipped"),
+        (loops().count() - count(&|_| true), "in test code, which `--tests` shows"),
+    ];
+    others
+        .iter()
+        .filter(|it| it.0 > 0)
+        .for_each(|(count, what)| text += &format!(", {count} {what}"));
     let judged = |verdict| {
         loops().flat_map(|it| &it.claims).filter(|claim| claim.verdict == verdict).count()
     };
@@ -187,6 +239,7 @@ fn summary(reports: &[FileReport], unread: &[UnreadAt], args: &Args) -> String {
     if !counts.is_empty() {
         text += &format!("; unread: {}", counts.join(", "));
     }
+    text.extend(checks::summary(reports, args).map(|it| format!("\n{it}")));
     text
 }
 
@@ -198,6 +251,14 @@ fn short_unread(unread: &[UnreadAt], args: &Args) -> String {
             + "\n"
     };
     listed_unread(unread, args).map(line).collect()
+}
+
+fn short_checks(reports: &[FileReport], args: &Args) -> String {
+    let line = |(file, it): (&FileReport, &Check)| {
+        let (label, text) = (checks::urgency(it).label(), checks::one_line(it));
+        printable(&format!("{}:{}:{}: {label}: {text}", file.path.shown, it.line, it.column)) + "\n"
+    };
+    checks::listed(reports, args).into_iter().map(line).collect()
 }
 
 fn short(reports: &[FileReport], args: &Args) -> String {
@@ -213,7 +274,7 @@ fn short(reports: &[FileReport], args: &Args) -> String {
         };
         let (here, lines) = ((it.line, it.column), findings(it, args));
         lines.iter().for_each(|(label, line)| add(here, label, line));
-        if never_exits(it) && !args.termination {
+        if never_exits(it, args) && !args.termination {
             add(here, "warning", NEVER_EXITS);
         }
         for claim in it.claims.iter().filter(|claim| is_listed(claim, args)) {
@@ -223,12 +284,13 @@ fn short(reports: &[FileReport], args: &Args) -> String {
                 &claim_text(claim),
             );
         }
+        let is_explained = lists_reasons(args) && !is_left_out(it, args);
         let notes = it
             .notes
             .iter()
-            .filter(|note| args.all || (!lines.is_empty() && note.culprit.is_none()))
+            .filter(|note| is_explained || (!lines.is_empty() && note.culprit.is_none()))
             .map(|note| note.message.clone());
-        notes.chain(reason(it).filter(|_| args.all)).for_each(|note| add(here, "note", &note));
+        notes.chain(reason(it).filter(|_| is_explained)).for_each(|note| add(here, "note", &note));
     }
     text
 }
@@ -237,23 +299,36 @@ fn pretty(value: &impl Serialize) -> String {
     serde_json::to_string_pretty(value).expect("a report has only text keys") + "\n"
 }
 
-fn json(reports: &[FileReport], unread: &[UnreadAt], problems: &[Problem]) -> String {
+fn json(reports: &[FileReport], unread: &[UnreadAt], problems: &[Problem], args: &Args) -> String {
     #[derive(Serialize)]
-    struct Located<'a> {
+    struct Located<'a, T> {
         file: &'a str,
         #[serde(flatten)]
-        report: &'a LoopReport,
+        report: &'a T,
     }
     #[derive(Serialize)]
     struct Document<'a> {
         schema: u32,
-        loops: Vec<Located<'a>>,
+        loops: Vec<Located<'a, LoopReport>>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        checks: Option<Vec<Located<'a, Check>>>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        functions: Option<Vec<Located<'a, FunctionReport>>>,
         unread: &'a [UnreadAt],
         #[serde(skip_serializing_if = "<[_]>::is_empty")]
         errors: &'a [Problem],
     }
-    let loops = each_loop(reports)
-        .map(|(file, report)| Located { file: &file.path.shown, report })
-        .collect();
-    pretty(&Document { schema: SCHEMA, loops, unread, errors: problems })
+    fn located<'a, T>(
+        reports: &'a [FileReport],
+        part: impl Fn(&FileReport) -> &Vec<T>,
+    ) -> Vec<Located<'a, T>> {
+        let each = |file: &'a FileReport| {
+            part(file).iter().map(|report| Located { file: &file.path.shown, report })
+        };
+        reports.iter().flat_map(each).collect()
+    }
+    let loops = located(reports, |it| &it.loops);
+    let checks = Some(located(reports, |it| &it.checks)).filter(|it| args.panics || !it.is_empty());
+    let functions = args.panics.then(|| located(reports, |it| &it.functions));
+    pretty(&Document { schema: SCHEMA, loops, checks, functions, unread, errors: problems })
 }

@@ -1,5 +1,6 @@
 //! The report as a SARIF 2.1.0 log, for code scanning.
 
+use super::checks::{self, Urgency};
 use super::{NEVER_EXITS, claim_text, each_loop, findings, is_unchecked, never_exits, unread_text};
 use crate::analysis::FileReport;
 use crate::args::Args;
@@ -17,16 +18,26 @@ enum Rule {
     UndecidedClaim,
     Unread,
     UnreadClaim,
+    Panic,
+    UnknownCheck,
+    ProvedCheck,
+    Precondition,
+    DeniedCheck,
 }
 
 /// The identifier, level and description of each [`Rule`].
-const RULES: [[&str; 3]; 6] = [
+const RULES: [[&str; 3]; 11] = [
     ["invariant", "note", "A proved fact about a loop"],
     ["never-exits", "warning", "A loop that only an overflow can end"],
     ["false-claim", "error", "A stated or asserted formula that fails on a real run"],
     ["undecided-claim", "error", "A stated or asserted formula that could not be proved"],
     ["unread", "note", "Code that may hold loops or modules, and was not read"],
     ["unread-claim", "error", "A stated or asserted formula in code that was not read"],
+    ["panic", "warning", "An operation that panics on some input"],
+    ["unknown-check", "note", "An operation that is not proved to be free of panics"],
+    ["proved-check", "none", "An operation that never panics"],
+    ["precondition", "none", "An assertion that a function begins with"],
+    ["denied-check", "error", "An operation that `deny` wants proved, and that is not"],
 ];
 
 fn uri(path: &str) -> String {
@@ -68,12 +79,22 @@ pub fn log(
     args: &Args,
 ) -> Value {
     let mut results = Vec::new();
+    for (file, it) in checks::listed(reports, args) {
+        let rule = match checks::urgency(it) {
+            Urgency::Denied => Rule::DeniedCheck,
+            Urgency::Panics | Urgency::PanicsPlainly => Rule::Panic,
+            Urgency::Unknown => Rule::UnknownCheck,
+            Urgency::Precondition => Rule::Precondition,
+            Urgency::Proved => Rule::ProvedCheck,
+        };
+        results.push(result(rule, &checks::one_line(it), file, &it.bytes));
+    }
     for (file, it) in each_loop(reports) {
         results.extend(findings(it, args).iter().map(|(label, line)| {
             result(Rule::Invariant, &format!("{}: {line}", label.trim()), file, &it.header)
         }));
         results.extend(
-            never_exits(it).then(|| result(Rule::NeverExits, NEVER_EXITS, file, &it.header)),
+            never_exits(it, args).then(|| result(Rule::NeverExits, NEVER_EXITS, file, &it.header)),
         );
         for claim in it.claims.iter().filter(|claim| claim.verdict != Verdict::Proved) {
             results.push(result(

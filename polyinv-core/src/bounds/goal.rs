@@ -1,4 +1,4 @@
-//! The proof of one stated formula. Each stage proves more, until the goal follows.
+//! The proof of stated formulas. Each stage proves more, until the goals follow.
 
 use super::admit::Candidates;
 use super::cases::{Split, disjunctions};
@@ -6,7 +6,7 @@ use super::directions::Motion;
 use super::fixpoint::news;
 use super::nest::{Circuit, Part};
 use super::project::Projection;
-use super::system::{Care, System};
+use super::system::{Care, Edge, System};
 use crate::algebra::Polynomial;
 use crate::budget::{Budget, Counted};
 use crate::decide::{Clause, Effort, Form, Outcome, Solver};
@@ -28,20 +28,24 @@ type Stage = fn(&mut Attempt, &Budget) -> Counted<bool>;
 struct Attempt<'s, 'a> {
     system: &'s mut System<'a>,
     parts: Vec<Part>,
-    location: usize,
-    goal: &'s Formula,
+    /// Those that are not yet proved, each with its location.
+    goals: Vec<&'s (usize, Formula)>,
     /// Proposed, and not yet proved.
     candidates: Candidates,
 }
 
 impl System<'_> {
-    /// Whether the goal is proved at the location. If so it is among the facts there.
-    pub fn prove(&mut self, location: usize, goal: &Formula, budget: &Budget) -> bool {
+    /// Tries to prove each goal at its location, and tells which are proved. They are then among the facts there.
+    pub fn prove(&mut self, goals: &[(usize, Formula)], budget: &Budget) -> Vec<bool> {
         let Ok(parts) = self.parts(&Vec::from_iter(0..self.widths.len()), budget) else {
-            return false;
+            return vec![false; goals.len()];
         };
-        let mut attempt =
-            Attempt { system: self, parts, location, goal, candidates: Candidates::new() };
+        let mut attempt = Attempt {
+            system: self,
+            parts,
+            goals: goals.iter().collect(),
+            candidates: Candidates::new(),
+        };
         let stages: [(Stage, u64); 6] = [
             (|it, budget| it.by_itself(budget), 8),
             (|it, budget| it.by_bounds(Care::Quick, budget), 4),
@@ -50,9 +54,12 @@ impl System<'_> {
             (|it, budget| it.by_cases(budget), 2),
             (|it, budget| it.by_obstacles(budget), 1),
         ];
-        stages.into_iter().any(|(stage, parts)| {
-            budget.share(parts, |budget| stage(&mut attempt, budget)) == Ok(true)
-        })
+        for (stage, parts) in stages {
+            if budget.share(parts, |budget| stage(&mut attempt, budget)) == Ok(true) {
+                break;
+            }
+        }
+        goals.iter().map(|goal| !attempt.goals.contains(&goal)).collect()
     }
 
     /// The forms that the formula's comparisons would like to be at least zero.
@@ -186,29 +193,45 @@ impl Attempt<'_, '_> {
         self.system.preimages(location, formulas, &mut self.candidates, budget)
     }
 
-    /// Proves what it can of the candidates, and tells whether the goal holds then.
+    /// Drops the goals that follow from what is proved, and tells whether none is left.
+    fn drop_proved(&mut self, budget: &Budget) -> Counted<bool> {
+        for goal @ (location, formula) in self.goals.clone() {
+            if self.system.proved[*location].others.contains(formula)
+                || self.system.admit([(*location, vec![formula.clone()])].into(), budget)?
+            {
+                self.goals.retain(|it| *it != goal);
+            }
+        }
+        Ok(self.goals.is_empty())
+    }
+
+    /// Proves what it can of the candidates, and tells whether the goals hold then.
     fn concludes(&mut self, budget: &Budget) -> Counted<bool> {
         let care = std::mem::replace(&mut self.system.care, Care::Thorough);
-        let mut only_goal =
-            || self.system.admit([(self.location, vec![self.goal.clone()])].into(), budget);
-        let result = only_goal().and_then(|is_proved| {
-            let is_known =
-                |system: &System| system.proved[self.location].others.contains(self.goal);
-            if is_proved || is_known(self.system) {
-                return Ok(true);
-            }
-            Ok(self.system.admit(self.candidates.clone(), budget)?
-                && (is_known(self.system)
-                    || self
-                        .system
-                        .admit([(self.location, vec![self.goal.clone()])].into(), budget)?))
+        let result = self.drop_proved(budget).and_then(|is_done| {
+            Ok(is_done
+                || (self.system.admit(self.candidates.clone(), budget)?
+                    && self.drop_proved(budget)?))
         });
         self.system.care = care;
         result
     }
 
     fn by_itself(&mut self, budget: &Budget) -> Counted<bool> {
-        self.propose(self.location, self.goal, budget)?;
+        for (location, goal) in self.goals.clone() {
+            self.propose(*location, goal, budget)?;
+            // That a point is not reached says nothing by itself, and the tests on the way there do.
+            for edge in self.system.edges_into[*location].clone() {
+                let Edge { from: Some(from), effect, .. } = self.system.edges[edge].clone() else {
+                    continue;
+                };
+                if *goal == Formula::FALSE {
+                    let failures = effect.guards.iter().filter_map(|it| self.system.failure(it));
+                    let own = failures.filter(|it| it.stray_variable(effect.sources).is_none());
+                    self.propose(from, &Formula::Any(own.collect()), budget)?;
+                }
+            }
+        }
         self.concludes(budget)
     }
 
@@ -221,7 +244,15 @@ impl Attempt<'_, '_> {
     /// The degree of the equations that may help.
     fn degree(&self) -> Option<Degree> {
         let mut degree = 1;
-        self.goal.each_polynomial(&mut |it| degree = it.degree().max(degree));
+        for (location, goal) in &self.goals {
+            let mut note = |it: &Polynomial| degree = it.degree().max(degree);
+            goal.each_polynomial(&mut note);
+            let edges =
+                self.system.edges_into[*location].iter().filter(|_| *goal == Formula::FALSE);
+            for guard in edges.flat_map(|&it| &self.system.edges[it].effect.guards) {
+                guard.each_form(&mut |form| note(&self.system.products.polynomial(form)));
+            }
+        }
         let images = self.system.edges.iter().flat_map(|edge| &edge.effect.images);
         let is_accumulating = |it: &Polynomial| it.degree() > 1 || it.variables().len() > 1;
         (degree > 1 || images.clone().any(is_accumulating))
@@ -355,7 +386,7 @@ impl Attempt<'_, '_> {
 
     /// Proposes that the states which would break the goal are never reached, nor those like them.
     fn by_obstacles(&mut self, budget: &Budget) -> Counted<bool> {
-        let mut goals = vec![(self.location, self.goal.clone())];
+        let mut goals = Vec::from_iter(self.goals.iter().rev().map(|&it| it.clone()));
         for _ in 0..MAX_OBSTACLES {
             let mut obstacle = None;
             while let Some((location, goal)) = goals.last().filter(|_| obstacle.is_none()) {

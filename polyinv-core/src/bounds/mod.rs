@@ -150,8 +150,7 @@ pub(crate) fn argue(
 ) -> Option<Proof> {
     let products = Products::default();
     let mut system = System::new(model, Care::Quick, &products, budget).ok()?;
-    system
-        .prove(location.0, formula, budget)
+    system.prove(&[(location.0, formula.clone())], budget)[0]
         .then(|| system.argument(vec![(location, formula.clone())]).into())
 }
 

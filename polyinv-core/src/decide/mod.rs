@@ -74,6 +74,8 @@ fn are_opposite(a: &Form, b: &Form) -> bool {
 }
 
 impl<'a> Solver<'a> {
+    pub const MAX_MARKS: usize = 64;
+
     pub fn new(products: &'a Products, lowering: Lowering) -> Self {
         Self {
             products,
@@ -137,6 +139,18 @@ impl<'a> Solver<'a> {
     pub fn assume_formula(&mut self, formula: &Formula, budget: &Budget) -> Counted<()> {
         let clause = self.lowering.lower(formula, self.products, budget)?;
         self.assume(&clause, budget)
+    }
+
+    /// A refutation tells whether it rests on a premise with this number, which is below
+    /// [`Self::MAX_MARKS`]. What [`Self::prepare`] derives forgets that.
+    pub fn assume_marked(
+        &mut self,
+        formula: &Formula,
+        mark: usize,
+        budget: &Budget,
+    ) -> Counted<()> {
+        let clause = self.lowering.lower(formula, self.products, budget)?;
+        self.assume_on(&clause, search::mark(mark), budget)
     }
 
     pub fn assume(&mut self, clause: &Clause, budget: &Budget) -> Counted<()> {

@@ -43,6 +43,16 @@ impl Outcome<'_> {
     pub fn is_refuted(&self) -> bool {
         matches!(self, Self::Refuted(_))
     }
+
+    /// Whether a refutation used the premise with this mark. It is only a proposal.
+    pub fn rests_on(&self, number: usize) -> bool {
+        matches!(self, Self::Refuted(used) if used & mark(number) != 0)
+    }
+}
+
+/// Marks take the bits of the deepest branches. Sharing a bit only keeps a split that could go.
+pub(super) fn mark(number: usize) -> Branches {
+    1 << (Branches::BITS as usize - 1 - number)
 }
 
 /// Where one branch stands.

@@ -78,8 +78,10 @@ impl Assertions {
         let is_readable = |&view: &usize| {
             views[view].reading.is_some() && graph.types.int(views[view].ty) != Some(Int::LARGEST)
         };
-        let bounds =
-            finding.bounds.iter().filter(|it| it.formula.variables().iter().all(is_readable));
+        let bounds = finding
+            .bounds
+            .iter()
+            .filter(|it| finding.settings.audit && it.formula.variables().iter().all(is_readable));
         let used = facts.clone().flat_map(|it| it.polynomial().variables());
         for index in used.chain(bounds.clone().flat_map(|it| it.formula.variables())) {
             if let Entry::Vacant(slot) = values.entry(index) {

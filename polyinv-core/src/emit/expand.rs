@@ -8,11 +8,11 @@ use super::marks::Marks;
 use super::splice::{OutOfReach, Splicer};
 use super::tree::{Tree, is_mark};
 use super::witnesses::{self, Precautions};
-use crate::rust::analyse::{Caller, Context, Function};
+use crate::rust::analyse::{Caller, Context, Function, Ruling};
 use crate::rust::attribute::{self, Settings, Stated};
 use crate::rust::gather::{Body, Code, Collector, Owner, Resolver};
 use crate::rust::graph::ClaimOrigin;
-use crate::rust::{Options, Verdict, syntax};
+use crate::rust::{Options, Verdict, describe, syntax};
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 use syn::{Error, Expr, Item};
@@ -149,7 +149,8 @@ fn plan<'a>(
     let (mut planned, mut errors) = (Vec::new(), inside.errors.clone());
     let (mut assertions, mut checked) = (Assertions::default(), Vec::new());
     for body in &inside.bodies {
-        let function = context.analyse(body, settings);
+        let Some(function) = context.analyse(body, settings) else { continue };
+        errors.extend(function.checks.iter().filter_map(refusal));
         errors.extend(function.errors.iter().cloned());
         for finding in &function.loops {
             for decided in &finding.claims {
@@ -180,7 +181,17 @@ fn plan<'a>(
     if errors.is_empty() { Ok(planned) } else { Err(errors) }
 }
 
-/// A claim that is proved only if names such as `Vec` are the library's.
+/// The error for a check that is denied and not proved.
+fn refusal(ruling: &Ruling) -> Option<Error> {
+    let check = Some(describe::verdict(ruling)).filter(|it| it.verdict != Verdict::Proved)?;
+    let ends =
+        ruling.ends.unwrap_or([ruling.span; 2]).map(|span| proc_macro2::Ident::new("_", span));
+    let (outcome, reason) = (check.kind.outcome(check.verdict), check.explanation()?);
+    let message = format!("this {outcome}, which `deny({})` forbids: {reason}", check.kind.name());
+    Some(Error::new_spanned(quote!(#(#ends)*), message))
+}
+
+/// A claim or a denied check that is proved only if names such as `Vec` are the library's.
 fn proof_on_trust<'a>(
     context: &Context,
     body: &'a Body<'a>,
@@ -196,11 +207,21 @@ fn proof_on_trust<'a>(
         });
         each.collect()
     };
-    let trusting =
-        Some(proved(function)).filter(|it| !it.is_empty() && !function.assumed.is_empty())?;
-    let wary = proved(&Context { is_wary: true, ..*context }.analyse(body, settings));
-    let (at, index) = trusting.into_iter().find(|it| !wary.contains(it))?;
-    Some(function.loops[at].stated[index].tokens.first().map_or_else(Span::call_site, |it| it.1))
+    let trusting = proved(function);
+    (!function.assumed.is_empty() && !(trusting.is_empty() && function.checks.is_empty()))
+        .then_some(())?;
+    let wary = Context { is_wary: true, ..*context }.analyse(body, settings)?;
+    let is_unproved = |it: &&Ruling| it.verdict != Verdict::Proved;
+    let check = wary
+        .checks
+        .iter()
+        .find(is_unproved)
+        .filter(|_| !function.checks.iter().any(|it| is_unproved(&it)));
+    let wary = proved(&wary);
+    let claim = trusting.into_iter().find(|it| !wary.contains(it)).map(|(at, index)| {
+        function.loops[at].stated[index].tokens.first().map_or_else(Span::call_site, |it| it.1)
+    });
+    claim.or(check.map(|it| it.span))
 }
 
 /// The errors of the attributes that the analysis has not seen: they are removed, so they must not

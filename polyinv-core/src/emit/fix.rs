@@ -3,14 +3,15 @@
 //! Each edit adds or removes one statement, so that a caller can leave some out. An assertion comes
 //! after the snapshots that it reads.
 
-use super::arithmetic::{Operand, Writer, domain};
 use super::layout::{self, Slot, Statement};
+use super::wording::{Line, Wording};
 use super::{
-    Surroundings, is_computable, is_snapshot, message, snapshot_name, source_text, unique,
+    Surroundings, failure, is_computable, is_snapshot, snapshot_name, source_text, unique,
 };
-use crate::rust::analyse::{Fact, Finding, Function};
+use crate::rust::Options;
+use crate::rust::analyse::{Finding, Function, Knowledge};
 use crate::rust::gather::{Body, Code};
-use crate::rust::graph::{ClaimOrigin, Graph, View, ViewKind};
+use crate::rust::graph::{ClaimOrigin, Graph, Loop, StepId, View, ViewKind};
 use crate::rust::report::{Edit, Origin, Purpose, Verdict};
 use crate::rust::source::Piece;
 use crate::rust::tokens::{self, address, spelling};
@@ -77,6 +78,9 @@ struct Fixer<'a, 'r> {
     piece: Piece<'a>,
     around: &'a Surroundings<'r>,
     graph: &'a Graph,
+    knowledge: Option<Knowledge<'a>>,
+    /// Whether only a loop that has lost an assertion gets any.
+    only_replaces: bool,
     survey: Survey<'a>,
     /// The names of the snapshots that stay or are new.
     taken: BTreeSet<String>,
@@ -90,6 +94,7 @@ pub(crate) fn fix<'a>(
     function: &'a Function,
     piece: Piece<'a>,
     around: &Surroundings,
+    options: &Options,
 ) -> Vec<Edit> {
     let Some(graph) = &function.graph else { return Vec::new() };
     let mut survey = Survey::default();
@@ -101,6 +106,8 @@ pub(crate) fn fix<'a>(
         piece,
         around,
         graph,
+        knowledge: function.knowledge(graph),
+        only_replaces: options.spares_tests && function.settings.is_test,
         survey,
         taken: BTreeSet::new(),
         on_entry: BTreeMap::new(),
@@ -233,26 +240,45 @@ impl Fixer<'_, '_> {
                     == (Origin::Assertion, Verdict::Proved, equation)
             })
         };
+        let stale = finding.claims.iter().map(|it| &it.claim);
+        let stale = Vec::from_iter(
+            stale.filter(|it| it.origin == Origin::Assertion && it.verdict != Verdict::Proved),
+        );
+        if self.only_replaces && stale.is_empty() {
+            return;
+        }
+        let replaces = |line: &Line| {
+            let is_about =
+                |text: &str| line.variables().iter().all(|&it| text.contains(&views[it].name));
+            !matches!(line, Line::Equation(it) if it.is_trivial)
+                && stale.iter().any(|it| is_about(&it.equation))
+        };
+        let equations =
+            finding.facts.iter().filter(|it| is_computable(it, views)).map(Line::Equation);
+        let equations = equations.filter(|it| it.worth().is_shown || replaces(it));
+        let bounds = finding.bounds.iter().filter(|it| it.worth.is_shown).map(Line::Bound);
         let (mut first, mut last, mut before) = (Vec::new(), Vec::new(), BTreeMap::new());
-        for fact in
-            finding.facts.iter().filter(|fact| !fact.is_trivial && is_computable(fact, views))
-        {
-            let equation = format!("{}{}", fact.equation(views), fact.sense.qualifier());
-            let used: Vec<_> =
-                fact.polynomial().variables().into_iter().map(|view| &views[view]).collect();
+        for line in equations.chain(bounds) {
+            let equation = line.text(views);
+            let used: Vec<_> = line.variables().into_iter().map(|view| &views[view]).collect();
             // A counter of our own, or a cast that may not compile, is more than a reviewer would want.
             let is_plain = |view: &&View| {
                 view.kind != ViewKind::Iterations
+                    && view
+                        .reading
+                        .as_ref()
+                        .is_some_and(|it| !source_text(it).trim_start_matches('*').starts_with('_'))
                     && !matches!(graph.types.core(view.ty), Type::IntOrRef(_))
                     && (view.kind != ViewKind::Entry || host.is_some())
             };
-            let list = match used.iter().all(|view| view.reaches_body) {
+            let it = &graph.loops[index];
+            let (list, point) = match used.iter().all(|view| view.reaches_body) {
                 _ if is_written(&equation) || !used.iter().all(is_plain) => continue,
-                true => &mut first,
-                false if self.can_go_last(finding, body, &used) => &mut last,
+                true => (&mut first, it.top),
+                false if self.can_go_last(finding, body, &used) => (&mut last, None),
                 false => continue,
             };
-            if let Some(statement) = self.assertion(fact, views, &mut before) {
+            if let Some(statement) = self.assertion(line, (it, point), &mut before) {
                 list.push((statement, Purpose::Assert(vec![equation])));
             }
         }
@@ -274,24 +300,17 @@ impl Fixer<'_, '_> {
     /// Also plans the snapshots that the assertion needs: those for `entry` go into `before`.
     fn assertion(
         &mut self,
-        fact: &Fact,
-        views: &[View],
+        line: Line,
+        (it, point): (&Loop, Option<StepId>),
         before: &mut BTreeMap<String, (String, Statement)>,
     ) -> Option<Statement> {
-        let types = &self.graph.types;
+        let (views, known) = (&it.views, self.knowledge.as_ref().zip(point));
         let code = |view: &View| view.reading.as_ref().map(source_text).unwrap_or_default();
-        Writer {
-            domain: domain(fact.sense),
-            operand: &|_| Operand { code: String::new(), int: None },
-        }
-        .comparison(&fact.sides)?;
+        let wording = Wording { graph: self.graph, it, known, code: &|_| String::new() };
+        wording.condition(line)?;
         let mut saved = BTreeMap::new();
-        for view in fact
-            .polynomial()
-            .variables()
-            .into_iter()
-            .map(|view| &views[view])
-            .filter(|view| is_snapshot(view))
+        for view in
+            line.variables().into_iter().map(|view| &views[view]).filter(|view| is_snapshot(view))
         {
             let planned =
                 if view.kind == ViewKind::Old { &mut self.on_entry } else { &mut *before };
@@ -312,17 +331,15 @@ impl Fixer<'_, '_> {
             });
             saved.insert(&view.name, name.clone());
         }
-        let operand = |view: usize| Operand {
-            code: saved.get(&views[view].name).cloned().unwrap_or_else(|| code(&views[view])),
-            int: types.int(views[view].ty),
+        let code = |view: usize| {
+            saved.get(&views[view].name).cloned().unwrap_or_else(|| code(&views[view]))
         };
-        let mut pieces =
-            Writer { domain: domain(fact.sense), operand: &operand }.comparison(&fact.sides)?;
-        self.around.qualify(domain(fact.sense), &mut pieces);
+        let (mut pieces, named) = Wording { code: &code, ..wording }.condition(line)?;
+        named.into_iter().for_each(|int| self.around.qualify(int, &mut pieces));
         Some(Statement::Assertion {
             path: self.around.assertion_macro(),
             pieces,
-            message: message(fact, views).to_string(),
+            message: failure(&line.text(views)).to_string(),
             is_debug_only: !saved.is_empty(),
         })
     }

@@ -10,11 +10,13 @@ mod grouping;
 mod landmarks;
 mod layout;
 mod marks;
+mod native;
 mod spelling;
 mod splice;
 mod tree;
 mod verifier;
 mod witnesses;
+mod wording;
 
 pub use expand::expand;
 pub(crate) use fix::fix;

@@ -119,10 +119,18 @@ fn compared(guard: &Guard, names: &[&str], varies: &dyn Fn(usize) -> bool) -> St
     if guard.polynomial.degree() == 0 {
         return if guard.truth() == Some(true) { "0 == 0" } else { "0 == 1" }.to_owned();
     }
+    let (Sides { left, right, varying }, operator) = comparison_sides(guard, varies);
+    let [left, right] = [left, right].map(|side| write_side(&side, &varying, names));
+    format!("{left} {operator} {right}")
+}
+
+/// A comparison that has a variable, as it reads best, with its operator.
+pub(crate) fn comparison_sides(
+    guard: &Guard,
+    varies: &dyn Fn(usize) -> bool,
+) -> (Sides, &'static str) {
     if !guard.is_inequality() {
-        let Sides { left, right, varying } = Sides::arrange(&guard.polynomial, varies);
-        let [left, right] = [left, right].map(|side| write_side(&side, &varying, names));
-        return format!("{left} {} {right}", guard.relation.operator());
+        return (Sides::arrange(&guard.polynomial, varies), guard.relation.operator());
     }
     let whole =
         guard.normalized().polynomial.offset(-i64::from(guard.relation == Relation::Positive));
@@ -140,9 +148,9 @@ fn compared(guard: &Guard, names: &[&str], varies: &dyn Fn(usize) -> bool) -> St
     } else if !is_strict {
         high = high + Polynomial::constant(spare);
     }
-    let [low, high] = [low, high].map(|side| write_side(&side, &varying, names));
-    let equal = if is_strict { "" } else { "=" };
-    if is_turned { format!("{high} >{equal} {low}") } else { format!("{low} <{equal} {high}") }
+    let operator = [["<=", "<"], [">=", ">"]][usize::from(is_turned)][usize::from(is_strict)];
+    let (left, right) = if is_turned { (high, low) } else { (low, high) };
+    (Sides { left, right, varying }, operator)
 }
 
 fn congruent(
@@ -151,6 +159,16 @@ fn congruent(
     names: &[&str],
     varies: &dyn Fn(usize) -> bool,
 ) -> String {
+    let Sides { left, right, varying } = congruence_sides(value, modulus, varies);
+    let [left, right, modulus] = [&left, &right, modulus].map(|it| write_side(it, &varying, names));
+    format!("{left} == {right} (mod {modulus})")
+}
+
+pub(crate) fn congruence_sides(
+    value: &Polynomial,
+    modulus: &Polynomial,
+    varies: &dyn Fn(usize) -> bool,
+) -> Sides {
     let (mut left, mut right, mut varying) = (value.clone(), Polynomial::zero(), Vec::new());
     if value.degree() > 0 {
         // An equation may be divided by its common factor, and a congruence may not.
@@ -166,8 +184,7 @@ fn congruent(
         let rest = Polynomial::constant(spare.modulo(&Integer::of(&size)).to_rational());
         (left, right) = (variable_part(&left), variable_part(&right) + rest);
     }
-    let [left, right, modulus] = [&left, &right, modulus].map(|it| write_side(it, &varying, names));
-    format!("{left} == {right} (mod {modulus})")
+    Sides { left, right, varying }
 }
 
 fn rounded(it: &Rounded, names: &[&str], varies: &dyn Fn(usize) -> bool) -> String {

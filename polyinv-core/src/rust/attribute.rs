@@ -1,6 +1,7 @@
 //! The arguments of `#[polyinv(...)]`.
 
 use super::MAX_BUDGET;
+use super::report::PanicKind;
 use super::tokens::brackets;
 use crate::solve::Degree;
 use proc_macro2::{Spacing, Span, TokenStream, TokenTree};
@@ -15,9 +16,40 @@ pub(crate) struct Settings {
     pub degree: Option<u32>,
     pub budget: Option<u32>,
     pub skip: bool,
+    pub deny: Kinds,
+    /// Whether the code is compiled only for tests.
+    pub is_test: bool,
     /// Whether the attribute asserts all that the command reports, shown or not. It is for polyinv's own tests.
     pub audit: bool,
 }
+
+/// A set of kinds of check.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Kinds(u8);
+
+impl Kinds {
+    pub fn has(self, kind: PanicKind) -> bool {
+        self.0 >> kind as u8 & 1 == 1
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    fn parse(input: ParseStream) -> syn::Result<Self> {
+        let content;
+        syn::parenthesized!(content in input);
+        let names = Punctuated::<syn::Ident, Token![,]>::parse_terminated(&content)?;
+        names.iter().try_fold(Self::default(), |all, name| {
+            let kind = PanicKind::ALL.into_iter().find(|it| name == it.name());
+            let kind =
+                kind.ok_or_else(|| Error::new(name.span(), format!("unknown kind: {KINDS}")))?;
+            Ok(Self(all.0 | 1 << kind as u8))
+        })
+    }
+}
+
+const KINDS: &str = "`deny` takes some of `index`, `overflow`, `division`, `assert` and `unwrap`, as in `deny(index)`";
 
 /// A formula that the user states.
 #[derive(Clone, Debug, Default)]
@@ -34,6 +66,8 @@ impl Settings {
             degree: self.degree.or(outer.degree),
             budget: self.budget.or(outer.budget),
             skip: self.skip || outer.skip,
+            deny: Kinds(self.deny.0 | outer.deny.0),
+            is_test: self.is_test || outer.is_test,
             audit: self.audit || outer.audit,
         }
     }
@@ -175,6 +209,16 @@ pub(crate) fn arguments(
                 Ok(())
             }
             Some("skip") => Err(meta.error("`skip` takes no value")),
+            Some("deny") if claims.is_some() => {
+                Err(meta
+                    .error("`deny` goes on a function, an `impl` block or a module, not on a loop"))
+            }
+            Some("deny") => {
+                let kinds = meta.input.peek(syn::token::Paren).then(|| Kinds::parse(meta.input));
+                let kinds = kinds.transpose()?.filter(|it| !it.is_empty());
+                settings.deny.0 |= kinds.ok_or_else(|| meta.error(KINDS))?.0;
+                Ok(())
+            }
             Some("prove") => {
                 let misplaced = || {
                     meta.error("`prove` goes on a loop: put `#[polyinv(prove(...))]` above the loop itself")
@@ -186,9 +230,8 @@ pub(crate) fn arguments(
                 })?);
                 Ok(())
             }
-            _ => {
-                Err(meta.error("unknown argument: expected `degree`, `budget`, `skip` or `prove`"))
-            }
+            _ => Err(meta
+                .error("unknown argument: expected `degree`, `budget`, `skip`, `prove` or `deny`")),
         }
     });
     parser.parse2(tokens)?;

@@ -8,6 +8,7 @@ pub(crate) use super::ir::{ClaimOrigin, Projection};
 
 use super::functions::Function;
 use super::ir::{LocalId, Operator, PanicKind, Part};
+use super::obligations::Obligations;
 use super::types::{Int, TypeId, Types, Width};
 use crate::algebra::{Polynomial, Rational};
 use crate::model::{Formula, Guard, Relation};
@@ -29,6 +30,7 @@ pub(crate) struct Graph {
     pub pinned: Vec<StepId>,
     /// In the order of their heads.
     pub loops: Vec<Loop>,
+    pub obligations: Obligations,
     pub types: Types,
     /// Whether an integer of unknown width is surely an `i32`.
     pub has_default_integers: bool,
@@ -245,6 +247,8 @@ pub(crate) struct View {
     /// Its value on arrival, in older symbols.
     pub arrival: Polynomial,
     pub course: Course,
+    /// Whether the code may still want the value, other than to update it.
+    pub is_wanted: bool,
 }
 
 /// How a value moves from one iteration to the next.
@@ -324,6 +328,8 @@ pub(crate) struct Statement {
     pub terms: Vec<(String, Polynomial, TypeId)>,
     /// Of an equation.
     pub modulus: Option<Width>,
+    /// The values that a written assertion computes, each of which must fit its type.
+    pub steps: Vec<(Polynomial, TypeId)>,
 }
 
 impl Graph {
@@ -367,6 +373,20 @@ impl Graph {
         let node = steps.pop().unwrap_or(end);
         steps.reverse();
         (node, steps)
+    }
+
+    /// What holds in a debug build, each from its step on.
+    pub fn debug_build(&self) -> impl Iterator<Item = (StepId, Formula)> {
+        let is_set = |flag| Formula::nonnegative(Polynomial::variable(flag).offset(-1));
+        self.obligations.debug_flags.iter().map(move |&it| (self.symbols[it].site, is_set(it)))
+    }
+
+    /// A view's value, in the symbols that the loop computes with.
+    pub fn value_of(&self, view: &View) -> Polynomial {
+        match &self.symbols[view.symbol].meaning {
+            Meaning::Named(value) if value.degree() <= 1 => value.clone(),
+            _ => Polynomial::variable(view.symbol),
+        }
     }
 
     /// The range of a symbol's type.

@@ -17,12 +17,14 @@
 
 pub(crate) mod analyse;
 pub(crate) mod attribute;
+pub(crate) mod describe;
 mod execute;
 mod functions;
 pub(crate) mod gather;
 pub(crate) mod graph;
 mod ir;
 mod lexemes;
+pub(crate) mod obligations;
 mod probes;
 mod program;
 mod readable;
@@ -41,9 +43,9 @@ pub use crate::emit::{Verifier, expand};
 pub use gather::{Inclusion, ItemMacros, ModuleDeclaration, ModuleFile, Site};
 pub use program::{Crate, Evidence, FileId, ItemId, ItemReport, ModelKind};
 pub use report::{
-    Claim, Counterexample, Diverges, Edit, Fact, FactKind, Invariant, LoopReport, Note, Origin,
-    ParametricCase, ParametricReport, Purpose, Sense, SourceError, Status, Termination, Unread,
-    UnreadKind, Verdict,
+    Check, Claim, Counterexample, Diverges, Doubt, Edit, Fact, FactKind, FunctionReport, Invariant,
+    LoopReport, Note, Origin, PanicKind, ParametricCase, ParametricReport, Purpose, Sense,
+    SourceError, Stage, Status, Termination, Unread, UnreadKind, Verdict,
 };
 pub use source::SourceFile;
 pub use types::Width;
@@ -76,8 +78,18 @@ pub struct Options {
     pub parametric: bool,
     /// Whether to compute the conserved quantities.
     pub conserved: bool,
+    /// Whether to decide each operation that can panic.
+    pub panics: bool,
+    /// Whether [`Task::Fix`] leaves test code alone, but for its stale assertions.
+    pub spares_tests: bool,
     /// What to produce besides the report.
     pub task: Task,
+}
+
+impl Options {
+    fn wants_checks(&self) -> bool {
+        self.panics || self.task == Task::Horn
+    }
 }
 
 /// What to produce besides the report.
@@ -98,4 +110,6 @@ pub enum Task {
     /// Edits that test polyinv's types against the compiler's. It is no part of the stable interface.
     #[doc(hidden)]
     Probe,
+    /// Each check as constrained Horn clauses, and undecided.
+    Horn,
 }

@@ -1,17 +1,15 @@
 //! The files of a crate, and the analysis of one item at a time.
 
-use super::analyse::{Bound, Caller, Context, Fact, Finding, Function};
+use super::analyse::{Caller, Context, Finding, Function};
 use super::attribute::Settings;
 use super::gather::{self, Collector, Linked, ModuleId, Resolver};
-use super::graph::ClaimOrigin;
-use super::report::{self, Claim, Edit, Invariant, LoopReport, Note, Purpose, SourceError};
+use super::report::{Check, Edit, FunctionReport, LoopReport, Purpose, SourceError};
 use super::source::{Piece, SourceFile};
-use super::{Options, Task, syntax, tokens};
+use super::{Options, Task, describe, syntax, tokens};
 use crate::emit;
 use crate::invariants::Proof;
 use crate::model::Model;
 use crate::termination::RealSolver;
-use syn::Expr;
 
 /// Source files, linked by their `mod` declarations, so that each can use the others' constants,
 /// types and small functions.
@@ -28,7 +26,7 @@ pub struct Crate {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct FileId(usize);
 
-/// A function or constant that has a loop, in the [`Crate`] that returned it.
+/// A function, or a constant that has a loop, in the [`Crate`] that returned it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct ItemId(FileId, usize);
 
@@ -38,6 +36,10 @@ pub struct ItemId(FileId, usize);
 pub struct ItemReport {
     /// In source order.
     pub loops: Vec<LoopReport>,
+    /// With [`Options::panics`] all of them, and otherwise those that `deny` is about. In source order.
+    pub checks: Vec<Check>,
+    /// With [`Options::panics`], its function and those inside that.
+    pub functions: Vec<FunctionReport>,
     /// Mistakes in its attributes.
     pub errors: Vec<SourceError>,
     /// For [`Task::Fix`]. They do not overlap, and those at one place go in this order.
@@ -154,8 +156,18 @@ impl Crate {
         &self.sources[file.0].0
     }
 
-    /// The items of a file that have something to analyse, in source order.
+    /// The items of a file that have a loop or something to prove, in source order.
     pub fn items(&self, file: FileId) -> impl ExactSizeIterator<Item = ItemId> + use<> {
+        let (source, inherited) = &self.sources[file.0];
+        let matters = |item: &ItemId| {
+            let unit = &source.outline.units[item.1];
+            !unit.is_plain || !unit.owner.settings.within(*inherited).deny.is_empty()
+        };
+        Vec::from_iter(self.all_items(file).filter(matters)).into_iter()
+    }
+
+    /// The same, with every other function too, as [`Options::panics`] and [`Task::Horn`] want them.
+    pub fn all_items(&self, file: FileId) -> impl ExactSizeIterator<Item = ItemId> + use<> {
         (0..self.source(file).outline.units.len()).map(move |index| ItemId(file, index))
     }
 
@@ -208,19 +220,21 @@ impl Crate {
         );
         for body in inside.bodies.iter().filter(|body| is_selected(&body.name, &options.functions))
         {
-            let function = context.analyse(body, *inherited);
-            report.errors.extend(function.errors.iter().map(|error| piece.error(error)));
-            report.loops.extend(
-                function
-                    .loops
-                    .iter()
-                    .map(|finding| describe(&body.name, &function, finding, options.task, piece)),
+            let Some(function) = context.analyse(body, *inherited) else { continue };
+            let check = |it| describe::check(&body.name, &function, it, piece);
+            report.checks.extend(function.checks.iter().map(check));
+            report.functions.extend(
+                describe::function(body, &function, piece).filter(|_| options.wants_checks()),
             );
+            report.errors.extend(function.errors.iter().map(|error| piece.error(error)));
+            report.loops.extend(function.loops.iter().map(|finding| {
+                describe::loop_report(&body.name, &function, finding, options.task, piece)
+            }));
             match options.task {
                 Task::Fix => {
                     let around =
                         emit::Surroundings::new(body, &resolver, &inside.blocks, self.is_2015);
-                    report.edits.extend(emit::fix(body, &function, piece, &around));
+                    report.edits.extend(emit::fix(body, &function, piece, &around, options));
                 }
                 Task::Probe => report.edits.extend(probes(&function, piece)),
                 Task::Evidence => report.evidence.extend(evidence(&body.name, function)),
@@ -228,6 +242,8 @@ impl Crate {
             }
         }
         report.loops.sort_by_key(|it| it.header.start);
+        report.checks.sort_by_key(|it| (it.line, it.column, it.kind));
+        report.functions.sort_by_key(|it| it.line);
         report
     }
 }
@@ -263,102 +279,4 @@ fn is_selected(name: &str, wanted: &[String]) -> bool {
         name == wanted || name.strip_suffix(&wanted).is_some_and(|owner| owner.ends_with("::"))
     };
     wanted.is_empty() || wanted.iter().any(matches)
-}
-
-fn describe(
-    name: &str,
-    function: &Function,
-    finding: &Finding,
-    task: Task,
-    piece: Piece,
-) -> LoopReport {
-    let keyword = piece.bytes(match finding.expr {
-        Expr::While(it) => it.while_token.span,
-        Expr::ForLoop(it) => it.for_token.span,
-        Expr::Loop(it) => it.loop_token.span,
-        _ => proc_macro2::Span::call_site(),
-    });
-    let body = tokens::loop_body(finding.expr)
-        .map_or(keyword.clone(), |body| piece.bytes(body.brace_token.span.join()));
-    let header =
-        keyword.start..keyword.start + piece.text.all[keyword.start..body.start].trim_end().len();
-    let executed = function
-        .graph
-        .as_ref()
-        .zip(finding.index)
-        .map(|(graph, index)| (graph, &graph.loops[index]));
-    let views = executed.map_or(&[][..], |(_, it)| &it.views);
-    let invariant = |fact: &Fact| Invariant {
-        equation: fact.equation(views),
-        degree: fact.polynomial().degree(),
-        sense: fact.sense,
-        is_trivial: fact.is_trivial,
-    };
-    let fact = |it: &Bound| report::Fact {
-        formula: it.text(views),
-        kind: it.kind(),
-        is_trivial: it.is_trivial,
-    };
-    let mut notes: Vec<_> = finding
-        .notes
-        .iter()
-        .map(|message| Note { message: message.clone(), culprit: None })
-        .collect();
-    notes.extend(finding.obstacle.iter().map(|it| {
-        let place = it.culprit.map(|span| piece.text.position(piece.bytes(span).start));
-        let place = place.map(|(line, column)| format!(", at {line}:{column}")).unwrap_or_default();
-        Note { message: format!("termination is unknown: {}{place}", it.reason), culprit: None }
-    }));
-    for (variable, cause) in &finding.losses {
-        let bytes = piece.bytes(cause.span);
-        let ((line, column), code) = (
-            piece.text.position(bytes.start),
-            piece.text.all[bytes.clone()].lines().next().unwrap_or_default(),
-        );
-        let code: String = code.chars().take(40).collect();
-        let message = format!("`{variable}` is lost at {line}:{column}: `{code}` {}", cause.reason);
-        notes.push(Note {
-            message,
-            culprit: Some((bytes, format!("`{variable}` is lost: this {}", cause.reason))),
-        });
-    }
-    let claims = finding.claims.iter().map(|decided| {
-        let bytes = match decided.source {
-            ClaimOrigin::Written(span) => piece.bytes(span),
-            ClaimOrigin::Stated(index) if finding.stated[index].tokens.is_empty() => header.clone(),
-            ClaimOrigin::Stated(index) => {
-                piece.bytes(finding.stated[index].error(decided.fault.clone(), "").span())
-            }
-        };
-        Claim { bytes, ..decided.claim.clone() }
-    });
-    let (line, column) = piece.text.position(keyword.start);
-    LoopReport {
-        function: name.to_owned(),
-        line,
-        column,
-        claims: claims.collect(),
-        header,
-        extent: keyword.start..body.end,
-        degree: finding.degree,
-        variables: finding.variables.iter().map(|&view| views[view].name.clone()).collect(),
-        status: finding.status,
-        dimension: finding.dimension,
-        invariants: finding.facts.iter().map(invariant).collect(),
-        facts: finding.bounds.iter().map(fact).collect(),
-        notes,
-        at_exit: finding.at_exit.iter().map(invariant).collect(),
-        may_break: executed.is_some_and(|(_, it)| it.may_break),
-        unreachable: finding.is_unreachable,
-        termination: finding.termination.clone(),
-        parametric: finding.parametric.clone(),
-        conserved: finding.conserved.clone(),
-        annotation: executed.and_then(|(graph, it)| {
-            if let Task::Annotate(verifier) = task {
-                emit::annotate(verifier, graph, it, finding)
-            } else {
-                None
-            }
-        }),
-    }
 }

@@ -125,6 +125,25 @@ pub(crate) fn is_conditional(attributes: &[Attribute]) -> bool {
     })
 }
 
+/// Whether what has these attributes is a test, or is compiled only for tests.
+pub(crate) fn is_for_tests(attributes: &[Attribute]) -> bool {
+    fn needs_test(condition: &syn::Meta) -> bool {
+        let syn::Meta::List(list) = condition else { return condition.path().is_ident("test") };
+        let parser = syn::punctuated::Punctuated::<syn::Meta, syn::Token![,]>::parse_terminated;
+        let parts = list.parse_args_with(parser).unwrap_or_default();
+        match list.path.get_ident().map(spelling).as_deref() {
+            Some("cfg" | "all") => parts.iter().any(needs_test),
+            Some("any") => !parts.is_empty() && parts.iter().all(needs_test),
+            _ => false,
+        }
+    }
+    attributes.iter().any(|it| match it.path().segments.last() {
+        Some(last) if last.ident == "cfg" => needs_test(&it.meta),
+        Some(last) => last.ident == "test" || last.ident == "bench",
+        None => false,
+    })
+}
+
 /// The expression inside any parentheses and invisible groups.
 pub(crate) fn bare(mut expr: &Expr) -> &Expr {
     loop {

@@ -94,12 +94,12 @@ fn is_inert(expr: &Expr) -> bool {
     }
 }
 
-/// The method, in a call such as `u32::wrapping_mul(a, b)`.
-pub(crate) fn wrapping_function(call: &syn::ExprCall) -> Option<String> {
+/// The type and the method, in a call such as `u32::wrapping_mul(a, b)`.
+pub(crate) fn wrapping_function(call: &syn::ExprCall) -> Option<(Int, String)> {
     let Expr::Path(callee) = &*call.func else { return None };
     let mut owner = segments(&callee.path);
     let method = owner.pop()?;
-    (integer(&owner).is_some() && method.starts_with("wrapping_")).then_some(method)
+    integer(&owner).zip(method.starts_with("wrapping_").then_some(method))
 }
 
 fn is_assignment(op: &BinOp) -> bool {

@@ -99,7 +99,7 @@ fn witness(
 }
 
 /// Of a formula that has only comparisons.
-fn write(formula: &Formula, variable: &dyn Fn(usize) -> String) -> String {
+pub(super) fn write(formula: &Formula, variable: &dyn Fn(usize) -> String) -> String {
     let each = |parts: &[Formula]| parts.iter().map(|part| write(part, variable)).collect();
     match formula {
         Formula::Compare(guard) => {

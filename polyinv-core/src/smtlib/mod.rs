@@ -1,6 +1,7 @@
 //! Proof obligations in SMT-LIB 2. Variables are `x0`, `x1` and so on; users' names appear only in
 //! comments.
 
+pub(crate) mod horn;
 mod integers;
 
 use crate::algebra::{Field, Polynomial, Rational};

@@ -1,7 +1,7 @@
 //! The bounds, congruences and cases of a function's loops, over the values that have names.
 
 use super::sharpen::Pins;
-use super::{Fact, Finding};
+use super::{Fact, Finding, Worth};
 use crate::algebra::{Polynomial, Rational};
 use crate::bounds::{Argument, Care, Editor, System};
 use crate::budget::{Budget, Counted};
@@ -9,7 +9,7 @@ use crate::decide::{Effort, Products, Solver};
 use crate::invariants::Proof;
 use crate::model::{Formula, LocationId, Model};
 use crate::present::Role;
-use crate::rust::graph::{Check, Condition, Graph, Loop, Meaning, Step, View, ViewKind};
+use crate::rust::graph::{Check, Condition, Graph, Loop, Step, StepId, View, ViewKind};
 use crate::rust::report::{FactKind, Sense, Status};
 use crate::rust::slice::integers::{Probe, Request, Scope, Setting};
 use crate::rust::types::{Int, Width, power_of_two};
@@ -26,6 +26,7 @@ const OUT_OF_BUDGET: &str = "the work limit ended the search for bounds; `--budg
 pub(crate) struct Bound {
     pub formula: Formula,
     pub is_trivial: bool,
+    pub worth: Worth,
 }
 
 impl Bound {
@@ -49,6 +50,8 @@ pub(super) struct Found {
     argument: Argument,
     loops: Vec<Site>,
     pub pins: Pins,
+    /// All that is proved at each head and join, in the graph's symbols.
+    pub at_nodes: Vec<(StepId, Formula)>,
 }
 
 /// Where one loop's facts hold.
@@ -60,14 +63,6 @@ struct Site {
     /// For each of the loop's views, its type and the ends that it is certain to lie between.
     ranges: Vec<Option<(Int, [Rational; 2])>>,
     is_cut_short: bool,
-}
-
-/// A view's value, in the symbols that the loop computes with.
-fn value_of(graph: &Graph, view: &View) -> Polynomial {
-    match &graph.symbols[view.symbol].meaning {
-        Meaning::Named(value) if value.degree() <= 1 => value.clone(),
-        _ => Polynomial::variable(view.symbol),
-    }
 }
 
 /// The integers that have their names where the loop's facts hold.
@@ -85,7 +80,7 @@ fn integer_views<'a>(
 fn chosen_views(graph: &Graph, it: &Loop, scope: &Scope) -> Vec<usize> {
     let ingredients = scope.ingredients(it);
     let is_related = |view: &View| {
-        let symbols = value_of(graph, view).variables();
+        let symbols = graph.value_of(view).variables();
         symbols.iter().all(|&it| scope.follows(it))
             && symbols.iter().any(|it| ingredients.contains(it))
     };
@@ -133,7 +128,7 @@ pub(super) fn find(graph: &Graph, findings: &[Finding], budget: &Budget) -> Coun
         let values = views
             .iter()
             .map(|&at| &graph.loops[index].views[at])
-            .map(|it| (it.name.clone(), value_of(graph, it)));
+            .map(|it| (it.name.clone(), graph.value_of(it)));
         Probe { point, name: format!("facts of loop {}", index + 1), values: values.collect() }
     };
     let (mut pins, mut probes) =
@@ -157,7 +152,8 @@ pub(super) fn find(graph: &Graph, findings: &[Finding], budget: &Budget) -> Coun
         is_cut_short: system.is_cut_short(location.0),
     };
     let loops = wanted.iter().zip(views).zip(&slice.probes).map(site).collect();
-    Ok(Some(Found { argument: system.argument(Vec::new()), model: slice.model, loops, pins }))
+    let (argument, at_nodes) = (system.argument(Vec::new()), slice.facts(&system));
+    Ok(Some(Found { argument, model: slice.model, loops, pins, at_nodes }))
 }
 
 /// What a reader knows besides the facts: the loop's equations, and the ranges of the types.
@@ -288,7 +284,11 @@ impl Found {
             };
             let shown = shown.into_iter().flatten().filter(is_news);
             finding.bounds = shown
-                .map(|formula| Bound { is_trivial: is_trivial(&formula, &it.views), formula })
+                .map(|formula| Bound {
+                    is_trivial: is_trivial(&formula, &it.views),
+                    formula,
+                    worth: Worth::default(),
+                })
                 .collect();
             finding.bounds.sort_by_key(|it| it.is_trivial);
             if wants_proof {

@@ -1,6 +1,7 @@
 //! Decides claims: by a proof on a model, or by a run of the graph on which they fail.
 
 use super::bounds::Bound;
+use super::checks::Knowledge;
 use super::equations::Equation;
 use super::facts::{Fact, moduli, sense_of};
 use crate::algebra::{Field, Polynomial, Rational};
@@ -10,6 +11,7 @@ use crate::invariants::Proof;
 use crate::model::{Formula, Model};
 use crate::rust::attribute::Stated;
 use crate::rust::graph::{self, ClaimOrigin, Graph, Loop, Statement, StepId};
+use crate::rust::obligations::Demand;
 use crate::rust::report::{Claim, Counterexample, Origin, Sense, Verdict};
 use crate::rust::run::Runner;
 use crate::rust::slice::integers::{Probe, Request, Scope, Setting};
@@ -20,8 +22,6 @@ use std::ops::Range;
 const QUICK_RUNS: usize = 24;
 const THOROUGH_RUNS: usize = 4096;
 const MAX_INPUTS: usize = 24;
-/// A longer equation that the report hides would only slow a proof about integers down.
-const MAX_TRIVIAL_TERMS: usize = 8;
 
 pub(crate) struct Decided {
     /// Without its bytes.
@@ -59,6 +59,7 @@ impl Decided {
 pub(super) struct Court<'a> {
     pub graph: &'a Graph,
     pub it: &'a Loop,
+    pub knowledge: Option<&'a Knowledge<'a>>,
     pub facts: &'a [Fact],
     pub bounds: &'a [Bound],
     /// Searches again, for claims that were found at another degree.
@@ -99,7 +100,17 @@ pub(super) fn decide(
             return decided;
         }
         (Ok(statement), None) => Ruling::Proved(sense(court.graph, statement)),
-        (Ok(statement), Some(point)) => Trial { court, point, statement, origin }.rule(proofs),
+        (Ok(statement), Some(point)) => {
+            let trial = Trial { court, point, statement, origin };
+            match trial.rule(proofs) {
+                Ruling::Proved(_) if !trial.can_be_evaluated() => {
+                    decided.claim.error =
+                        Some("it holds, but its own arithmetic may overflow".to_owned());
+                    return decided;
+                }
+                ruling => ruling,
+            }
+        }
     };
     let is_open = ruling.is_open();
     match ruling {
@@ -143,6 +154,9 @@ impl Trial<'_> {
         if let Some(modulus) = own.and_then(|it| it.by_facts(court.facts, &budget)) {
             return proved(modulus);
         }
+        if self.origin == Origin::Assertion && equation.is_none() && self.is_known(formula) {
+            return proved(None);
+        }
         let run = budget.share(16, |budget| self.counterexample(tolerance, QUICK_RUNS, budget));
         if run.as_ref().is_some_and(|run| run.real) {
             return Ruling::Unproved(run);
@@ -159,6 +173,32 @@ impl Trial<'_> {
         Ruling::Unproved(thorough.filter(|found| found.real || run.is_none()).or(run))
     }
 
+    fn values(&self) -> Vec<Polynomial> {
+        self.statement.terms.iter().map(|term| term.1.clone()).collect()
+    }
+
+    /// Whether a formula in the terms follows from what is known at the point.
+    fn is_known(&self, formula: &Formula) -> bool {
+        let formula = formula.compose(&self.values(), &(self.court.budget)());
+        formula.is_ok_and(|it| {
+            self.court.knowledge.is_some_and(|known| known.proves(self.point, &Demand::Stated(it)))
+        })
+    }
+
+    /// Whether each value that a written assertion computes on its way fits its type.
+    fn can_be_evaluated(&self) -> bool {
+        let (graph, values) = (self.court.graph, self.values());
+        let types = Vec::from_iter(self.statement.terms.iter().map(|term| term.2));
+        self.statement.steps.iter().all(|(value, ty)| {
+            graph.fits_by_types(value, &types, *ty)
+                || value.compose(&values, &(self.court.budget)()).is_ok_and(|value| {
+                    self.court
+                        .knowledge
+                        .is_some_and(|it| it.proves(self.point, &Demand::Fits(value, *ty)))
+                })
+        })
+    }
+
     /// Several equations hold in the weakest of their senses.
     fn rule_on_each(&self, proofs: &mut Vec<(Model, Proof)>) -> Ruling {
         let mut all = Ruling::Proved(Sense::Integers);
@@ -168,6 +208,7 @@ impl Trial<'_> {
                 formula: part.renamed(|term| used.partition_point(|&it| it < term)),
                 terms: used.iter().map(|&term| self.statement.terms[term].clone()).collect(),
                 modulus: None,
+                steps: Vec::new(),
             };
             all = match (all, Trial { statement: &statement, ..*self }.rule(proofs)) {
                 (Ruling::Proved(Sense::Modulo(a)), Ruling::Proved(Sense::Modulo(b))) => {
@@ -208,12 +249,10 @@ impl Trial<'_> {
             },
             _ => self.statement.formula.clone(),
         };
-        let is_plain = |fact: &&Fact| {
-            fact.sense == Sense::Integers
-                && (!fact.is_trivial || fact.polynomial().term_count() <= MAX_TRIVIAL_TERMS)
-        };
-        let equations =
-            facts.iter().filter(is_plain).map(|fact| (it.head, Formula::zero(fact.polynomial())));
+        let equations = facts
+            .iter()
+            .filter(|it| it.is_premise())
+            .map(|fact| (it.head, Formula::zero(fact.polynomial())));
         let bounds = bounds.iter().filter_map(|bound| Some((it.point?, bound.formula.clone())));
         let assumed: Vec<_> = equations
             .chain(bounds)
@@ -267,10 +306,8 @@ impl Trial<'_> {
         budget: &Budget,
     ) -> Option<Counterexample> {
         let mut found = None::<Counterexample>;
-        let _ = Runner::new(self.court.graph).search(
-            self.court.it,
-            &[self.point],
-            runs,
+        let _ = Runner::new(self.court.graph, &[self.point]).search(
+            1..runs + 1,
             budget,
             |runner, arrival| {
                 let samples: Vec<_> =
@@ -294,7 +331,12 @@ impl Trial<'_> {
                     .take(MAX_INPUTS)
                     .map(|(name, value)| (name.clone(), value.to_string()))
                     .collect();
-                found = Some(Counterexample { inputs, iteration: arrival.iteration, values, real });
+                found = Some(Counterexample {
+                    inputs,
+                    iteration: runner.iterations(self.court.it.head),
+                    values,
+                    real,
+                });
                 real
             },
         );

@@ -1,6 +1,6 @@
 //! The invariants of a group of loops, in each sense, over the values that have names.
 
-use super::Finding;
+use super::{Finding, Worth};
 use crate::algebra::print::Sides;
 use crate::algebra::{Ideal, Polynomial, factor};
 use crate::budget::Budget;
@@ -17,6 +17,8 @@ use std::collections::BTreeSet;
 /// With no degree given, a nonlinear equation longer than this is an accident of a few states.
 const MAX_TERMS: usize = 24;
 const MAX_BITS: u64 = 24;
+const CONSERVED_UNITS: u64 = 20_000;
+const MAX_TRIVIAL_TERMS: usize = 8;
 
 const OUT_OF_BUDGET: &str =
     "the work limit ended the search; `--budget` raises it, and a lower `--degree` needs less";
@@ -28,11 +30,18 @@ pub(crate) struct Fact {
     pub sides: Sides,
     pub sense: Sense,
     pub is_trivial: bool,
+    pub worth: Worth,
 }
 
 impl Fact {
     pub fn polynomial(&self) -> Polynomial {
         &self.sides.left - &self.sides.right
+    }
+
+    /// Whether it is of use in proofs about integers. A long one that the report hides would only slow them down.
+    pub fn is_premise(&self) -> bool {
+        self.sense == Sense::Integers
+            && (!self.is_trivial || self.polynomial().term_count() <= MAX_TRIVIAL_TERMS)
     }
 
     pub fn equation(&self, views: &[View]) -> String {
@@ -110,7 +119,7 @@ pub(super) fn find(
                 Completeness::OutOfBudget => finding.fall_short(OUT_OF_BUDGET),
             }
             let known = finding.facts.len();
-            Shown { graph, it: &graph.loops[index], head, modulus, budget }
+            Shown { graph, it: &graph.loops[index], model: &slice.model, head, modulus, budget }
                 .add_facts(&solution.spaces[head.location.0], finding);
             let at_location = |fact: &Fact| {
                 fact.polynomial()
@@ -135,6 +144,7 @@ fn role(view: &View) -> Role {
     match view.kind {
         ViewKind::Changed | ViewKind::Counter => Role::Varying,
         ViewKind::Entry | ViewKind::Iterations => Role::Derived,
+        ViewKind::Old => Role::Past,
         _ => Role::Fixed,
     }
 }
@@ -143,6 +153,7 @@ fn role(view: &View) -> Role {
 struct Shown<'a> {
     graph: &'a Graph,
     it: &'a Loop,
+    model: &'a Model,
     head: &'a SlicedHead,
     modulus: Option<Width>,
     budget: &'a Budget,
@@ -252,15 +263,37 @@ impl Shown<'_> {
             finding.variables.extend(found.iter().flat_map(|it| it.0.variables()));
         }
         let is_automatic = finding.degree() == Degree::Auto;
-        finding.facts.extend(
-            found
-                .into_iter()
-                .map(|(polynomial, sense)| fact(&polynomial, sense, views, is_automatic)),
-        );
+        finding.facts.extend(found.into_iter().map(|(polynomial, sense)| {
+            let may_be_accident =
+                is_automatic && (polynomial.degree() == 1 || !self.is_conserved(&polynomial));
+            fact(&polynomial, sense, views, may_be_accident)
+        }));
+    }
+
+    /// Whether every round keeps it, or a multiple of it, whatever the values are. That is no accident of a few states.
+    fn is_conserved(&self, polynomial: &Polynomial) -> bool {
+        let (location, views) = (Some(self.head.location), &self.head.views);
+        let own =
+            polynomial.renamed(|view| views.iter().take_while(|&&it| it != Some(view)).count());
+        let varying =
+            polynomial.variables().into_iter().filter(|&it| self.it.views[it].kind.varies());
+        let mut rounds = self
+            .model
+            .transitions
+            .iter()
+            .filter(|it| it.from == location && it.to == location)
+            .peekable();
+        varying.count() > 1
+            && own.term_count() <= MAX_TERMS
+            && rounds.peek().is_some()
+            && rounds.all(|round| {
+                let after = own.compose(&round.updates, &Budget::new(CONSERVED_UNITS));
+                after.is_ok_and(|it| !it.is_zero() && it.primitive() == own.primitive())
+            })
     }
 }
 
-fn fact(polynomial: &Polynomial, sense: Sense, views: &[View], is_automatic: bool) -> Fact {
+fn fact(polynomial: &Polynomial, sense: Sense, views: &[View], may_be_accident: bool) -> Fact {
     let variables = polynomial.variables();
     let is_unwieldy =
         polynomial.term_count() > MAX_TERMS || polynomial.coefficient_bits() > MAX_BITS;
@@ -276,7 +309,7 @@ fn fact(polynomial: &Polynomial, sense: Sense, views: &[View], is_automatic: boo
         variables.iter().copied().filter(|&view| views[view].kind.varies()).collect();
     // It says that a variable does not change after all, as when it is written only before a `break`.
     let is_standstill = polynomial.degree() == 1 && varying.len() == 1;
-    let is_accident = is_automatic
+    let is_accident = may_be_accident
         && (is_standstill || (polynomial.degree() > 1 && (is_unwieldy || is_case_list())));
     let is_trivial = is_accident || varying.is_empty();
     Fact {
@@ -285,6 +318,7 @@ fn fact(polynomial: &Polynomial, sense: Sense, views: &[View], is_automatic: boo
         }),
         sense,
         is_trivial,
+        worth: Worth::default(),
     }
 }
 
@@ -313,7 +347,7 @@ impl Finding<'_> {
         if !it.views.iter().any(|view| matches!(view.kind, ViewKind::Changed | ViewKind::Counter))
             && self.facts.is_empty()
         {
-            self.status = Status::Skipped;
+            (self.status, self.has_no_numbers) = (Status::Skipped, true);
             self.notes = vec!["the loop changes no number that can be followed".to_owned()];
         }
         self.variables

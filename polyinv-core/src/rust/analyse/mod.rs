@@ -1,21 +1,26 @@
 //! Everything that is asked about one function. The macro and the command both come through here.
 
 mod bounds;
+mod checks;
 mod claims;
 mod equations;
 mod facts;
 mod measure;
+mod panics;
 mod sharpen;
 mod starts;
+mod worth;
 
 pub(crate) use bounds::Bound;
+pub(crate) use checks::{Gap, Knowledge, Need, Ruling};
 pub(crate) use claims::Decided;
 pub(crate) use facts::Fact;
 pub(crate) use starts::Obstacle;
+pub(crate) use worth::{Consequence, Worth};
 
 use super::attribute::{self, Settings, Stated};
-use super::gather::{Body, Resolver};
-use super::graph::{Cause, ClaimOrigin, Graph, Loop};
+use super::gather::{Body, Code, Resolver};
+use super::graph::{Cause, ClaimOrigin, Graph, Loop, StepId};
 use super::report::{Origin, ParametricReport, Status, Termination, Verdict};
 use super::resolve::{self, Arena, Input, Witness};
 use super::tokens::{self, address};
@@ -24,7 +29,7 @@ use super::{MAX_BUDGET, Options, Task};
 use super::{execute, readable};
 use crate::budget::Budget;
 use crate::invariants::Proof;
-use crate::model::Model;
+use crate::model::{Formula, Model};
 use crate::solve::Degree;
 use crate::termination::RealSolver;
 use std::cell::OnceCell;
@@ -36,6 +41,8 @@ use syn::Expr;
 const AUTOMATIC_UNITS: u64 = 1_500_000;
 /// The work limit of the bounds of a function with one loop. Each further loop adds a half.
 const BOUNDS_UNITS: u64 = 600_000;
+/// The work limit of finding out which checks the results of a function prove.
+const CONSEQUENCE_UNITS: u64 = 400_000;
 /// The work limit of one claim, termination check or parametric result.
 const QUESTION_UNITS: u64 = Budget::DEFAULT_UNITS / 6;
 /// The macro runs unoptimised in every build, so it gets this fraction of the larger limits.
@@ -64,7 +71,12 @@ pub(crate) struct Function<'a> {
     pub witnesses: Option<Vec<Witness>>,
     /// The types whose names the attribute took for the library's.
     pub assumed: Vec<Library>,
+    pub settings: Settings,
     pub loops: Vec<Finding<'a>>,
+    /// All that the search for bounds has proved at each head and join, in the graph's symbols.
+    pub at_nodes: Vec<(StepId, Formula)>,
+    pub checks: Vec<Ruling>,
+    pub is_panic_free: bool,
     pub proofs: Vec<(Model, Proof)>,
     pub errors: Vec<syn::Error>,
     /// For [`Task::Probe`], by the address of their loop.
@@ -87,6 +99,7 @@ pub(crate) struct Finding<'a> {
     pub bounds: Vec<Bound>,
     pub at_exit: Vec<Fact>,
     pub is_unreachable: bool,
+    pub has_no_numbers: bool,
     pub notes: Vec<String>,
     pub losses: Vec<(String, Cause)>,
     pub claims: Vec<Decided>,
@@ -112,6 +125,7 @@ impl<'a> Finding<'a> {
             bounds: Vec::new(),
             at_exit: Vec::new(),
             is_unreachable: false,
+            has_no_numbers: false,
             notes: Vec::new(),
             losses: Vec::new(),
             claims: Vec::new(),
@@ -129,6 +143,13 @@ impl<'a> Finding<'a> {
     fn unreachable(&mut self) {
         (self.is_unreachable, self.status) = (true, Status::Skipped);
         self.notes = vec!["the loop is unreachable".to_owned()];
+    }
+}
+
+impl Function<'_> {
+    /// What is known at the points of its graph. `None` if that is too large.
+    pub fn knowledge<'g>(&self, graph: &'g Graph) -> Option<Knowledge<'g>> {
+        Knowledge::new(graph, &self.loops, &self.at_nodes, &Budget::new(QUESTION_UNITS)).ok()
     }
 }
 
@@ -152,8 +173,17 @@ impl Context<'_> {
         })
     }
 
-    pub fn analyse<'a>(&self, body: &'a Body<'a>, inherited: Settings) -> Function<'a> {
+    /// `None` if it has no loop, and nothing is asked about its checks.
+    pub fn analyse<'a>(&self, body: &'a Body<'a>, inherited: Settings) -> Option<Function<'a>> {
+        let settings = self.settings(body.owner.settings.within(inherited));
+        let has_checks =
+            !settings.skip && (self.options.wants_checks() || !settings.deny.is_empty());
+        (has_checks || !body.loops.is_empty()).then_some(())?;
         let mut function = Function {
+            settings,
+            at_nodes: Vec::new(),
+            checks: Vec::new(),
+            is_panic_free: false,
             graph: None,
             witnesses: None,
             assumed: Vec::new(),
@@ -222,7 +252,9 @@ impl Context<'_> {
                 Some(_) => finding.status = Status::Complete,
             }
         }
-        if let Some(graph) = &mut graph {
+        if let Some(graph) =
+            graph.as_mut().filter(|_| !body.loops.is_empty() && self.options.task != Task::Horn)
+        {
             // These ask about other starts too, so they come before the bounds change the graph.
             for finding in function
                 .loops
@@ -233,22 +265,41 @@ impl Context<'_> {
             }
             self.find_invariants(graph, &mut function);
         }
+        self.conclude(graph.as_ref(), body.code, &mut function);
+        Some(Function { graph, ..function })
+    }
+
+    /// What follows from the invariants: the claims, the checks, and what is worth showing.
+    fn conclude(&self, graph: Option<&Graph>, code: Code, function: &mut Function) {
+        let budget = self.budget(function.settings, CONSEQUENCE_UNITS);
+        let has_facts =
+            function.loops.iter().any(|it| !it.facts.is_empty() || !it.bounds.is_empty());
+        let has_claims = graph.is_some_and(|it| it.loops.iter().any(|it| !it.claims.is_empty()));
+        let shows = self.caller == Caller::Command && has_facts;
+        let mut knowledge = graph
+            .filter(|_| shows || has_claims || self.has_checks(function))
+            .and_then(|it| function.knowledge(it));
+        let mut are_assertions_proved = true;
         for finding in &mut function.loops {
-            match graph.as_ref().zip(finding.index) {
+            match graph.zip(finding.index) {
                 Some((graph, index)) => {
-                    self.decide_claims(graph, index, finding, &mut function.proofs)
+                    let proofs = &mut function.proofs;
+                    are_assertions_proved &=
+                        self.decide_claims((graph, index), knowledge.as_ref(), finding, proofs);
                 }
                 None => {
-                    finding.claims = finding
-                        .stated
-                        .iter()
-                        .enumerate()
-                        .map(|(index, it)| Decided::unread(index, it))
-                        .collect()
+                    let stated = finding.stated.iter().enumerate();
+                    finding.claims = stated.map(|(index, it)| Decided::unread(index, it)).collect();
                 }
             }
         }
-        Function { graph, ..function }
+        if let Some(knowledge) = knowledge.as_ref().filter(|_| shows) {
+            worth::find_consequences(knowledge, code, &mut function.loops, &budget);
+        }
+        graph.into_iter().for_each(|graph| worth::choose(graph, &mut function.loops));
+        if self.has_checks(function) {
+            self.decide_checks(knowledge.as_mut(), code, are_assertions_proved, function);
+        }
     }
 
     /// The bounds come first, since they sharpen the equations, and are shown last, beside those.
@@ -261,7 +312,7 @@ impl Context<'_> {
             .unwrap_or_default();
         let budget = self.budget(settings, BOUNDS_UNITS * (1 + function.loops.len() as u64) / 2);
         let found = match self.caller {
-            Caller::Macro if !settings.audit => Ok(None),
+            Caller::Macro if !settings.audit && !self.has_checks(function) => Ok(None),
             _ => budget.keeping(budget.remaining() / 5, |budget| {
                 bounds::find(graph, &function.loops, budget)
             }),
@@ -276,6 +327,7 @@ impl Context<'_> {
                     self.options.task == Task::Evidence,
                     &budget,
                 );
+                function.at_nodes = std::mem::take(&mut found.at_nodes);
                 function.proofs.push(found.into_evidence());
             }
             Ok(None) => {}
@@ -287,7 +339,10 @@ impl Context<'_> {
     fn find_facts(&self, graph: &Graph, function: &mut Function) {
         let mut groups: Vec<Vec<&mut Finding>> = Vec::new();
         for finding in function.loops.iter_mut().filter(|it| it.status != Status::Skipped) {
-            match groups.iter_mut().find(|group| group[0].settings == finding.settings) {
+            match groups.iter_mut().find(|group| {
+                (group[0].settings.degree, group[0].settings.budget)
+                    == (finding.settings.degree, finding.settings.budget)
+            }) {
                 Some(group) => group.push(finding),
                 None => groups.push(vec![finding]),
             }
@@ -306,13 +361,14 @@ impl Context<'_> {
         }
     }
 
+    /// Tells whether all assertions that `--fix` wrote are proved.
     fn decide_claims(
         &self,
-        graph: &Graph,
-        index: usize,
+        (graph, index): (&Graph, usize),
+        knowledge: Option<&Knowledge>,
         finding: &mut Finding,
         proofs: &mut Vec<(Model, Proof)>,
-    ) {
+    ) -> bool {
         let (it, options): (&Loop, _) = (&graph.loops[index], self.options);
         let budget = || self.budget(finding.settings, QUESTION_UNITS);
         let search = |degree: Option<u32>, loops: Range<usize>, budget: &Budget| {
@@ -330,12 +386,13 @@ impl Context<'_> {
         let court = claims::Court {
             graph,
             it,
+            knowledge,
             facts: &finding.facts,
             bounds: &finding.bounds,
             facts_of_degree: &facts_of_degree,
             budget: &budget,
         };
-        let widest = OnceCell::new();
+        let (widest, mut are_assertions_proved) = (OnceCell::new(), true);
         for claim in &it.claims {
             let origin = match claim.origin {
                 ClaimOrigin::Stated(index) if finding.stated[index].tokens.is_empty() => {
@@ -344,7 +401,10 @@ impl Context<'_> {
                 ClaimOrigin::Stated(_) => Origin::Attribute,
                 ClaimOrigin::Written(_) => Origin::Assertion,
             };
-            if origin != Origin::Assertion || matches!(options.task, Task::Check | Task::Fix) {
+            let is_asked =
+                origin != Origin::Assertion || matches!(options.task, Task::Check | Task::Fix);
+            let mut is_proved = false;
+            if is_asked || options.panics {
                 let mut decided = claims::decide(&court, claim, origin, proofs);
                 // An assertion was found once, by a search of the whole function that may have had more room.
                 if origin == Origin::Assertion && decided.claim.verdict == Verdict::Unknown {
@@ -355,9 +415,12 @@ impl Context<'_> {
                     decided =
                         claims::decide(&claims::Court { facts, ..court }, claim, origin, proofs);
                 }
-                finding.claims.push(decided);
+                is_proved = decided.claim.verdict == Verdict::Proved;
+                finding.claims.extend(is_asked.then_some(decided));
             }
+            are_assertions_proved &= is_proved || origin != Origin::Assertion;
         }
+        are_assertions_proved
     }
 
     fn ask_about_starts(

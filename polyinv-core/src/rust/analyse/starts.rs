@@ -111,7 +111,7 @@ pub(super) fn warning(graph: &Graph, index: usize) -> Option<Termination> {
         .iter()
         .any(|step| matches!(step, Step::Guard(..) | Step::Fact(..)));
     let exits = || {
-        budget.share(8, |budget| Runner::new(graph).search(it, &it.exits, 12, budget, |_, _| true))
+        budget.share(8, |budget| Runner::new(graph, &it.exits).search(1..13, budget, |_, _| true))
             == Ok(true)
     };
     (graph.panic_in(it).is_none() && is_conditional && !exits())

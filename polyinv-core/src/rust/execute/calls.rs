@@ -82,6 +82,13 @@ impl<'p> Executor<'p> {
             (Callee::Format(destination), _) => self.format(*destination, values, ty, span),
             _ => None,
         };
+        match (callee, values) {
+            (Callee::Function(..) | Callee::Brief(_), _) => self.numbers.understand(span),
+            (Callee::Operator(_) | Callee::Negate | Callee::Unknown, [first, ..]) => {
+                self.note_operand(first.ty, span)
+            }
+            _ => {}
+        }
         let value = known.unwrap_or_else(|| self.unknown_call(values, ty, span));
         self.numbers.path.is_dead |= *self.types().get(ty) == Type::Never;
         if operands.has_brief_borrow {
@@ -190,6 +197,10 @@ impl<'p> Executor<'p> {
         let result = self.hand_over(&arguments, ty, span);
         if let Some(symbol) = result.base().filter(|_| is_supplied) {
             self.numbers.symbols[symbol].meaning = Meaning::Supplied;
+            let own = if let At::Store(place) = &spot.at { Some(place.variable) } else { None };
+            let locals = self.program.bodies[0].iter().map(|it| &it.locals);
+            let name = locals.zip(own).find_map(|(all, at)| all.get(at)?.variable());
+            self.numbers.obligations.callbacks.extend(name.map(|it| (symbol, it.name.to_string())));
         }
         result
     }

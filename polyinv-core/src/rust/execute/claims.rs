@@ -99,7 +99,12 @@ impl<'p> Executor<'p> {
             );
             return Err(ParseError { message, range: it.terms[at].range.clone() });
         }
-        Ok(Statement { terms, formula: it.formula.clone(), modulus: it.modulus })
+        Ok(Statement {
+            terms,
+            formula: it.formula.clone(),
+            modulus: it.modulus,
+            steps: it.steps.clone(),
+        })
     }
 
     fn stated_value(

@@ -109,7 +109,7 @@ impl<'p> Executor<'p> {
             std::mem::take(&mut self.numbers.hoists),
             std::mem::take(&mut self.targets),
         );
-        let start = self.numbers.step(Step::Start);
+        let (start, demands) = (self.numbers.step(Step::Start), self.numbers.obligations.all.len());
         let value =
             self.in_frame(Frame { inline_depth: frame.inline_depth.max(1), ..frame }, |this| {
                 for &local in &this.frame.body.const_parameters {
@@ -124,6 +124,7 @@ impl<'p> Executor<'p> {
                 *step = Step::Birth(previous);
             }
         }
+        self.numbers.obligations.all.truncate(demands);
         let is_reached = !self.switch(state).path.is_dead;
         (self.closure, (self.loops, self.numbers.hoists, self.targets)) = (closure, around);
         self.log.reads.truncate(logged.0);

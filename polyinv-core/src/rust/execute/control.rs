@@ -113,11 +113,11 @@ impl<'p> Executor<'p> {
             self.merge_failures(fails, &end, depth);
             ends.push((end, value));
         }
+        let is_debug_only = matches!(arms.first(), Some((Test::Either(Choice::DebugBuild), _)));
+        self.numbers.obligations.debug_flags.extend(is_debug_only.then_some(flag));
         // If the work writes nothing, some build takes either way, so neither is a guess. Outside
         // loops it is a premise, and only a debug build is followed.
-        if matches!(arms.first(), Some((Test::Either(Choice::DebugBuild), _)))
-            && self.log.writes.len() == writes
-        {
+        if is_debug_only && self.log.writes.len() == writes {
             let is_premise = self.outer_loops + self.loops.len() == 0 && !ends[0].0.path.is_dead;
             self.numbers.symbols[flag].meaning =
                 if is_premise { Meaning::Named(Polynomial::integer(1)) } else { Meaning::Supplied };

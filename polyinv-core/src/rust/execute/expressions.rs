@@ -68,11 +68,15 @@ impl<'p> Executor<'p> {
                         self.unknown(ty, None)
                     }
                 };
+                self.note_name(*local, &value);
                 self.declare(*local, value);
             }
             Kind::Assign(place, value) => {
                 let value = self.expr(value);
                 let spot = self.spot(place);
+                if place.steps.is_empty() {
+                    self.note_name(place.local, &value);
+                }
                 self.assign(&spot, value, span);
             }
             Kind::Update(place, op, value) => self.update(place, *op, value, span),
@@ -267,6 +271,7 @@ impl<'p> Executor<'p> {
         let followed =
             self.types().fixed_length(ty).filter(|&length| is_repeated && length <= MAX_ELEMENTS);
         let count = self.number(&count);
+        self.numbers.allocate(count.clone());
         (0..followed.unwrap_or(0)).fold(self.sequence(ty, count), |array, at| {
             array.with(Projection::Index(at), element.clone())
         })

@@ -132,7 +132,11 @@ pub(crate) fn execute<'p>(program: &'p Program<'p>) -> Option<Graph> {
         (numbers.steps.len() <= MAX_STEPS).then_some(())?;
         if memory.is_confirmed && memory.progress() == before {
             loops.sort_by_key(|it| it.head);
-            let Numbers { symbols, steps, edges, divisions, pinned, types, .. } = numbers;
+            let Numbers {
+                symbols, steps, edges, divisions, pinned, mut obligations, types, ..
+            } = numbers;
+            let mut locals = program.bodies.iter().flatten().flat_map(|it| &it.locals);
+            obligations.has_unseen_drop = locals.any(|it| !types.drops_quietly(it.ty));
             return Some(Graph {
                 symbols,
                 steps,
@@ -140,6 +144,7 @@ pub(crate) fn execute<'p>(program: &'p Program<'p>) -> Option<Graph> {
                 divisions,
                 pinned,
                 loops,
+                obligations,
                 types,
                 has_default_integers: program.has_default_integers,
             });

@@ -67,10 +67,18 @@ impl<'p> Executor<'p> {
         Some(Value::number(number.unwrap_or_else(|| self.numbers.unknown(ty, lost)), ty))
     }
 
+    /// An operator of a float never panics, and one of a struct is a call like any other.
+    pub fn note_operand(&mut self, ty: TypeId, span: Span) {
+        if matches!(self.types().core(ty), Type::Float | Type::Declared(..) | Type::Library(..)) {
+            self.numbers.understand(span);
+        }
+    }
+
     pub fn update(&mut self, place: &'p ir::Place, op: Operator, value: &'p Expr, span: Span) {
         let right = self.expr(value);
         let spot = self.spot(place);
         let left = self.load(&spot);
+        self.note_operand(spot.ty, span);
         match self.operate(op, [&left, &right], spot.ty, span) {
             Some(value) => self.assign(&spot, value, span),
             None => {

@@ -64,6 +64,7 @@ fn fixed(name: String, symbol: SymbolId, ty: TypeId, kind: ViewKind) -> View {
         reaches_body: true,
         arrival,
         course: Course::Other,
+        is_wanted: true,
     }
 }
 
@@ -118,6 +119,14 @@ impl<'p> Executor<'p> {
                     is_nameable,
                 });
             }
+        }
+    }
+
+    /// Remembers the variable as a name for a value that it gets.
+    pub fn note_name(&mut self, local: LocalId, value: &Value) {
+        let variable = self.frame.body.locals[local].variable();
+        if let Some((symbol, it)) = value.base().zip(variable).filter(|_| self.frame.context == 0) {
+            self.numbers.obligations.names.push((symbol, it.name.clone()));
         }
     }
 
@@ -260,6 +269,7 @@ impl<'p> Executor<'p> {
             views.push(View {
                 reaches_body: is_kept && !is_rebound(&leaf),
                 arrival: arrival.unwrap_or(Polynomial::variable(symbol)),
+                is_wanted: is_read,
                 course: if is_recurrent { Course::Recurrent } else { Course::Other },
                 ..leaf.view(leaf.name.clone(), symbol, kind)
             });

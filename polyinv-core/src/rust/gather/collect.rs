@@ -106,7 +106,8 @@ impl<'a> Collector<'a> {
 
     pub(super) fn settings(&mut self, attributes: &[Attribute]) -> Settings {
         let own = attribute::read(attributes, None).map_err(|error| self.errors.push(error));
-        own.unwrap_or_default().within(self.owner.settings)
+        Settings { is_test: tokens::is_for_tests(attributes), ..own.unwrap_or_default() }
+            .within(self.owner.settings)
     }
 
     pub(super) fn within(&mut self, owner: Owner, work: impl FnOnce(&mut Self)) {
@@ -235,12 +236,23 @@ impl<'a> Collector<'a> {
     ) -> Census {
         let census = Census::of(code);
         let settings = self.settings(attributes);
-        if census.loops + census.our_attributes == 0 && (self.file.is_some() || census.items == 0) {
+        let is_plain = census.loops + census.our_attributes == 0;
+        if let Some(reading) = self.reading {
+            let (bytes, settings) = match code {
+                _ if !is_plain => (reading.piece.bytes(item.span()), self.owner.settings),
+                // The span of a whole item takes all of its tokens to find.
+                Code::Function(signature, block) => {
+                    let ends = [first_token(signature), block.brace_token.span.close()];
+                    let [first, last] = ends.map(|it| reading.piece.bytes(it));
+                    (first.start..last.end, settings)
+                }
+                Code::Value(_) => return census,
+            };
+            let owner = Owner { settings, ..self.owner.clone() };
+            self.outline.units.push(Unit { bytes, owner, is_plain });
             return census;
         }
-        if let Some(reading) = self.reading {
-            let bytes = reading.piece.bytes(item.span());
-            self.outline.units.push(Unit { bytes, owner: self.owner.clone() });
+        if is_plain && self.file.is_some() {
             return census;
         }
         let (owner, outer_loops) =
@@ -251,11 +263,18 @@ impl<'a> Collector<'a> {
         let name =
             owner.name.iter().cloned().chain([spelling(name)]).collect::<Vec<_>>().join("::");
         let loops = std::mem::replace(&mut self.loops, outer_loops);
-        if !loops.is_empty() {
+        if !loops.is_empty() || matches!(code, Code::Function(..)) {
             self.bodies.push(Body { name, code, owner, loops });
         }
         census
     }
+}
+
+fn first_token(signature: &syn::Signature) -> Span {
+    let unsafety =
+        if let syn::Safety::Unsafe(it) = &signature.safety { Some(it.span) } else { None };
+    let first = signature.constness.map(|it| it.span).or(signature.asyncness.map(|it| it.span));
+    first.or(unsafety).unwrap_or(signature.fn_token.span)
 }
 
 impl<'a> Code<'a> {

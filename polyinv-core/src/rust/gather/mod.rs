@@ -56,12 +56,14 @@ pub(crate) struct Outline {
     pub naming_files: BTreeMap<String, bool>,
 }
 
-/// An item with a loop or an attribute of ours in it, to be parsed again by whichever thread takes it.
+/// A function, or a constant with a loop, to be parsed again by whichever thread takes it.
 #[derive(Debug)]
 pub(crate) struct Unit {
     /// In the file's whole text.
     pub bytes: Range<usize>,
     pub owner: Owner,
+    /// Whether it has no loop and no attribute of ours in it, so that only its checks can matter.
+    pub is_plain: bool,
 }
 
 /// Whether the crate has items that were not read, which may be impls and traits: those of a file

@@ -137,11 +137,17 @@ impl<'a> Collector<'a> {
                 piece.error(&longer.unwrap_or(error))
             })?;
             if let Contents::Module(file) = &contents {
-                self.is_conditional |= is_conditional(&file.attrs);
+                self.enter_file(file);
             }
             self.nested(reading, |this| this.contents(&contents));
         }
         Ok(())
+    }
+
+    /// Takes in its inner attributes.
+    fn enter_file(&mut self, file: &syn::File) {
+        self.is_conditional |= is_conditional(&file.attrs);
+        self.owner.settings.is_test |= crate::rust::tokens::is_for_tests(&file.attrs);
     }
 
     /// Reads a long module, `impl` or trait piece by piece. False if the code is something else.
@@ -155,7 +161,7 @@ impl<'a> Collector<'a> {
         let [item @ (Item::Mod(_) | Item::Impl(_) | Item::Trait(_))] = file.items.as_slice() else {
             return Ok(false);
         };
-        self.is_conditional |= is_conditional(&file.attrs);
+        self.enter_file(&file);
         let (start, mut result) = (reading.piece.start, Ok(()));
         self.nested(reading, |this| {
             this.item_and(item, |this, among| {

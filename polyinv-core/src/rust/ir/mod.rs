@@ -6,9 +6,11 @@
 
 mod walk;
 
+pub(crate) use super::report::PanicKind;
+
 use super::standard::Row;
 use super::types::{TypeId, Types, Width};
-use crate::algebra::{ParseError, Rational};
+use crate::algebra::{ParseError, Polynomial, Rational};
 use crate::model::Formula;
 use proc_macro2::{Ident, Span};
 use std::collections::BTreeMap;
@@ -242,18 +244,6 @@ impl Operator {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum PanicKind {
-    /// Also slicing, `swap` and `split_at`.
-    Index,
-    /// Also a shift by too much.
-    Overflow,
-    Division,
-    /// Also `panic!` and its kin, and a library's demands on its arguments.
-    Assert,
-    Unwrap,
-}
-
 #[derive(Clone)]
 pub(crate) enum Test {
     Either(Choice),
@@ -468,6 +458,8 @@ pub(crate) struct Statement {
     pub terms: Vec<Term>,
     /// Of an equation.
     pub modulus: Option<Width>,
+    /// The values that a written assertion computes, each of which must fit its type.
+    pub steps: Vec<(Polynomial, TypeId)>,
 }
 
 #[derive(Clone)]

@@ -6,6 +6,7 @@
 mod entries;
 mod flow;
 mod holds;
+mod uses;
 
 use super::graph::{Graph, Reading, Spelling, View, ViewKind};
 use super::ir::{Body, LocalId, Part, Program, Projection};
@@ -27,6 +28,9 @@ fn is_keyword(name: &str) -> bool {
 /// reading, if it safely has one.
 pub(crate) fn review(program: &Program, graph: &mut Graph, wants_readings: bool) {
     let Some(Some(body)) = program.bodies.first() else { return };
+    if !graph.loops.is_empty() {
+        uses::mark_wanted(body, graph);
+    }
     let all = LazyCell::new(|| flow::loops(body, &program.types));
     for it in &mut graph.loops {
         if entries::has_entries(it) {

@@ -1,18 +1,15 @@
 //! Formulas that should hold: those that the user states, and the assertions that `--fix` wrote.
 
-use super::operators::{Binary, classify};
 use super::places::{member_name, read};
 use super::scope::{Binding, Bound};
 use super::{Walker, expressions::focus};
+use crate::algebra::ParseError;
 use crate::algebra::parse::Parser;
-use crate::algebra::{ParseError, Polynomial};
-use crate::budget::Budget;
 use crate::model::Formula;
 use crate::rust::attribute::Stated;
 use crate::rust::gather::literal_index;
 use crate::rust::ir::{
-    Claim, ClaimOrigin, Expr, Kind, Moment, Operator, Place, Projection, Role, Statement, StepKind,
-    Term,
+    Claim, ClaimOrigin, Expr, Kind, Moment, Place, Projection, Role, Statement, StepKind, Term,
 };
 use crate::rust::tokens::{self, address, bare};
 use crate::rust::types::{TypeId, Width};
@@ -21,28 +18,12 @@ use quote::ToTokens;
 use std::ops::Range;
 use syn::{Stmt, UnOp};
 
-const EXPANSION_UNITS: u64 = 200_000;
-
 /// Splits off a final `(mod 2^32)`.
 fn split_modulus(text: &str) -> (&str, Option<Width>) {
     let Some((equation, rest)) = text.rsplit_once('(') else { return (text, None) };
     let rest: String = rest.split_whitespace().collect();
     let width = Width::ALL.into_iter().find(|width| rest == format!("mod2^{width})"));
     width.map_or((text, None), |width| (equation, Some(width)))
-}
-
-fn combine(operation: &str, a: Polynomial, b: Polynomial) -> Option<Polynomial> {
-    let budget = Budget::new(EXPANSION_UNITS);
-    match operation {
-        "wrapping_add" => Some(a + b),
-        "wrapping_sub" => Some(a - b),
-        "wrapping_mul" => a.times(&b, &budget).ok(),
-        "wrapping_pow" => a
-            .pow(u32::try_from(b.as_constant()?.to_i64()?).ok().filter(|&it| it < 128)?, &budget)
-            .ok(),
-        _ => None,
-    }
-    .filter(|it| it.degree() < 128 && it.coefficient_bits() <= 1024)
 }
 
 impl<'s> Walker<'s, '_> {
@@ -93,7 +74,7 @@ impl<'s> Walker<'s, '_> {
                 (term.value, term.is_as_reported) = (None, false);
             }
         }
-        Ok(Statement { formula, terms, modulus })
+        Ok(Statement { formula, terms, modulus, steps: Vec::new() })
     }
 
     fn stated_term(
@@ -134,7 +115,7 @@ impl<'s> Walker<'s, '_> {
     }
 
     /// A place that can be read without running anything, or code that names no variable.
-    fn term_value(&mut self, code: &'s syn::Expr) -> Option<Expr> {
+    pub fn term_value(&mut self, code: &'s syn::Expr) -> Option<Expr> {
         let was_lost = self.now.is_lost;
         let value = self.in_region(code, |this| {
             if tokens::idents(code.to_token_stream()).iter().any(|it| this.lookup(it).is_some()) {
@@ -204,22 +185,10 @@ impl<'s> Walker<'s, '_> {
         let call = tokens::statement_macro(statement)?;
         let (text, span) =
             (written::written_message(statement)?, call.path.segments.last()?.ident.span());
-        let mut equation = Statement {
-            formula: Formula::FALSE,
-            terms: Vec::new(),
-            modulus: split_modulus(&text).1,
-        };
-        let difference =
-            self.macro_arguments(call).and_then(|arguments| match bare(arguments.first()?) {
-                syn::Expr::Binary(it) if matches!(it.op, syn::BinOp::Eq(_)) => Some(
-                    self.side(&it.left, &mut equation)? - self.side(&it.right, &mut equation)?,
-                ),
-                _ => None,
-            });
-        let is_readable = difference.is_some();
-        let statement = difference
-            .map(|difference| Statement { formula: Formula::zero(difference), ..equation })
-            .ok_or_else(|| Claim::unreadable(&text));
+        let condition = self.macro_arguments(call).and_then(<[_]>::first);
+        let statement = condition.and_then(|it| self.written_condition(it, split_modulus(&text).1));
+        let is_readable = statement.is_some();
+        let statement = statement.ok_or_else(|| Claim::unreadable(&text));
         let claim = Expr::new(
             Kind::Assertion(Box::new(Claim {
                 origin: ClaimOrigin::Written(span),
@@ -235,67 +204,5 @@ impl<'s> Walker<'s, '_> {
         }
         let code = self.optionally(call, |this| this.invoke(call, false, None));
         Some(super::control::sequence(vec![claim], code))
-    }
-
-    /// One side of a written assertion, as a polynomial in the equation's terms.
-    fn side(&mut self, code: &'s syn::Expr, equation: &mut Statement) -> Option<Polynomial> {
-        self.nested(|this| this.plain_side(code, equation))?
-    }
-
-    fn plain_side(&mut self, code: &'s syn::Expr, equation: &mut Statement) -> Option<Polynomial> {
-        let (operation, a, b) = match bare(code) {
-            syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(it), .. }) => {
-                return Some(Polynomial::constant(
-                    it.base10_digits().parse::<num_bigint::BigInt>().ok()?.into(),
-                ));
-            }
-            syn::Expr::Unary(it) if matches!(it.op, UnOp::Neg(_)) => {
-                return Some(-self.side(&it.expr, equation)?);
-            }
-            syn::Expr::Cast(it) => {
-                let width = written::cast_type(&it.ty)?.width;
-                return (width >= equation.modulus.unwrap_or(Width::W128))
-                    .then(|| self.side(&it.expr, equation))?;
-            }
-            syn::Expr::Binary(it) => {
-                let operation = match classify(&it.op)? {
-                    Binary::Plain(Operator::Add) => "wrapping_add",
-                    Binary::Plain(Operator::Sub) => "wrapping_sub",
-                    Binary::Plain(Operator::Mul) => "wrapping_mul",
-                    _ => return None,
-                };
-                (operation.to_owned(), &*it.left, &*it.right)
-            }
-            syn::Expr::MethodCall(it) if it.method != "len" => {
-                (it.method.to_string(), &*it.receiver, it.args.first()?)
-            }
-            syn::Expr::Call(it) => {
-                (written::wrapping_function(it)?, it.args.first()?, it.args.get(1)?)
-            }
-            _ => {
-                let name = tokens::tidy_text(code.to_token_stream());
-                if equation.terms.iter().all(|term| term.name != name) {
-                    let value = self.term_value(code).filter(|it| {
-                        // The type of a constant may be known only from another use of it.
-                        self.typing.types().is_integer(it.ty)
-                            || matches!(it.kind, Kind::Constant(_))
-                    });
-                    let term = Term {
-                        name: name.clone(),
-                        range: 0..0,
-                        moment: Moment::Now,
-                        value: Some(value?),
-                        is_as_reported: false,
-                    };
-                    equation.terms.push(term);
-                }
-                return equation
-                    .terms
-                    .iter()
-                    .position(|term| term.name == name)
-                    .map(Polynomial::variable);
-            }
-        };
-        combine(&operation, self.side(a, equation)?, self.side(b, equation)?)
     }
 }

@@ -20,7 +20,7 @@ use syn::spanned::Spanned;
 const MAX_DEPTH: usize = 600;
 
 /// A short span to point at, which costs no walk over the expression.
-pub(super) fn focus(expr: &syn::Expr) -> Span {
+pub(crate) fn focus(expr: &syn::Expr) -> Span {
     use syn::Expr::*;
     let join = |first: Span, last: Span| first.join(last).unwrap_or(last);
     match bare(expr) {

@@ -48,7 +48,7 @@ pub(super) fn captured_words(text: &str) -> impl Iterator<Item = &str> {
 }
 
 /// `expression, pattern`, as `matches!` takes them.
-fn scrutinee_and_pattern(input: ParseStream) -> syn::Result<(syn::Expr, Pat)> {
+pub(crate) fn scrutinee_and_pattern(input: ParseStream) -> syn::Result<(syn::Expr, Pat)> {
     let scrutinee = input.parse()?;
     input.parse::<Token![,]>()?;
     let mut pattern = Pat::parse_multi_with_leading_vert(input)?;

@@ -4,6 +4,7 @@
 //! earlier decision lacked, so the last reading is the one that knows most.
 
 mod arena;
+mod assertions;
 mod bodies;
 mod calls;
 mod claims;
@@ -25,6 +26,9 @@ mod typing;
 mod unknown;
 
 pub(crate) use arena::Arena;
+pub(crate) use expressions::focus;
+pub(crate) use macros::scrutinee_and_pattern;
+pub(crate) use operators::{Binary, classify};
 pub(crate) use typing::{Evidence, Witness};
 
 use super::attribute::Stated;

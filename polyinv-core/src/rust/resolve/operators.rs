@@ -11,7 +11,7 @@ use crate::rust::tokens::bare;
 use crate::rust::types::{Type, TypeId};
 use syn::{BinOp, UnOp};
 
-pub(super) enum Binary {
+pub(crate) enum Binary {
     Plain(Operator),
     Assigning(Operator),
     Comparing(Comparison),
@@ -19,7 +19,7 @@ pub(super) enum Binary {
     Or,
 }
 
-pub(super) fn classify(op: &BinOp) -> Option<Binary> {
+pub(crate) fn classify(op: &BinOp) -> Option<Binary> {
     use {Binary::*, Operator as O};
     Some(match op {
         BinOp::Add(_) => Plain(O::Add),

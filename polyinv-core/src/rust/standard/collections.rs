@@ -41,8 +41,14 @@ const IN_BOUNDS: &[Amount] = &[Difference(&End, &Start), Difference(&LEN, &End)]
 const NOT_EMPTY: Success = When(&[SHORTER]);
 const HALVES: Shape = Pair(&Sequence(ARG), &Sequence(REST));
 
-const KEEPS: Sizes =
-    Sizes { requires: &[], succeeds: Always, length: None, empties_argument: false, result: Any };
+const KEEPS: Sizes = Sizes {
+    requires: &[],
+    succeeds: Always,
+    length: None,
+    empties_argument: false,
+    allocates: None,
+    result: Any,
+};
 
 const fn gives(result: Shape) -> Effect {
     gives_if(Always, result)
@@ -64,6 +70,15 @@ const fn becomes(length: Amount) -> Effect {
     resizes(&[], length, Any)
 }
 
+const fn grows(items: Amount, length: Amount) -> Effect {
+    Effect::Sizes(Sizes { allocates: Some(items), length: Some(length), ..KEEPS })
+}
+
+const fn makes(items: Amount, length: Amount) -> Effect {
+    Effect::Sizes(Sizes { allocates: Some(items), result: Sequence(length), ..KEEPS })
+}
+
+const REPEATS: Effect = makes(Product(&LEN, &ARG), Product(&LEN, &ARG));
 const POPS: Effect = Effect::Sizes(Sizes { succeeds: NOT_EMPTY, length: Some(SHORTER), ..KEEPS });
 const APPENDS: Effect =
     Effect::Sizes(Sizes { length: Some(JOINED), empties_argument: true, ..KEEPS });
@@ -101,7 +116,7 @@ pub(super) const ROWS: &[Row] = &[
     row(SLICE, "windows", "&self, usize -> Iter<&[T]>", Iterate(Source::Windows), Nothing),
     row(SLICE, "to_vec", "&self -> Vec<T>", COPIES, Calls),
     row(SLICE, "to_owned", "&self -> Vec<T>", COPIES, Calls).of("ToOwned"),
-    row(SLICE, "repeat", "&self, usize -> Vec<T>", gives(Sequence(Product(&LEN, &ARG))), Nothing),
+    row(SLICE, "repeat", "&self, usize -> Vec<T>", REPEATS, Nothing),
     row(SLICE, "contains", "&self, &T -> bool", Opaque, Calls),
     row(SLICE, "starts_with ends_with", "&self, &[T] -> bool", Opaque, Calls),
     row(SLICE, "is_sorted", "&self -> bool", Opaque, Calls),
@@ -132,14 +147,14 @@ pub(super) const ROWS: &[Row] = &[
     row(&[Owner::BoxedSlice], "into_vec", "self -> Vec<_>", COPIES, Nothing),
     row(GROWING, "from", "U -> Self", Effect::Convert, Calls).of("From"),
     row(GROWING, "new", "-> Self", gives(Sequence(ZERO)), Nothing),
-    row(RESERVING, "with_capacity", "usize -> Self", gives(Sequence(ZERO)), Nothing),
+    row(RESERVING, "with_capacity", "usize -> Self", makes(Size(0), ZERO), Nothing),
     row(RESERVING, "capacity", "&self -> usize", Opaque, Nothing),
-    row(RESERVING, "reserve reserve_exact", "&mut self, usize", becomes(LEN), Nothing),
+    row(RESERVING, "reserve reserve_exact", "&mut self, usize", grows(ARG, LEN), Nothing),
     row(RESERVING, "shrink_to_fit", "&mut self", becomes(LEN), Nothing),
     row(GROWING, "clear", "&mut self", becomes(ZERO), Calls),
     row(LISTS, "append", "&mut self, &mut Self", APPENDS, Calls),
-    row(LISTS, "extend", "&mut self, Items<U>", becomes(JOINED), Calls).of("Extend"),
-    row(LISTS, "from_iter", "Items<U> -> Self", COPIES, Calls).of("FromIterator"),
+    row(LISTS, "extend", "&mut self, Items<U>", grows(ARG, JOINED), Calls).of("Extend"),
+    row(LISTS, "from_iter", "Items<U> -> Self", makes(LEN, LEN), Calls).of("FromIterator"),
     row(VEC, "push", "&mut self, T", becomes(LONGER), Nothing),
     row(HEAP, "push", "&mut self, T", becomes(LONGER), Calls),
     row(STACKS, "pop", "&mut self -> Option<T>", POPS, Calls),
@@ -160,8 +175,8 @@ pub(super) const ROWS: &[Row] = &[
     row(HEAP, "into_vec into_sorted_vec", "self -> Vec<T>", COPIES, Calls),
     row(VEC_OR_DEQUE, "insert", "&mut self, usize, T", resizes(&[REST], LONGER, Any), Nothing),
     row(VEC_OR_DEQUE, "truncate", "&mut self, usize", becomes(Lesser(&LEN, &ARG)), Calls),
-    row(VEC_OR_DEQUE, "resize", "&mut self, usize, T", becomes(ARG), Calls),
-    row(VEC_OR_DEQUE, "resize_with", "&mut self, usize, Fn() -> T", becomes(ARG), Calls),
+    row(VEC_OR_DEQUE, "resize", "&mut self, usize, T", grows(ARG, ARG), Calls),
+    row(VEC_OR_DEQUE, "resize_with", "&mut self, usize, Fn() -> T", grows(ARG, ARG), Calls),
     row(VEC_OR_DEQUE, "split_off", "&mut self, usize -> Self", resizes(&[REST], ARG, Sequence(REST)), Nothing),
     row(VEC_OR_DEQUE, "drain", "&mut self, Span -> Iter<T>", Iterate(Source::Drain), Calls),
     row(VEC_OR_DEQUE, "retain", "&mut self, Fn(&T) -> bool", Opaque, Calls),
@@ -177,7 +192,7 @@ pub(super) const ROWS: &[Row] = &[
     row(TEXTS, "as_bytes", "&self -> &[u8]", COPIES, Nothing),
     row(TEXTS, "to_string", "&self -> String", COPIES, Nothing).of("ToString"),
     row(STR, "to_owned", "&self -> String", COPIES, Nothing).of("ToOwned"),
-    row(STR, "repeat", "&self, usize -> String", gives(Sequence(Product(&LEN, &ARG))), Nothing),
+    row(STR, "repeat", "&self, usize -> String", REPEATS, Nothing),
     row(STR, "strip_prefix strip_suffix", "&self, U -> Option<&str>", gives_if(OnlyWhen(&[REST]), Sequence(REST)), Calls),
     row(STR, "split_at", "&self, usize -> (&str, &str)", demands(&[REST], HALVES), Panics),
     row(STR, "get", "&self, Span -> Option<&str>", gives_if(OnlyWhen(IN_BOUNDS), Picked), Nothing),

@@ -14,6 +14,7 @@ const COLLECTS: Effect = Effect::Sizes(Sizes {
     requires: &[],
     succeeds: Success::Always,
     length: None,
+    allocates: Some(Size(0)),
     empties_argument: false,
     result: Shape::Sequence(Size(0)),
 });

@@ -214,6 +214,8 @@ pub(crate) struct Sizes {
     pub length: Option<Amount>,
     /// Whether it leaves the list that its argument points to empty.
     pub empties_argument: bool,
+    /// The items that it asks for memory for, where an argument can make them any number.
+    pub allocates: Option<Amount>,
     pub result: Shape,
 }
 
@@ -263,8 +265,9 @@ impl Sizes {
         let (Success::When(tests) | Success::OnlyWhen(tests)) = self.succeeds else {
             return Self { succeeds: Success::When(&[]), ..*self }.mentions(argument);
         };
-        self.requires.iter().chain(tests).chain(&self.length).any(|it| it.mentions(argument))
-            || self.result.mentions(argument)
+        let mut amounts =
+            self.requires.iter().chain(tests).chain(&self.length).chain(&self.allocates);
+        amounts.any(|it| it.mentions(argument)) || self.result.mentions(argument)
     }
 }
 

@@ -9,6 +9,7 @@ use crate::rust::execute::values::Value;
 use crate::rust::functions::Function;
 use crate::rust::graph::{Condition, Meaning, Operation, Rounding};
 use crate::rust::ir::{Operator, PanicKind, Projection};
+use crate::rust::obligations::Demand;
 use crate::rust::standard::{Arithmetic, IntegerEffect, Overflow};
 use crate::rust::types::{Type, TypeId};
 
@@ -222,7 +223,7 @@ impl<'p> Executor<'p> {
             }
             (IntegerEffect::DivEuclid | IntegerEffect::RemEuclid, [a, b]) => {
                 let [quotient, remainder] =
-                    self.numbers.divide(a.clone(), b.clone(), Rounding::Euclid, ty, span);
+                    self.numbers.try_divide(a.clone(), b.clone(), Rounding::Euclid, ty, span);
                 if effect == IntegerEffect::DivEuclid { quotient } else { remainder }
             }
             (IntegerEffect::IsMultiple, [a, b]) if small(b).is_some_and(|divisor| divisor > 0) => {
@@ -239,6 +240,9 @@ impl<'p> Executor<'p> {
             (IntegerEffect::Magnitude, _) => {
                 let difference = operands.iter().cloned().reduce(|a, b| a - b)?;
                 // The type of the result tells `abs` from `unsigned_abs`.
+                if !self.types().is_unsigned(ty) {
+                    self.numbers.demand(PanicKind::Overflow, Demand::Fits(-&difference, ty), span);
+                }
                 let size = match self.numbers.magnitude(difference.clone()) {
                     Some(size) => size,
                     None => {
@@ -246,7 +250,7 @@ impl<'p> Executor<'p> {
                     }
                 };
                 self.numbers.note_nonnegative(size.clone());
-                self.numbers.without_overflow(size, ty, false, span)
+                self.numbers.of_type(size, ty, false, span)
             }
             (IntegerEffect::Clamp, [_, low, high]) if self.types().get(ty).is_scalar() => {
                 self.numbers.require(PanicKind::Assert, high - low, span);
@@ -256,7 +260,19 @@ impl<'p> Executor<'p> {
                     .for_each(|it| self.numbers.state_nonnegative(it));
                 result
             }
-            (IntegerEffect::Apply(function), _) => {
+            (IntegerEffect::Apply(function), all) => {
+                match (function, all) {
+                    (Function::SquareRoot, [a]) => {
+                        self.numbers.require(PanicKind::Assert, a.clone(), span)
+                    }
+                    (Function::Log2 | Function::Log10, [a]) => {
+                        self.numbers.require(PanicKind::Assert, a.offset(-1), span)
+                    }
+                    (Function::CeilingQuotient, [_, b]) => {
+                        self.numbers.require(PanicKind::Division, b.offset(-1), span)
+                    }
+                    _ => {}
+                }
                 let result = self.numbers.applied(function, operands, [arguments[0].ty, ty], span);
                 if function == Function::SquareRoot {
                     self.numbers.note_nonnegative(result.clone());

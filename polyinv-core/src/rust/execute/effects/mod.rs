@@ -48,6 +48,7 @@ impl<'p> Executor<'p> {
         // Whatever it gives is dropped somewhere.
         let runs_code = runs_code || !types.drops_quietly(ty);
         let known = self.effect(row.effect, Call { node, name, arguments, ty, span });
+        known.iter().for_each(|_| self.numbers.understand(span));
         match (row.risk, &known) {
             _ if runs_code => drop(self.unknown_call(&[], TypeId::UNIT, span)),
             (Risk::Panics, _) => self.numbers.check(PanicKind::Assert, Condition::Unknown, span),
@@ -244,9 +245,7 @@ impl<'p> Executor<'p> {
             }
             (MaybeEffect::Unwrap, _) => {
                 let holds = Guard::new(flag.offset(-1), Relation::Zero);
-                if holds.truth() != Some(true) {
-                    self.numbers.check(PanicKind::Unwrap, Condition::Holds(holds), span);
-                }
+                self.numbers.check(PanicKind::Unwrap, Condition::Holds(holds), span);
                 self.numbers.assume_flag(&flag, true);
                 self.project(&whole, &payload)
             }

@@ -210,7 +210,7 @@ impl<'p> Executor<'p> {
         match (item, self.types().get(ty).clone()) {
             (Item::Counter(counter), kind) if kind.is_integer() => {
                 let value = counter.value.clone();
-                Value::number(self.numbers.without_overflow(value, ty, true, span), ty)
+                Value::number(self.numbers.of_type(value, ty, true, span), ty)
             }
             (Item::Pair(pair), Type::Tuple(types)) if types.len() == 2 => {
                 (0..2).fold(Value::empty(ty), |tuple, at| {

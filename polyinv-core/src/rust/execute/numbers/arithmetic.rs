@@ -7,6 +7,7 @@ use crate::model::{Guard, Relation};
 use crate::rust::functions::Function;
 use crate::rust::graph::{Condition, Meaning, Rounding};
 use crate::rust::ir::{Operator, PanicKind};
+use crate::rust::obligations::Demand;
 use crate::rust::types::{Int, TypeId, Width, power_of_two};
 use proc_macro2::Span;
 
@@ -73,7 +74,7 @@ impl Numbers {
                 }
             },
             Operator::Div | Operator::Rem => {
-                let [quotient, remainder] = self.divide(a, b, Rounding::TowardZero, ty, span);
+                let [quotient, remainder] = self.try_divide(a, b, Rounding::TowardZero, ty, span);
                 if op == Operator::Div { quotient } else { remainder }
             }
             Operator::Shl | Operator::Shr => {
@@ -89,13 +90,14 @@ impl Numbers {
         if small(amount)
             .is_some_and(|it| (0..i64::from(width.map_or(8, Width::least))).contains(&it))
         {
-            return;
+            return self.demand(PanicKind::Overflow, Demand::Met, span);
         }
+        self.demand(PanicKind::Overflow, Demand::BelowWidth(amount.clone(), ty), span);
         let Some(width) = width else {
-            return self.check(PanicKind::Overflow, Condition::Unknown, span);
+            return self.pass(PanicKind::Overflow, Condition::Unknown, span);
         };
         for margin in [amount.clone(), (-amount).offset(i64::from(width.most()) - 1)] {
-            self.check(
+            self.pass(
                 PanicKind::Overflow,
                 Condition::Holds(Guard::new(margin, Relation::NonNegative)),
                 span,
@@ -176,7 +178,21 @@ impl Numbers {
         span: Span,
     ) -> Polynomial {
         if ty != TypeId::UNBOUNDED {
-            self.check(PanicKind::Overflow, Condition::Fits(number.clone(), ty), span);
+            self.demand(PanicKind::Overflow, Demand::Fits(number.clone(), ty), span);
+        }
+        self.of_type(number, ty, may_be_negative, span)
+    }
+
+    /// A number that is known to be a value of the type.
+    pub fn of_type(
+        &mut self,
+        number: Polynomial,
+        ty: TypeId,
+        may_be_negative: bool,
+        span: Span,
+    ) -> Polynomial {
+        if ty != TypeId::UNBOUNDED {
+            self.pass(PanicKind::Overflow, Condition::Fits(number.clone(), ty), span);
         }
         if may_be_negative && self.types.is_unsigned(ty) {
             self.note_nonnegative(number.clone());
@@ -184,8 +200,8 @@ impl Numbers {
         number
     }
 
-    /// The quotient and the remainder.
-    pub fn divide(
+    /// The quotient and the remainder, with the checks of a division that the program makes.
+    pub fn try_divide(
         &mut self,
         a: Polynomial,
         b: Polynomial,
@@ -193,24 +209,23 @@ impl Numbers {
         ty: TypeId,
         span: Span,
     ) -> [Polynomial; 2] {
-        let (constant, is_unsigned) =
-            (b.as_constant().filter(|divisor| !divisor.is_zero()), self.types.is_unsigned(ty));
-        if constant.is_none() {
-            self.check(
-                PanicKind::Division,
-                Condition::Holds(Guard::new(b.clone(), Relation::NonZero)),
-                span,
-            );
-        }
-        let [quotient, remainder] = self.quotient_and_remainder(a, b, rounding, ty, span);
+        let is_nonzero = Condition::Holds(Guard::new(b.clone(), Relation::NonZero));
+        self.check(PanicKind::Division, is_nonzero, span);
         // The least value cannot be divided by -1.
-        if !is_unsigned && !constant.is_some_and(|it| it.is_positive()) {
-            self.check(PanicKind::Overflow, Condition::Fits(quotient.clone(), ty), span);
+        let may_overflow =
+            !self.types.is_unsigned(ty) && !b.as_constant().is_some_and(|it| it.is_positive());
+        if may_overflow {
+            self.demand(PanicKind::Overflow, Demand::Divisible([a.clone(), b.clone()], ty), span);
+        }
+        let [quotient, remainder] = self.divide(a, b, rounding, ty, span);
+        if may_overflow {
+            self.pass(PanicKind::Overflow, Condition::Fits(quotient.clone(), ty), span);
         }
         [quotient, remainder]
     }
 
-    fn quotient_and_remainder(
+    /// The quotient and the remainder, by a divisor that is not zero.
+    pub fn divide(
         &mut self,
         a: Polynomial,
         b: Polynomial,

@@ -6,6 +6,7 @@
 
 mod arithmetic;
 mod bits;
+mod demands;
 mod powers;
 mod ranges;
 
@@ -13,13 +14,12 @@ pub(super) use arithmetic::{in_ring, power, small, within_limits};
 pub(super) use powers::{Assumed, Attempt, Candidate};
 
 use crate::algebra::Polynomial;
-use crate::model::{Guard, Relation};
 use crate::rust::functions::Function;
 use crate::rust::graph::{
-    Cause, Check, Condition, Division, Domain, Doubt, Edge, Meaning, Operation, Rounding, Step,
-    StepId, Symbol, SymbolId,
+    Cause, Division, Domain, Doubt, Edge, Meaning, Operation, Rounding, Step, StepId, Symbol,
+    SymbolId,
 };
-use crate::rust::ir::PanicKind;
+use crate::rust::obligations::Obligations;
 use crate::rust::types::{Library, Type, TypeId, Types};
 use proc_macro2::Span;
 use std::cell::Cell;
@@ -73,6 +73,7 @@ pub(super) struct Numbers {
     pub edges: Vec<Edge>,
     pub divisions: Vec<Division>,
     pub pinned: Vec<StepId>,
+    pub obligations: Obligations,
     pub path: Path,
     /// A tree: each entry names the one before it.
     pub knowledge: Vec<(usize, Known)>,
@@ -94,6 +95,7 @@ impl Numbers {
             edges: Vec::new(),
             divisions: Vec::new(),
             pinned: Vec::new(),
+            obligations: Obligations::default(),
             path: Path::default(),
             knowledge: vec![(0, Known::Nothing)],
             hoists: Vec::new(),
@@ -128,27 +130,6 @@ impl Numbers {
 
     pub fn birth(&mut self) -> StepId {
         self.step(Step::Birth(self.path.trail))
-    }
-
-    pub fn check(&mut self, kind: PanicKind, condition: Condition, span: Span) {
-        if !self.path.is_dead {
-            self.step(Step::Check(
-                self.path.trail,
-                Check { kind, span: self.call.unwrap_or(span), condition },
-            ));
-        }
-    }
-
-    /// The program panics unless `margin` is at least zero.
-    pub fn require(&mut self, kind: PanicKind, margin: Polynomial, span: Span) {
-        if margin.as_constant().is_none_or(|margin| margin.is_negative()) {
-            self.check(
-                kind,
-                Condition::Holds(Guard::new(margin.clone(), Relation::NonNegative)),
-                span,
-            );
-            self.note_nonnegative(margin);
-        }
     }
 
     /// Code that we cannot see runs here.
@@ -327,8 +308,9 @@ impl Numbers {
         if let Some(known) = self.recall_division(&dividend, &divisor, rounding, ty) {
             return known;
         }
-        let (meaning, lost) =
-            (Meaning::Divided(self.divisions.len()), cause(span, "is not a polynomial"));
+        // The bounds follow a quotient of integers.
+        let lost = cause(span, "is not a polynomial").filter(|_| rounding == Rounding::Unknown);
+        let meaning = Meaning::Divided(self.divisions.len());
         // One quotient may serve several types, so it has the bounds of none.
         let ty = if self.types.is_integer(ty) { TypeId::UNBOUNDED } else { ty };
         let quotient =

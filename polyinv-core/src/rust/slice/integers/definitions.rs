@@ -306,7 +306,7 @@ impl Scope<'_> {
     }
 
     /// An equation for a flag becomes an inequality, so that its two ways are plainly opposite.
-    fn of_flag(&self, guard: &Guard) -> Guard {
+    pub(super) fn of_flag(&self, guard: &Guard) -> Guard {
         let is_flag =
             |it: &SymbolId| *self.graph.types.core(self.graph.symbols[*it].ty) == Type::Bool;
         match guard.polynomial.variables()[..] {

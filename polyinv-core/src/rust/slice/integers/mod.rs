@@ -1,13 +1,18 @@
 //! From a function's graph to a model of its integers, with every inequality that the code implies.
 
+mod context;
 mod definitions;
+mod dominators;
+mod goals;
 mod paths;
 mod ranges;
 mod scope;
 
+pub(crate) use context::{Context, Reach, Situation, Source};
 pub(crate) use scope::{Scope, Setting};
 
 use crate::algebra::Polynomial;
+use crate::bounds::System;
 use crate::budget::{Budget, Counted};
 use crate::model::{Formula, LocationId, Model, Transition};
 use crate::rust::graph::{Step, StepId, SymbolId};
@@ -37,6 +42,17 @@ pub(crate) struct IntegerSlice {
     pub probes: Vec<LocationId>,
     /// Each node that is a location, with the symbols of its variables.
     pub nodes: BTreeMap<StepId, (LocationId, Vec<SymbolId>)>,
+}
+
+impl IntegerSlice {
+    /// What is proved at each node, in the graph's symbols.
+    pub fn facts(&self, system: &System) -> Vec<(StepId, Formula)> {
+        let each = self.nodes.iter().flat_map(|(&node, (location, symbols))| {
+            let formulas = system.formulas(location.0).into_iter();
+            formulas.map(move |it| (node, it.renamed(|variable| symbols[variable])))
+        });
+        each.collect()
+    }
 }
 
 impl Scope<'_> {

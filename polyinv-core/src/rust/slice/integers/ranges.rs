@@ -51,7 +51,7 @@ impl Scope<'_> {
     }
 
     /// Whether the symbol is a value of its type wherever the model has it.
-    fn is_typed(&self, symbol: SymbolId) -> bool {
+    pub(super) fn is_typed(&self, symbol: SymbolId) -> bool {
         let it = &self.graph.symbols[symbol];
         match &it.meaning {
             Meaning::Merged | Meaning::Named(_) => !self.setting.unbounded.contains(&it.site),
@@ -120,7 +120,7 @@ impl Scope<'_> {
     }
 
     /// Whether it is the length of an allocation, which has at most `isize::MAX` bytes.
-    fn is_short(&self, symbol: SymbolId) -> bool {
+    pub(super) fn is_short(&self, symbol: SymbolId) -> bool {
         let Meaning::Part(whole, Projection::Length) = self.graph.symbols[symbol].meaning else {
             return false;
         };

@@ -43,13 +43,8 @@ pub(crate) struct Scope<'a> {
 }
 
 impl<'a> Scope<'a> {
-    /// It follows the `seeds`, which are integers, and all that a test or a definition ties to them.
-    pub fn new(
-        graph: &'a Graph,
-        setting: Setting,
-        mut seeds: Vec<SymbolId>,
-        budget: &Budget,
-    ) -> Counted<Self> {
+    /// It follows nothing.
+    pub(super) fn empty(graph: &'a Graph, setting: Setting, budget: &Budget) -> Counted<Self> {
         let count = graph.symbols.len();
         budget.spend(count + graph.steps.len())?;
         let mut it = Self {
@@ -80,6 +75,17 @@ impl<'a> Scope<'a> {
             it.tests.insert(id, symbols);
         }
         (0..count).for_each(|symbol| it.is_data[symbol] = it.looks_random(symbol));
+        Ok(it)
+    }
+
+    /// It follows the `seeds`, which are integers, and all that a test or a definition ties to them.
+    pub fn new(
+        graph: &'a Graph,
+        setting: Setting,
+        mut seeds: Vec<SymbolId>,
+        budget: &Budget,
+    ) -> Counted<Self> {
+        let (mut it, count) = (Self::empty(graph, setting, budget)?, graph.symbols.len());
         seeds.extend(it.tests.range(it.setting.unbounded.clone()).flat_map(|it| it.1));
         seeds.extend((0..count).filter(|&symbol| it.steers(symbol)));
         it.include(seeds, budget)?;

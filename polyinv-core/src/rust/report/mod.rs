@@ -17,6 +17,10 @@ macro_rules! report {
     };
 }
 
+mod checks;
+
+pub use checks::{Check, Doubt, FunctionReport, PanicKind, Stage};
+
 report! {
     /// What was found for one loop.
     pub struct LoopReport {
@@ -55,6 +59,12 @@ report! {
         /// Whether it is proved that the loop is never reached.
         #[cfg_attr(feature = "serde", serde(skip_serializing_if = "std::ops::Not::not"))]
         pub unreachable: bool,
+        /// Whether it is skipped only because it changes no number.
+        #[cfg_attr(feature = "serde", serde(skip))]
+        pub has_no_numbers: bool,
+        /// Whether it is in test code.
+        #[cfg_attr(feature = "serde", serde(skip_serializing_if = "std::ops::Not::not"))]
+        pub test: bool,
         /// The verdicts on stated formulas and written assertions.
         #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Vec::is_empty"))]
         pub claims: Vec<Claim>,
@@ -95,6 +105,12 @@ report! {
         /// Whether it is only about unchanging values, or is a by-product that says little.
         #[cfg_attr(feature = "serde", serde(skip))]
         pub is_trivial: bool,
+        /// Whether the default report has it.
+        #[cfg_attr(feature = "serde", serde(skip))]
+        pub is_shown: bool,
+        /// The checks that it is needed for, such as `` `v[mid]` is in bounds ``.
+        #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Vec::is_empty"))]
+        pub proves: Vec<String>,
     }
 
     /// A proved formula about integers.
@@ -106,6 +122,12 @@ report! {
         /// Whether it is only about unchanging values and the counters of a `for` loop.
         #[cfg_attr(feature = "serde", serde(skip))]
         pub is_trivial: bool,
+        /// Whether the default report has it.
+        #[cfg_attr(feature = "serde", serde(skip))]
+        pub is_shown: bool,
+        /// The checks that it is needed for, such as `` `v[mid]` is in bounds ``.
+        #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Vec::is_empty"))]
+        pub proves: Vec<String>,
     }
 
     /// The shape of a [`Fact`].

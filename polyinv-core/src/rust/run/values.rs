@@ -1,138 +1,12 @@
-//! Runs a function's graph on concrete inputs, with its inequalities, rounding and overflow checks.
-//! A run that depends on nothing unknown is one that the real program makes.
+//! The values of a run: inputs are drawn when they are first needed, and the rest is computed.
 
-use super::graph::{
-    Check, Condition, Domain, Doubt, Graph, Loop, Meaning, Operation, Projection, Rounding, Step,
-    StepId, SymbolId,
-};
-use super::types::{Int, Library, Type, TypeId, Width};
+use super::{MAX_BITS, MAX_LENGTH, Runner, Sample};
 use crate::algebra::{Field, Polynomial, Rational};
-use crate::budget::{Budget, Counted};
-use crate::model::{Guard, Relation};
-use crate::random::Random;
+use crate::rust::graph::{Domain, Meaning, Operation, Projection, Rounding, StepId, SymbolId};
+use crate::rust::types::{Int, Library, Type, TypeId, Width};
 use num_bigint::BigInt;
-use std::collections::BTreeMap;
 
-const MAX_STEPS: usize = 100_000;
-const MAX_BITS: u64 = 4096;
-/// So many runs come before any has an input of many bits, so that a counterexample is small if it can be.
-const SMALL_RUNS: usize = 256;
-
-#[derive(Clone)]
-pub(crate) struct Sample {
-    pub value: Rational,
-    /// Whether the real program has this value, given the inputs.
-    pub is_real: bool,
-}
-
-/// A point that a run has come to.
-pub(crate) struct Arrival {
-    /// How many iterations of the watched loop are over.
-    pub iteration: usize,
-    pub is_real: bool,
-}
-
-pub(crate) struct Runner<'a> {
-    graph: &'a Graph,
-    random: Random,
-    values: Vec<Option<Sample>>,
-    assigned: Vec<SymbolId>,
-    elements: BTreeMap<(SymbolId, Rational), Rational>,
-    /// The constants that guards compare with, which inputs should sometimes be near.
-    landmarks: Vec<i64>,
-    size: usize,
-    /// Whether this run's inputs may have any number of bits.
-    is_wide: bool,
-    /// The inputs that this run has used, by name.
-    pub inputs: Vec<(String, Rational)>,
-}
-
-impl<'a> Runner<'a> {
-    pub fn new(graph: &'a Graph) -> Self {
-        let constant = |step: &Step| {
-            if let Step::Guard(_, guard) = step {
-                guard.polynomial.constant_term().to_i64()?.checked_abs()
-            } else {
-                None
-            }
-        };
-        let landmarks = graph
-            .steps
-            .iter()
-            .filter_map(constant)
-            .filter(|&it| it > 2 && it < i64::MAX / 2)
-            .collect();
-        let values = vec![None; graph.symbols.len()];
-        Self {
-            graph,
-            random: Random::new(0),
-            values,
-            assigned: Vec::new(),
-            elements: BTreeMap::new(),
-            landmarks,
-            size: 0,
-            is_wide: false,
-            inputs: Vec::new(),
-        }
-    }
-
-    /// Makes runs, from ever larger inputs, until `visit` accepts an arrival at one of the `points`.
-    pub fn search(
-        &mut self,
-        watched: &Loop,
-        points: &[StepId],
-        runs: usize,
-        budget: &Budget,
-        mut visit: impl FnMut(&mut Self, Arrival) -> bool,
-    ) -> Counted<bool> {
-        let graph = self.graph;
-        let mut ways = BTreeMap::<StepId, Vec<_>>::new();
-        for edge in &graph.edges {
-            let (node, steps) = graph.trail(edge.end);
-            ways.entry(node).or_default().push((steps, edge));
-        }
-        let probes: Vec<_> = points.iter().map(|&point| graph.trail(point)).collect();
-        for run in 1..=runs {
-            self.restart(run);
-            let (mut node, mut is_real, mut iteration) = (0, true, 0);
-            for _ in 0..(64 << run.trailing_zeros()).min(MAX_STEPS) {
-                for (_, steps) in probes.iter().filter(|probe| probe.0 == node) {
-                    if self.follow(steps, budget)?.is_some_and(|is_sure| {
-                        visit(self, Arrival { iteration, is_real: is_real && is_sure })
-                    }) {
-                        return Ok(true);
-                    }
-                }
-                let mut open = Vec::new();
-                for (steps, edge) in ways.get(&node).into_iter().flatten() {
-                    open.extend(self.follow(steps, budget)?.map(|is_sure| (is_sure, *edge)));
-                }
-                let sure = open.iter().find(|way| way.0).filter(|_| !self.random.one_in(64));
-                let Some(&(is_sure, edge)) =
-                    sure.or(open.get(self.random.below(open.len().max(1))))
-                else {
-                    break;
-                };
-                budget.spend(edge.assignments.iter().map(|(_, value)| 2 * value.cost()).sum())?;
-                let samples: Vec<_> = edge
-                    .assignments
-                    .iter()
-                    .map(|(symbol, value)| (*symbol, self.evaluate(value)))
-                    .collect();
-                if samples.iter().any(|(_, sample)| sample.value.bits() > MAX_BITS) {
-                    break;
-                }
-                if edge.target == watched.head {
-                    iteration = if edge.end < watched.head { 0 } else { iteration + 1 };
-                }
-                (node, is_real) = (edge.target, is_real && is_sure);
-                self.clear_from(node);
-                samples.into_iter().for_each(|(symbol, sample)| self.set(symbol, sample));
-            }
-        }
-        Ok(false)
-    }
-
+impl Runner<'_> {
     /// Gives a value to each numeric parameter that the run has not needed, and puts them in order.
     pub fn use_parameters(&mut self) {
         let symbols = self.graph.symbols.iter().enumerate();
@@ -145,68 +19,41 @@ impl<'a> Runner<'a> {
             self.evaluate(&Polynomial::variable(*symbol));
         }
         self.inputs.sort_by_key(|(input, _)| {
-            parameters.iter().position(|it| input.split(['.', '[']).next() == Some(it.1))
+            parameters.iter().position(|it| input.split(['.', '[', '(']).next() == Some(it.1))
         });
     }
 
-    fn restart(&mut self, run: usize) {
-        self.clear_from(0);
-        self.elements.clear();
-        self.inputs.clear();
-        self.size = (2 + run / 4).min(20) << (run.trailing_zeros().saturating_sub(3) * 2).min(16);
-        self.is_wide = run > SMALL_RUNS && matches!(run % 16, 6 | 8 | 12);
-    }
-
     /// Symbols that are born at `node` or later get new values.
-    fn clear_from(&mut self, node: StepId) {
+    pub(super) fn clear_from(&mut self, node: StepId) {
         let (symbols, values) = (&self.graph.symbols, &mut self.values);
         self.assigned
             .retain(|&symbol| symbols[symbol].site < node || values[symbol].take().is_none());
     }
 
-    fn set(&mut self, symbol: SymbolId, sample: Sample) {
+    pub(super) fn set(&mut self, symbol: SymbolId, sample: Sample) {
         self.assigned.push(symbol);
         self.values[symbol] = Some(sample);
     }
 
-    /// `None` if the steps cannot be taken; otherwise, whether the real program surely takes them.
-    fn follow(&mut self, steps: &[StepId], budget: &Budget) -> Counted<Option<bool>> {
-        let (graph, mut is_sure) = (self.graph, true);
-        for &step in steps {
-            budget.spend(2)?;
-            let mut test = |guard: &Guard| {
-                let sample = self.evaluate(&guard.polynomial);
-                (guard.relation.accepts(&sample.value), sample.is_real)
-            };
-            let (passes, is_real) = match &graph.steps[step] {
-                Step::Guard(_, guard) => test(guard),
-                Step::Fact(_, fact) => test(&Guard::new(fact.clone(), Relation::NonNegative)),
-                Step::Check(_, Check { condition, .. }) => match condition {
-                    Condition::Holds(guard) => test(guard),
-                    Condition::Fits(value, ty) => {
-                        let sample = self.evaluate(value);
-                        let (fits, is_sure) = self.fits(&sample.value, *ty);
-                        (fits || !sample.is_real, is_sure && sample.is_real)
-                    }
-                    Condition::Never => (false, true),
-                    Condition::Unknown => (true, false),
-                },
-                Step::Doubt(_, doubt) => {
-                    (true, matches!(doubt, Doubt::Callback(_) | Doubt::Output(_)))
-                }
-                _ => continue,
-            };
-            if !passes {
-                return Ok(None);
-            }
-            is_sure &= is_real;
+    /// Now and then gives an input that is still open the value that makes this zero, or one next to it.
+    pub(super) fn steer(&mut self, difference: &Polynomial) {
+        let is_open = |&it: &SymbolId| self.values[it].is_none() && self.input_name(it).is_some();
+        let open = self.is_steered.then(|| difference.variables().into_iter().rfind(is_open));
+        let Some(symbol) = open.flatten().filter(|it| !self.wishes.contains_key(it)) else {
+            return;
+        };
+        if let Some(solution) = difference.solve_for(symbol).filter(|_| !self.random.one_in(4)) {
+            let offset = [0, 0, 1, -1, 3][self.random.below(5)];
+            let value = self.evaluate(&solution.offset(offset)).value;
+            self.wishes.insert(symbol, value);
+            self.evaluate(&Polynomial::variable(symbol));
+            self.wishes.remove(&symbol);
         }
-        Ok(Some(is_sure))
     }
 
     /// Whether the value is one of the type, and whether that is sure. An integer of unknown width
     /// is taken to be the default, `i32`.
-    fn fits(&self, value: &Rational, ty: TypeId) -> (bool, bool) {
+    pub(super) fn fits(&self, value: &Rational, ty: TypeId) -> (bool, bool) {
         let within = |[low, high]: [Rational; 2]| low <= *value && *value <= high;
         match self.graph.types.int(ty) {
             Some(int) => (within(int.possible()), true),
@@ -267,6 +114,16 @@ impl<'a> Runner<'a> {
 
     fn draw(&mut self, symbol: SymbolId) -> Rational {
         let it = &self.graph.symbols[symbol];
+        let is_length = matches!(it.meaning, Meaning::Part(_, Projection::Length));
+        let is_possible = |value: &&Rational| {
+            let range = self.graph.range(symbol);
+            value.is_integer()
+                && range.is_some_and(|[low, high]| low <= **value && **value <= high)
+                && (!is_length || **value <= MAX_LENGTH.into())
+        };
+        if let Some(wish) = self.wishes.get(&symbol).filter(is_possible) {
+            return wish.clone();
+        }
         if *self.graph.types.core(it.ty) == Type::Bool {
             // A callback that mostly says yes keeps a loop going.
             let is_yes = if it.meaning == Meaning::Supplied {
@@ -276,7 +133,6 @@ impl<'a> Runner<'a> {
             };
             return i64::from(is_yes).into();
         }
-        let is_length = matches!(it.meaning, Meaning::Part(_, Projection::Length));
         if let Some(int) = self.graph.types.int(it.ty).filter(|_| self.is_wide && !is_length)
             && self.random.one_in(2)
         {
@@ -291,6 +147,7 @@ impl<'a> Runner<'a> {
             }
             _ => self.random.below(self.size + 1) as i64,
         };
+        let value = if is_length { value.min(MAX_LENGTH) } else { value };
         self.graph
             .range(symbol)
             .map_or(value.into(), |[low, high]| Rational::from(value).clamp(low, high))
@@ -315,7 +172,10 @@ impl<'a> Runner<'a> {
     fn input_name(&self, symbol: SymbolId) -> Option<String> {
         Some(match &self.graph.symbols[symbol].meaning {
             Meaning::Input(name) => name.clone(),
-            Meaning::Supplied => "the callback's result".to_owned(),
+            Meaning::Supplied => {
+                let (name, call) = self.results.get(&symbol).copied().unwrap_or_default();
+                format!("{name}()#{call}")
+            }
             Meaning::Part(whole, Projection::Field(name)) => {
                 format!("{}.{name}", self.input_name(*whole)?)
             }
@@ -377,10 +237,20 @@ impl<'a> Runner<'a> {
         // Of a type that only its bounds tell, a number need not be a value.
         let is_primitive = graph.types.core(graph.symbols[symbol].ty).is_scalar()
             || graph.types.is_integer(graph.symbols[symbol].ty);
+        if self.is_replayable && graph.obligations.debug_flags.contains(&symbol) {
+            return Some(Sample { value: Rational::ONE, is_real: true });
+        }
         if let Some(name) = self.input_name(symbol) {
             let value = self.draw(symbol);
-            self.inputs.extend((graph.symbols[symbol].site == 0).then(|| (name, value.clone())));
+            let is_listed = self.is_replayable || graph.symbols[symbol].site == 0;
+            self.inputs.extend(is_listed.then(|| (name, value.clone())));
+            // Not every number is a `char`.
+            let is_exact = match graph.types.core(graph.symbols[symbol].ty) {
+                Type::Char => (Rational::ZERO..0xD800.into()).contains(&value),
+                _ => true,
+            };
             let is_real = is_primitive
+                && is_exact
                 && self.is_surely_of(&value, symbol)
                 && self.has_variant(symbol, &value);
             return Some(Sample { value, is_real });

@@ -1,0 +1,117 @@
+//! Which of a loop's results are worth a reader's time.
+
+use super::checks::{Knowledge, Line};
+use super::{Fact, Finding};
+use crate::algebra::Polynomial;
+use crate::budget::Budget;
+use crate::model::Formula;
+use crate::rust::gather::Code;
+use crate::rust::graph::{Graph, Loop, Meaning, SymbolId, ViewKind};
+use crate::rust::report::{PanicKind, Sense};
+use proc_macro2::Span;
+
+/// The work that telling whether one equation only restates an assignment may take.
+const RESTATING_UNITS: u64 = 20_000;
+
+#[derive(Clone, Default)]
+pub(crate) struct Worth {
+    pub is_shown: bool,
+    pub proves: Vec<Consequence>,
+}
+
+/// An operation that a result shows not to panic.
+#[derive(Clone, Copy)]
+pub(crate) struct Consequence {
+    pub kind: PanicKind,
+    /// Its first and last token.
+    pub ends: [Span; 2],
+    pub span: Span,
+}
+
+/// Gives each result the operations that cannot be proved without it.
+pub(super) fn find_consequences(
+    knowledge: &Knowledge,
+    code: Code,
+    findings: &mut [Finding],
+    budget: &Budget,
+) {
+    for (ruling, lines) in knowledge.consequences(code, budget) {
+        let Some(ends) = ruling.ends else { continue };
+        for line in lines {
+            let worth = match line {
+                Line::Equation(finding, at) => &mut findings[finding].facts[at].worth,
+                Line::Bound(finding, at) => &mut findings[finding].bounds[at].worth,
+            };
+            worth.proves.push(Consequence { kind: ruling.kind, ends, span: ruling.span });
+        }
+    }
+}
+
+/// Whether every round ends with assignments that make it true, whatever held before.
+fn restates_an_assignment(graph: &Graph, it: &Loop, fact: &Fact) -> bool {
+    let backs = graph.edges.iter().filter(|edge| edge.target == it.head && edge.end >= it.head);
+    let is_made_true = |assignments: &[(SymbolId, Polynomial)]| {
+        let value = |symbol: SymbolId| match (
+            assignments.iter().find(|it| it.0 == symbol),
+            &graph.symbols[symbol].meaning,
+        ) {
+            (Some((_, value)), _) | (_, Meaning::Named(value)) => value.clone(),
+            _ => Polynomial::variable(symbol),
+        };
+        let values = Vec::from_iter(it.views.iter().map(|view| value(view.symbol)));
+        fact.polynomial()
+            .compose(&values, &Budget::new(RESTATING_UNITS))
+            .is_ok_and(|it| it.is_zero())
+    };
+    backs.map(|edge| &edge.assignments[..]).all(is_made_true)
+}
+
+/// The findings are in source order, so each loop comes after those around it.
+pub(super) fn choose(graph: &Graph, findings: &mut [Finding]) {
+    let mut said = Vec::<(&Loop, String)>::new();
+    for finding in findings {
+        let Some(it) = finding.index.map(|index| &graph.loops[index]) else { continue };
+        let changed = |views: &[usize]| {
+            views.iter().filter(|&&view| it.views[view].kind == ViewKind::Changed).count()
+        };
+        let is_wanted = |views: &[usize]| views.iter().all(|&view| it.views[view].is_wanted);
+        let mut is_new = |text: String| {
+            let is_new =
+                !said.iter().any(|(outer, known)| outer.steps.contains(&it.head) && *known == text);
+            said.push((it, text));
+            is_new
+        };
+        for fact in &mut finding.facts {
+            let (polynomial, views) = (fact.polynomial(), fact.polynomial().variables());
+            // One variable that goes in step with a `for` loop is one statement's doing.
+            let relates = changed(&views) > 1 || (changed(&views) == 1 && polynomial.degree() > 1);
+            let is_telling = !fact.is_trivial
+                && relates
+                && is_wanted(&views)
+                && !restates_an_assignment(graph, it, fact);
+            let is_useful = !fact.worth.proves.is_empty()
+                && changed(&views) > 0
+                && fact.sense == Sense::Integers;
+            fact.worth.is_shown = (is_telling || is_useful) && is_new(fact.equation(&it.views));
+        }
+        for bound in &mut finding.bounds {
+            let views = bound.formula.variables();
+            // Modulo a variable or a large number, a congruence is an equation of modular arithmetic.
+            let is_modular = matches!(&bound.formula, Formula::Congruent { value, modulus }
+                if value.degree() > 1 || modulus.degree() > 0 || modulus.coefficient_bits() > 16);
+            let is_telling = is_modular && changed(&views) > 1 && is_wanted(&views);
+            let is_useful = !bound.worth.proves.is_empty() && changed(&views) > 0;
+            bound.worth.is_shown = (is_telling || is_useful) && is_new(bound.text(&it.views));
+        }
+        let has_equation = finding.facts.iter().any(|it| it.worth.is_shown);
+        for fact in &mut finding.at_exit {
+            fact.worth.is_shown = has_equation && is_wanted(&fact.polynomial().variables());
+        }
+        let is_bounded = |name: &String| {
+            let related =
+                finding.bounds.iter().map(|it| it.formula.variables()).filter(|it| it.len() > 1);
+            related.flatten().any(|view| it.views[view].name == *name)
+        };
+        finding.losses.retain(|(name, _)| !is_bounded(name));
+    }
+}

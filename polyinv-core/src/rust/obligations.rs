@@ -1,0 +1,65 @@
+//! What must hold for a function not to panic, as its execution has noted it beside the graph.
+
+use super::graph::{StepId, SymbolId};
+use super::ir::PanicKind;
+use super::types::TypeId;
+use crate::algebra::Polynomial;
+use crate::model::{Formula, Guard};
+use proc_macro2::Span;
+
+/// One demand of an operation. An operation may make several, and makes them again wherever its
+/// code is inlined.
+pub(crate) struct Obligation {
+    pub kind: PanicKind,
+    pub span: Span,
+    /// The last step before the operation; `None` if no run gets there.
+    pub point: Option<StepId>,
+    pub demand: Demand,
+}
+
+pub(crate) enum Demand {
+    /// Constants have settled it.
+    Met,
+    Holds(Guard),
+    Fits(Polynomial, TypeId),
+    /// The dividend is not the least value of the type while the divisor is -1.
+    Divisible([Polynomial; 2], TypeId),
+    /// The amount of a shift is below the width of the type, and not negative.
+    BelowWidth(Polynomial, TypeId),
+    /// What a claim says.
+    Stated(Formula),
+    /// No run gets here.
+    Unreached,
+    Unknown,
+}
+
+#[derive(Default)]
+pub(crate) struct Obligations {
+    pub all: Vec<Obligation>,
+    /// The function's own operators and calls whose demands are all listed.
+    pub understood: Vec<Span>,
+    /// After each of these steps, memory for so many items is asked for.
+    pub allocations: Vec<(StepId, Polynomial)>,
+    /// These flags are set in a debug build.
+    pub debug_flags: Vec<SymbolId>,
+    /// The results of parameters that are called, each with the parameter's name.
+    pub callbacks: Vec<(SymbolId, String)>,
+    /// The variables that symbols were put into, in order.
+    pub names: Vec<(SymbolId, std::rc::Rc<str>)>,
+    /// Whether some variable may run unseen code when it is dropped.
+    pub has_unseen_drop: bool,
+}
+
+impl Demand {
+    pub fn symbols(&self) -> Vec<SymbolId> {
+        match self {
+            Self::Holds(guard) => guard.polynomial.variables(),
+            Self::Fits(value, _) | Self::BelowWidth(value, _) => value.variables(),
+            Self::Divisible(operands, _) => {
+                operands.iter().flat_map(Polynomial::variables).collect()
+            }
+            Self::Stated(formula) => formula.variables(),
+            Self::Met | Self::Unreached | Self::Unknown => Vec::new(),
+        }
+    }
+}
