@@ -50,6 +50,8 @@ def crate() -> Iterator[Result]:
             lines = sum(path.read_bytes().count(b"\n") for path in (own / "src").rglob("*.rs"))
             command = [POLYINV, "--manifest-path", own / "Cargo.toml"]
             yield Result(f"{name} {version}, {lines} lines", median_time(command, 5), baseline, 0.5, peak_megabytes(command))
+            command.append("--panics")
+            yield Result("the same with --panics", median_time(command, 5), baseline, 1, peak_megabytes(command))
             for number in range(10):
                 shutil.copytree(own / "src", copies / str(number))
             once = median_time([POLYINV, copies / "0"], 5)

@@ -59,6 +59,9 @@ pub struct Args {
     /// Fix even without version control
     #[arg(long, requires = "fix", help_heading = "Assertions")]
     pub allow_no_vcs: bool,
+    /// For polyinv's own tests: also assert what the report hides
+    #[arg(long, requires = "fix", hide = true)]
+    pub assert_all: bool,
 
     /// The form of the report
     #[arg(
@@ -249,7 +252,7 @@ impl Args {
         (options.termination, options.parametric, options.conserved) =
             (self.termination, self.parametric, self.conserved);
         (options.panics, options.spares_tests) = (self.panics, !self.wants_tests());
-        options.task = self.task();
+        (options.asserts_all, options.task) = (self.assert_all, self.task());
         options
     }
 }

@@ -76,7 +76,7 @@ pub fn listed<'a>(reports: &'a [FileReport], args: &'a Args) -> Vec<(&'a FileRep
 
 pub fn headline(check: &Check) -> String {
     match urgency(check) {
-        Urgency::Precondition => format!("callers must see to `{}`", check.code),
+        Urgency::Precondition => format!("`{}`", check.code),
         _ => check.headline(),
     }
 }

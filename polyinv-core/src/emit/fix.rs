@@ -81,6 +81,7 @@ struct Fixer<'a, 'r> {
     knowledge: Option<Knowledge<'a>>,
     /// Whether only a loop that has lost an assertion gets any.
     only_replaces: bool,
+    asserts_all: bool,
     survey: Survey<'a>,
     /// The names of the snapshots that stay or are new.
     taken: BTreeSet<String>,
@@ -108,6 +109,7 @@ pub(crate) fn fix<'a>(
         graph,
         knowledge: function.knowledge(graph),
         only_replaces: options.spares_tests && function.settings.is_test,
+        asserts_all: options.asserts_all,
         survey,
         taken: BTreeSet::new(),
         on_entry: BTreeMap::new(),
@@ -255,8 +257,10 @@ impl Fixer<'_, '_> {
         };
         let equations =
             finding.facts.iter().filter(|it| is_computable(it, views)).map(Line::Equation);
-        let equations = equations.filter(|it| it.worth().is_shown || replaces(it));
-        let bounds = finding.bounds.iter().filter(|it| it.worth.is_shown).map(Line::Bound);
+        let asserts_all = self.asserts_all;
+        let is_wanted = |line: &Line| asserts_all || line.worth().is_shown;
+        let equations = equations.filter(|it| is_wanted(it) || replaces(it));
+        let bounds = finding.bounds.iter().map(Line::Bound).filter(is_wanted);
         let (mut first, mut last, mut before) = (Vec::new(), Vec::new(), BTreeMap::new());
         for line in equations.chain(bounds) {
             let equation = line.text(views);

@@ -82,6 +82,9 @@ pub struct Options {
     pub panics: bool,
     /// Whether [`Task::Fix`] leaves test code alone, but for its stale assertions.
     pub spares_tests: bool,
+    /// For polyinv's own tests: whether [`Task::Fix`] also asserts what the report hides.
+    #[doc(hidden)]
+    pub asserts_all: bool,
     /// What to produce besides the report.
     pub task: Task,
 }

@@ -15,6 +15,8 @@ pub(crate) struct Obligation {
     /// The last step before the operation; `None` if no run gets there.
     pub point: Option<StepId>,
     pub demand: Demand,
+    /// For an assertion, the last step before its own tests.
+    pub since: Option<StepId>,
 }
 
 pub(crate) enum Demand {

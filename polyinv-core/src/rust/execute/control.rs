@@ -33,11 +33,14 @@ impl<'p> Executor<'p> {
             Kind::Truth(test) => return self.truth(|this, fails| this.test(test, fails)),
             Kind::Branch(arms) => return self.branch(arms, ty),
             Kind::Require(test, otherwise) => {
-                let mut fails = Vec::new();
+                let (mut fails, since) = (Vec::new(), self.numbers.path.trail);
                 self.test(test, &mut fails);
-                let holds = self.leave();
+                let (holds, earlier) = (self.leave(), self.numbers.obligations.all.len());
                 self.merge_failures(fails, &holds, depth);
                 self.expr(otherwise);
+                if let Some(panic) = self.numbers.obligations.all[earlier..].last_mut() {
+                    panic.since = Some(since);
+                }
                 self.switch(holds);
             }
             Kind::Block(statements, value) => {

@@ -3,8 +3,9 @@
 use super::{Counterexample, Verdict};
 use std::ops::Range;
 
-/// A sentence gives no more inputs than this.
+/// A sentence gives no more inputs than this, and no more of one formula.
 const MAX_TOLD_INPUTS: usize = 12;
+const MAX_TOLD_CHARACTERS: usize = 100;
 
 report! {
     /// The decision on one operation that can panic in a debug build.
@@ -135,6 +136,13 @@ impl PanicKind {
     }
 }
 
+fn told(formula: &str) -> String {
+    match formula.char_indices().nth(MAX_TOLD_CHARACTERS) {
+        Some((end, _)) => format!("{}…", &formula[..end]),
+        None => formula.to_owned(),
+    }
+}
+
 impl Check {
     /// The verdict in a few words, such as `` `v[i]` is in bounds ``.
     pub fn headline(&self) -> String {
@@ -158,7 +166,7 @@ impl Check {
         }
         Some(match (self.doubt, &self.missing) {
             (None, _) if self.because.is_empty() => return None,
-            (None, _) => format!("because {}", self.because.join(", ")),
+            (None, _) => format!("because {}", Vec::from_iter(self.because.iter().map(|it| told(it))).join(", ")),
             (Some(Doubt::Unfollowed), _) => {
                 "its operands, or what it needs of them, are not followed".to_owned()
             }

@@ -142,7 +142,7 @@ impl Question {
                 }
             }
         }
-        if used.len() > 2 {
+        if used.len() > 1 {
             for next in used.clone().into_iter().filter(|it| !is_fact(it)) {
                 if used.contains(&next) {
                     used = fewer(used.iter().copied().filter(|&it| it != next).collect())

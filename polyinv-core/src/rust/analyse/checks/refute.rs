@@ -3,19 +3,21 @@
 use super::knowledge::Knowledge;
 use super::prove::Question;
 use super::{Case, Standing};
-use crate::algebra::Polynomial;
+use crate::algebra::{Polynomial, Rational};
 use crate::budget::{Budget, Counted};
 use crate::model::Formula;
-use crate::rust::graph::{Check, Condition, Doubt, Meaning, Projection, Step, StepId};
+use crate::rust::graph::{Check, Condition, Doubt, Meaning, Projection, Step, StepId, SymbolId};
+use crate::rust::obligations::Demand;
 use crate::rust::report::Counterexample;
 use crate::rust::run::{Arrival, MAX_LENGTH, Runner};
 use crate::rust::slice::integers::Reach;
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 /// A run has to pass every test on its way, so all of them are premises.
 const WHOLE: Reach = Reach { hops: 2, symbols: 48 };
-/// How many runs try one proposal, each with other values for what it leaves open.
-const TRIES: usize = 2;
+/// The runs that try one proposal, each with other values for what it leaves open.
+const TRIES: [usize; 2] = [1, 34];
 /// The most nodes that such a run passes.
 const MAX_NODES: usize = 4096;
 
@@ -125,29 +127,47 @@ impl<'a, 'k> Refuter<'a, 'k> {
             |&it| Formula::at_most(&Polynomial::variable(it), &Polynomial::integer(MAX_LENGTH));
         machine.extend(symbols[..word].iter().filter(is_length).map(is_short));
         let later = (may_be_real && !first_rounds.is_empty()).then(|| machine.clone());
-        for (round, more) in [[first_rounds, machine].concat()].into_iter().chain(later).enumerate()
-        {
+        for (round, more) in [[first_rounds, machine].concat()].into_iter().chain(later).enumerate() {
             let Some((values, is_exact)) = question.failure(&more, budget)? else { continue };
             if is_exact && round == 0 && cases[at].is_open() {
                 cases[at].standing = Standing::Unprovable;
             }
-            self.runner.wishes = symbols.iter().copied().zip(values).collect();
-            let known = (self.knowledge, &self.watched[..]);
-            let tried = (0..if may_be_real { TRIES } else { 0 }).try_for_each(|run| {
-                let mut visit = |runner: &mut Runner, arrival| {
-                    Self::arrive(known, cases, runner, arrival) || !cases[at].may_fail()
-                };
-                let nodes = if round == 0 { MAX_NODES / 32 } else { MAX_NODES };
-                budget
-                    .share(3, |budget| self.runner.run(1 + 33 * run, nodes, budget, &mut visit))
-                    .ok();
-                cases[at].may_fail().then_some(())
-            });
-            self.runner.wishes.clear();
-            if tried.is_none() {
+            let mut wishes: BTreeMap<_, _> = symbols.iter().copied().zip(values).collect();
+            let nodes = if round == 0 { MAX_NODES / 32 } else { MAX_NODES };
+            self.try_inputs(cases, at, &wishes, nodes, budget);
+            // The solver does not get products right, and one overflows if its factors are large.
+            if let Demand::Fits(value, _) = cases[at].demand
+                && value.degree() > 1
+            {
+                let largest = |it| Some((it, graph.range(it)?[1].clone()));
+                wishes.extend(value.variables().into_iter().filter_map(largest));
+                self.try_inputs(cases, at, &wishes, nodes, budget);
+            }
+            if !cases[at].may_fail() {
                 break;
             }
         }
         Ok(())
+    }
+
+    fn try_inputs(
+        &mut self,
+        cases: &mut [Case],
+        at: usize,
+        wishes: &BTreeMap<SymbolId, Rational>,
+        nodes: usize,
+        budget: &Budget,
+    ) {
+        self.runner.wishes = wishes.clone();
+        let known = (self.knowledge, &self.watched[..]);
+        for run in TRIES {
+            if cases[at].is_worth_a_run() {
+                let mut visit = |runner: &mut Runner, arrival| {
+                    Self::arrive(known, cases, runner, arrival) || !cases[at].may_fail()
+                };
+                let _ = budget.share(3, |budget| self.runner.run(run, nodes, budget, &mut visit));
+            }
+        }
+        self.runner.wishes.clear();
     }
 }

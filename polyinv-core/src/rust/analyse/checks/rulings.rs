@@ -122,9 +122,9 @@ impl Ruling {
         for (_, case) in own().filter(|_| self.verdict == Verdict::Proved) {
             let Standing::Proved(grounds) = &case.standing else { continue };
             // That an assertion fails is no reason why it does not.
+            let since = knowledge.graph.obligations.all[case.number].since;
             let is_own = |it: &&(Formula, _)| {
-                matches!(case.demand, Demand::Unreached)
-                    && knowledge.context.is_last_test(case.point, &it.0)
+                matches!(case.demand, Demand::Unreached) && knowledge.context.is_tested_after(since, case.point, &it.0)
             };
             for text in grounds
                 .iter()

@@ -12,7 +12,7 @@ impl Numbers {
     /// Notes a demand, and leaves the path as it is.
     pub fn demand(&mut self, kind: PanicKind, demand: Demand, span: Span) {
         let (span, point) = (self.call.unwrap_or(span), self.path.point());
-        self.obligations.all.push(Obligation { kind, span, point, demand });
+        self.obligations.all.push(Obligation { kind, span, point, demand, since: None });
     }
 
     /// Goes on where the condition holds, and demands nothing.
