@@ -111,19 +111,34 @@ impl<'p> Executor<'p> {
     }
 
     /// The same value as one of this type. An array that is seen as a slice keeps its length.
-    pub fn retype(&self, value: Value<'p>, ty: TypeId) -> Value<'p> {
-        let lost = (value.ty != ty).then(|| self.types().fixed_length(value.ty)).flatten();
+    pub fn retype(&mut self, value: Value<'p>, ty: TypeId) -> Value<'p> {
+        let is_lost = value.ty != ty && !self.states_length(ty);
+        let lost = is_lost.then(|| self.stated_length(value.ty)).flatten();
         let value = Value { ty, ..value };
-        match lost
-            .filter(|_| self.types().fixed_length(ty).is_none())
-            .and_then(|it| i64::try_from(it).ok())
-        {
-            Some(length) => value.with(
-                Projection::Length,
-                Value::number(Polynomial::integer(length), TypeId::USIZE),
-            ),
+        match lost {
+            Some(length) => value.with(Projection::Length, Value::number(length, TypeId::USIZE)),
             None => value,
         }
+    }
+
+    fn states_length(&self, ty: TypeId) -> bool {
+        self.types().fixed_length(ty).or_else(|| self.types().length_parameter(ty)).is_some()
+    }
+
+    /// The length that the type of an array states: a number, or one of the function's const
+    /// parameters, which the loops around then count as read.
+    fn stated_length(&mut self, ty: TypeId) -> Option<Polynomial> {
+        if let Some(length) = self.types().fixed_length(ty) {
+            return i64::try_from(length).ok().map(Polynomial::integer);
+        }
+        let at = self.types().length_parameter(ty)?;
+        let variable = self.program.bodies[0].as_ref()?.const_parameters[at];
+        for open in &mut self.loops {
+            open.watch.read.insert(Place::whole(variable));
+        }
+        // The parameters are saved only once their patterns have been matched.
+        let store = if self.parameters.is_empty() { &self.store } else { &self.parameters };
+        store[position(store, variable)?].value.as_number().cloned()
     }
 
     pub fn declare(&mut self, local: LocalId, value: Value<'p>) {
@@ -181,9 +196,9 @@ impl<'p> Executor<'p> {
     /// A part of a value, if it is known or has a symbol that does not depend on the path.
     pub fn part(&mut self, value: &Value<'p>, part: &Part) -> Option<Value<'p>> {
         if part.projection == Projection::Length
-            && let Some(length) = self.types().fixed_length(value.ty)
+            && let Some(length) = self.stated_length(value.ty)
         {
-            return Some(Value::number(Polynomial::integer(i64::try_from(length).ok()?), part.ty));
+            return Some(Value::number(length, part.ty));
         }
         if let Some(known) = value.plain()?.parts.get(&part.projection) {
             return Some(known.clone());
@@ -219,7 +234,7 @@ impl<'p> Executor<'p> {
         self.number(&length)
     }
 
-    /// The parts of a value that have been set or looked at.
+    /// The parts of a value that have been set or looked at, but for a length that its type states.
     pub fn known_parts(&self, value: &Value) -> BTreeSet<Part> {
         let seen = value.base().into_iter().flat_map(|base| {
             let from = self
@@ -230,7 +245,9 @@ impl<'p> Executor<'p> {
             let noticed = from.filter(|(_, it)| !self.parts.unnoticed.contains(&it.0));
             noticed.map(|(key, it)| Part { projection: key.1.clone(), ty: it.1 })
         });
-        value.parts().map(|it| it.0).chain(seen).collect()
+        let is_stated =
+            |it: &Part| it.projection == Projection::Length && self.states_length(value.ty);
+        value.parts().map(|it| it.0).chain(seen).filter(|it| !is_stated(it)).collect()
     }
 
     /// What a store holds at a place, with no effect on the path.

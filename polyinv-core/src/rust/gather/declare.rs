@@ -7,6 +7,7 @@ use super::{
     Bound, Container, ContainerKind, Data, Definition, Field, Generics, ItemPath, Member, Owner,
     Signature, TypeRef, Variant, Visibility,
 };
+use crate::rust::lexemes::{Lexeme, lexemes};
 use crate::rust::tokens::{self, is_conditional, spelling};
 use proc_macro2::{Ident, TokenStream};
 use quote::ToTokens;
@@ -110,6 +111,31 @@ fn has_named_lifetime(input: &syn::FnArg) -> bool {
             matches!(&*it.ty, syn::Type::Reference(it) if it.lifetime.is_some())
         }
     }
+}
+
+/// The number of elements in `&[..]`. In a file, some may be only in the true `text`.
+fn table_length(value: &Expr, text: Option<&str>) -> Option<usize> {
+    let Expr::Reference(syn::ExprReference { mutability: None, expr, .. }) = value else {
+        return None;
+    };
+    let Expr::Array(table) = &**expr else { return None };
+    (!table.elems.iter().any(tokens::starts_conditionally)).then_some(())?;
+    let last_comma = table.elems.pairs().next_back()?.punct().map(|it| it.span.byte_range());
+    let Some((text, comma)) = text.zip(last_comma) else { return Some(table.elems.len()) };
+    let tail = text.get(comma.start..table.bracket_token.span.close().byte_range().end)?;
+    Some(table.elems.len() + elements_in(tail.strip_prefix(',')?.strip_suffix(']')?))
+}
+
+/// Counts a list of literals and structs, whose other commas are all in brackets.
+fn elements_in(list: &str) -> usize {
+    let (mut count, mut depth, mut is_between) = (0, 0, true);
+    for (lexeme, _) in lexemes(list).filter(|it| it.0 != Lexeme::Comment) {
+        count += usize::from(is_between);
+        depth += isize::from(matches!(lexeme, Lexeme::Open(_)));
+        depth -= isize::from(matches!(lexeme, Lexeme::Close(_)));
+        is_between = depth == 0 && lexeme == Lexeme::Punct(b',');
+    }
+    count
 }
 
 impl<'a> Collector<'a> {
@@ -442,6 +468,8 @@ impl<'a> Collector<'a> {
         let census = self.census(item, attributes, name, Code::Value(value));
         let is_small = census.loops + census.items == 0 && census.expressions <= SMALL / 4;
         let source = is_small.then(|| portable_text(value.to_token_stream())).flatten();
+        // Of a longer table, only the length is kept.
+        let source = source.or_else(|| Some(format!("&[_; {}]", table_length(value, self.file)?)));
         Definition::Constant(Box::new((TypeRef::new(ty), source)))
     }
 }

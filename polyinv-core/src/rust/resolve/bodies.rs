@@ -110,13 +110,16 @@ impl<'s, 'a> Walker<'s, 'a> {
         };
         let container = body.owner.container.as_deref();
         let all: Vec<_> = container.map(|it| &it.generics).into_iter().chain([&own]).collect();
-        let generics = all
+        let generics: Vec<_> = all
             .iter()
             .flat_map(|it| &it.parameters)
             .map(|it| (it.name.clone(), self.typing.bounded()))
             .collect();
+        let parameters = all.iter().flat_map(|it| &it.parameters).zip(&generics);
+        self.typing.infer.types.const_parameters =
+            parameters.filter(|it| it.0.constant.is_some()).map(|it| it.1.1).collect();
         self.typing.assumed.is_in_signature = true;
-        let site = self.site_inside(Site { module: home, generics }, container, &all);
+        let site = self.site_inside(home, generics, container, &all);
         self.typing.assumed.is_in_signature = false;
         self.read(&site, |this| match body.code {
             Code::Function(signature, block) => this.signature_and_block(signature, block, &all),
@@ -124,13 +127,17 @@ impl<'s, 'a> Walker<'s, 'a> {
         })
     }
 
-    /// Adds `Self` and the bounds.
+    /// The site with these parameters, their bounds and `Self`.
     fn site_inside(
         &mut self,
-        mut site: Site,
+        module: ModuleId,
+        parameters: Vec<(String, TypeId)>,
         container: Option<&Container>,
         generics: &[&Generics],
     ) -> Site {
+        let mut site = Site::bare(module);
+        site.generics = parameters;
+        generics.iter().for_each(|it| site.note_constants(it));
         let own = container.map(|it| match &it.kind {
             ContainerKind::Inherent(ty) | ContainerKind::Implementation(_, ty) => {
                 self.typing.convert(ty, &site)
@@ -156,7 +163,7 @@ impl<'s, 'a> Walker<'s, 'a> {
         let Request { module, container, definition, generics, .. } = request;
         let own = if let Definition::Function(it) = definition { Some(&it.generics) } else { None };
         let all: Vec<_> = container.map(|it| &it.generics).into_iter().chain(own).collect();
-        let site = self.site_inside(Site { module, generics }, container, &all);
+        let site = self.site_inside(module, generics, container, &all);
         match definition {
             Definition::Function(signature) => {
                 let Signature { source: Some(source), .. } = &**signature else { return None };

@@ -7,7 +7,7 @@ use super::coercions::convert;
 use super::places::{member_name, read};
 use super::{Walker, role};
 use crate::algebra::{Field, Rational};
-use crate::rust::gather::{TypeRef, literal_index};
+use crate::rust::gather::TypeRef;
 use crate::rust::ir::{Callee, Conversion, Expr, Kind, Mutability, Projection};
 use crate::rust::tokens::{self, bare, is_conditional};
 use crate::rust::types::{Int, Library, Type, TypeId};
@@ -326,9 +326,8 @@ impl<'s> Walker<'s, '_> {
             self.expected_element(expected).map(|ty| Some(ty).filter(|&it| it != TypeId::OPAQUE));
         let element = self.component(&it.expr, wanted);
         let count = self.at_compile_time(|this| this.coerced(&it.len, TypeId::USIZE));
-        let length = self.type_at(node, role::LENGTH, |this| {
-            this.add(literal_index(&it.len).map_or(Type::Unknown, Type::Length))
-        });
+        let length =
+            self.type_at(node, role::LENGTH, |this| this.typing.length(&it.len, &this.now.site));
         let ty = self.add(Type::Array([element.ty, length]));
         Expr::new(Kind::Repeat(Box::new([element, count])), ty, focus(node))
     }

@@ -42,7 +42,7 @@ pub(crate) enum Type {
     Char,
     Str,
     Never,
-    /// The second part of an array type.
+    /// The second part of an array type, or a const argument.
     Length(usize),
     Tuple(Vec<TypeId>),
     /// The element, and the length.
@@ -134,6 +134,8 @@ struct Node {
 pub(crate) struct Types {
     nodes: Vec<Node>,
     pub qualities: Vec<Qualities>,
+    /// The bounded types that stand for the const parameters of the function under analysis.
+    pub const_parameters: Vec<TypeId>,
 }
 
 /// Tuples of tuples can share their parts, so a walk over a type stops after this many.
@@ -147,7 +149,8 @@ pub(crate) fn is_primitive(name: &str) -> bool {
 impl Default for Types {
     fn default() -> Self {
         use Type::*;
-        let mut types = Self { nodes: Vec::new(), qualities: Vec::new() };
+        let mut types =
+            Self { nodes: Vec::new(), qualities: Vec::new(), const_parameters: Vec::new() };
         let integers = [int::Int::USIZE, int::Int::U32, int::Int::U8].map(Int);
         let first = [Unknown, SomeInt, Tuple(Vec::new()), Never, Bool];
         for ty in first.into_iter().chain(integers).chain([Float, Char, Str]) {
@@ -306,6 +309,12 @@ impl Types {
     pub fn fixed_length(&self, id: TypeId) -> Option<usize> {
         let Type::Array([_, length]) = self.core(id) else { return None };
         if let Type::Length(length) = self.get(*length) { Some(*length) } else { None }
+    }
+
+    /// The position of the const parameter that is the length of an array, behind any references.
+    pub fn length_parameter(&self, id: TypeId) -> Option<usize> {
+        let Type::Array([_, length]) = self.core(id) else { return None };
+        self.const_parameters.iter().position(|&it| it == self.root(*length))
     }
 
     /// Whether `test` accepts the type. It gives `None` to leave the answer to the type's parts.

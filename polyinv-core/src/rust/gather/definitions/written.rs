@@ -1,6 +1,7 @@
 //! Paths, types and bounds as they are written, in a form that threads can share.
 
-use crate::rust::tokens::{bare, spelling};
+use crate::rust::tokens::{bare, faithful_text, spelling};
+use quote::ToTokens;
 use syn::punctuated::Punctuated;
 use syn::{GenericArgument, PathArguments, TypeParamBound};
 
@@ -38,7 +39,10 @@ pub(crate) enum TypeRef {
     Shared(Box<TypeRef>),
     Unique(Box<TypeRef>),
     Tuple(Vec<TypeRef>),
-    Array(Box<TypeRef>, Option<usize>),
+    /// The element, and the length.
+    Array(Box<TypeRef>, Box<TypeRef>),
+    /// The text of a length or of a const argument. A literal is in plain decimal digits.
+    Constant(String),
     Slice(Box<TypeRef>),
     Pointer,
     Never,
@@ -99,7 +103,9 @@ impl TypeRef {
             syn::Type::Reference(it) => Self::Shared(inner(&it.elem)),
             syn::Type::Tuple(it) => Self::Tuple(it.elems.iter().map(Self::new).collect()),
             syn::Type::Slice(it) => Self::Slice(inner(&it.elem)),
-            syn::Type::Array(it) => Self::Array(inner(&it.elem), literal_index(&it.len)),
+            syn::Type::Array(it) => {
+                Self::Array(inner(&it.elem), Box::new(Self::of_constant(&it.len)))
+            }
             syn::Type::Ptr(_) => Self::Pointer,
             syn::Type::Never(_) => Self::Never,
             syn::Type::ImplTrait(it) => Self::Anonymous(Bound::all(&it.bounds).collect()),
@@ -124,11 +130,16 @@ impl TypeRef {
         Self::Path(plain, arguments_of(&path.segments[last].arguments))
     }
 
-    /// A const argument is there too, as an unknown type.
+    fn of_constant(expr: &syn::Expr) -> Self {
+        let text = || faithful_text(expr.to_token_stream());
+        Self::Constant(literal_index(expr).map_or_else(text, |it| it.to_string()))
+    }
+
+    /// The type and const arguments.
     pub fn of_arguments(list: &syn::AngleBracketedGenericArguments) -> Vec<Self> {
         let argument = |argument: &GenericArgument| match argument {
             GenericArgument::Type(ty) => Some(Self::new(ty)),
-            GenericArgument::Const(_) => Some(Self::Unknown),
+            GenericArgument::Const(it) => Some(Self::of_constant(it)),
             _ => None,
         };
         list.args.iter().filter_map(argument).collect()
@@ -164,7 +175,7 @@ impl TypeRef {
             Self::Shared(it) => Self::Shared(inner(it)),
             Self::Unique(it) => Self::Unique(inner(it)),
             Self::Slice(it) => Self::Slice(inner(it)),
-            Self::Array(it, length) => Self::Array(inner(it), *length),
+            Self::Array(it, length) => Self::Array(inner(it), length.clone()),
             _ => self.clone(),
         }
     }

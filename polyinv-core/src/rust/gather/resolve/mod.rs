@@ -292,6 +292,12 @@ impl<'a> Resolver<'a> {
         })
     }
 
+    /// Whether a block around this code may declare a value of this name.
+    pub fn is_declared_in_a_block(&self, name: &str, from: ModuleId) -> bool {
+        let mut blocks = self.ancestry(from).take_while(|&id| self.module(id).is_block);
+        blocks.any(|id| self.member(id, name, Namespace::Value, 0).is_some())
+    }
+
     /// Whether a block may have an item of this name. What a macro does to a variable that it is
     /// handed is left to its call.
     pub fn may_hide_variable(&self, id: ModuleId, name: &str) -> bool {

@@ -55,10 +55,14 @@ fn spelled(written: &TypeRef, is_in_signature: bool) -> Option<String> {
         TypeRef::Shared(it) => format!("&{}", inner(it)?),
         TypeRef::Unique(it) => format!("&mut {}", inner(it)?),
         TypeRef::Tuple(parts) => format!("({})", list(parts)?),
-        TypeRef::Array(it, length) => format!("[{}; {}]", inner(it)?, (*length)?),
+        TypeRef::Array(it, length) => format!("[{}; {}]", inner(it)?, literal(length)?),
         TypeRef::Slice(it) => format!("[{}]", inner(it)?),
         _ => return None,
     })
+}
+
+fn literal(length: &TypeRef) -> Option<usize> {
+    if let TypeRef::Constant(text) = length { text.parse().ok() } else { None }
 }
 
 impl Assumed {

@@ -3,6 +3,7 @@
 mod assumed;
 mod bounds;
 mod infer;
+mod lengths;
 mod members;
 mod owners;
 mod rivals;
@@ -14,11 +15,12 @@ pub(super) use infer::are_alike;
 pub(super) use members::{Candidate, Passing};
 pub(super) use rows::{Instance, Wanted};
 
-use crate::rust::gather::{Data, ModuleId, Resolver};
+use crate::rust::gather::{Data, Generics, ModuleId, Resolver};
 use crate::rust::types::{Library, Type, TypeId, Types};
 pub(super) use assumed::Assumed;
 use bounds::Bounds;
 use infer::Inference;
+use lengths::Lengths;
 use std::collections::BTreeMap;
 
 pub(super) struct Typing<'s, 'a> {
@@ -30,6 +32,7 @@ pub(super) struct Typing<'s, 'a> {
     /// Whether a declared type may implement a trait of this name.
     implemented: BTreeMap<(usize, &'static str), bool>,
     overloaded: BTreeMap<&'static str, bool>,
+    lengths: Lengths,
     pub assumed: Assumed,
     /// The types that are written, and whose names are not known.
     pub unseen: Vec<TypeId>,
@@ -41,13 +44,24 @@ pub(super) struct Typing<'s, 'a> {
 #[derive(Clone)]
 pub(super) struct Site {
     pub module: ModuleId,
-    /// `Self` and the type parameters.
+    /// `Self` and the type and const parameters.
     pub generics: Vec<(String, TypeId)>,
+    /// The names of the const parameters.
+    constants: Vec<String>,
 }
 
 impl Site {
     pub fn bare(module: ModuleId) -> Self {
-        Self { module, generics: Vec::new() }
+        Self { module, generics: Vec::new(), constants: Vec::new() }
+    }
+
+    pub fn note_constants(&mut self, generics: &Generics) {
+        let constants = generics.parameters.iter().filter(|it| it.constant.is_some());
+        self.constants.extend(constants.map(|it| it.name.clone()));
+    }
+
+    pub fn is_constant(&self, name: &str) -> bool {
+        self.constants.iter().any(|it| it == name)
     }
 
     pub fn generic(&self, name: &str) -> Option<TypeId> {
@@ -64,6 +78,7 @@ impl<'s, 'a> Typing<'s, 'a> {
             bounds: BTreeMap::new(),
             implemented: BTreeMap::new(),
             overloaded: BTreeMap::new(),
+            lengths: Lengths::default(),
             assumed,
             unseen: Vec::new(),
             nesting: 0,

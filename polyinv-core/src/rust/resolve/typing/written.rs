@@ -55,6 +55,16 @@ fn library(resolved: &Resolved) -> Option<(Library, usize)> {
     })
 }
 
+/// The parameters of one of the crate's types, if it is certain which argument is for which.
+fn generics_of<'a>(resolved: &Resolved<'a>) -> Option<(ModuleId, &'a Generics)> {
+    let (module, generics) = match *resolved {
+        Resolved::Item(module, Definition::Alias(alias)) => (module, &alias.0),
+        Resolved::Item(module, Definition::Data(data)) => (module, &data.generics),
+        _ => return None,
+    };
+    (!generics.has_conditional).then_some((module, generics))
+}
+
 fn primitive(name: &str) -> Option<Type> {
     Some(match name.trim_start_matches("primitive::") {
         "f32" | "f64" => Type::Float,
@@ -101,10 +111,9 @@ impl<'a> Typing<'_, 'a> {
             TypeRef::Shared(it) => Type::Shared(inner(self, it)),
             TypeRef::Unique(it) => Type::Unique(inner(self, it)),
             TypeRef::Slice(it) => Type::Slice(inner(self, it)),
-            TypeRef::Array(it, length) => Type::Array([
-                inner(self, it),
-                self.infer.add(length.map_or(Type::Unknown, Type::Length)),
-            ]),
+            TypeRef::Array(it, length) => {
+                Type::Array([inner(self, it), self.written_length(length, site)])
+            }
             TypeRef::Tuple(parts) => Type::Tuple(parts.iter().map(|it| inner(self, it)).collect()),
             TypeRef::Pointer => Type::Pointer,
             TypeRef::Never => return TypeId::NEVER,
@@ -115,11 +124,20 @@ impl<'a> Typing<'_, 'a> {
                 return ty;
             }
             TypeRef::Path(path, arguments) => {
+                if let Some(name) = path.single().filter(|it| site.is_constant(it)) {
+                    return self.const_parameter(name, site);
+                }
                 if let Some(ty) = site.generic(&path.segments[0]).filter(|_| !path.is_global) {
                     return if path.single().is_some() { ty } else { self.infer.unknown() };
                 }
-                let arguments: Vec<_> = arguments.iter().map(|it| inner(self, it)).collect();
                 let resolved = self.names.resolve(path, site.module, Namespace::Type);
+                let argument = |(at, it)| match generics_of(&resolved) {
+                    Some((module, generics)) if self.takes_length(module, generics, at) => {
+                        self.written_length(it, site)
+                    }
+                    _ => inner(self, it),
+                };
+                let arguments: Vec<_> = arguments.iter().enumerate().map(argument).collect();
                 if let Resolved::Item(module, Definition::Alias(alias)) = resolved {
                     let site = self.site_of(module, &alias.0, &arguments);
                     return self.convert_within(&alias.1, &site, depth - 1, fuel);
@@ -147,6 +165,7 @@ impl<'a> Typing<'_, 'a> {
 
     pub fn add_arguments(&mut self, site: &mut Site, generics: &Generics, arguments: &[TypeId]) {
         let arguments = if generics.has_conditional { &[] } else { arguments };
+        site.note_constants(generics);
         for (at, it) in generics.parameters.iter().enumerate() {
             let open = |this: &mut Self| {
                 if it.is_sized { this.infer.sized() } else { this.infer.unknown() }
