@@ -393,3 +393,32 @@ fn configured_table() {
     // false: n == 12
     for i in 0..n {}
 }
+
+fn as_long_as_tables(a: [u8; FEW.len() + DIGITS.len() + HEX.len() + PAIRS.len()]) {
+    let n = a.len();
+    // prove: n == 41
+    for i in 0..n {}
+}
+
+fn as_long_as_a_configured_table(a: [u8; SOME.len()]) {
+    let n = a.len();
+    // false: n == 11
+    // false: n == 12
+    for i in 0..n {}
+}
+
+struct Header([u8; 4]);
+
+impl Header {
+    const fn len(&self) -> usize {
+        7
+    }
+}
+
+const HEADER: &Header = &Header([0; 4]);
+
+fn own_method_of_that_name(a: [u8; HEADER.len()]) {
+    let n = a.len();
+    // false: n == 4
+    for i in 0..n {}
+}

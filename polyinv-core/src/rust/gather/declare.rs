@@ -473,3 +473,20 @@ impl<'a> Collector<'a> {
         Definition::Constant(Box::new((TypeRef::new(ty), source)))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rust::gather::pieces::thinned;
+
+    #[test]
+    fn a_table_that_lost_its_tail_is_counted_in_the_true_text() {
+        let rows = "(-1, \",]\"), /* , */ Row { a: ',', b: [1, 2] }, ".repeat(1000);
+        for (last, length) in [("", 2000), ("// ,\n", 2000), ("(0, 0)", 2001)] {
+            let text = format!("&[{rows}{last}]");
+            assert_ne!(thinned(&text), text);
+            let value = syn::parse_str(&thinned(&text)).unwrap();
+            assert_eq!(table_length(&value, Some(&text)), Some(length));
+        }
+    }
+}

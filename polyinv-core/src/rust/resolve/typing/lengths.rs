@@ -9,7 +9,7 @@ use crate::rust::gather::{
     literal_index,
 };
 use crate::rust::syntax;
-use crate::rust::tokens::{address, bare};
+use crate::rust::tokens::{address, bare, starts_conditionally};
 use crate::rust::types::{Int, Type, TypeId, Width};
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -170,6 +170,11 @@ impl<'a> Typing<'_, 'a> {
             }
             Expr::Path(it) if it.qself.is_none() => self.named_number(&it.path, site),
             Expr::Call(it) if it.args.is_empty() => self.size_of(&it.func, site),
+            // In a constant no trait's method can be called, so this is the standard one.
+            Expr::MethodCall(it) if it.method == "len" => {
+                let length = self.table_length(&it.receiver, site)?;
+                Number::bare(length.try_into().ok()?).of_type(Int::USIZE)
+            }
             _ => None,
         }
     }
@@ -198,6 +203,32 @@ impl<'a> Typing<'_, 'a> {
         };
         let int = self.integer_type(arguments.first().filter(|_| is_standard)?, site)?;
         Number::bare((int.width.bits()? / 8).into()).of_type(Int::USIZE)
+    }
+
+    /// The length of a constant array, slice or string.
+    fn table_length(&mut self, table: &Expr, site: &Site) -> Option<usize> {
+        let Expr::Path(syn::ExprPath { qself: None, path, .. }) = bare(table) else { return None };
+        let Resolved::Item(module, Definition::Constant(constant)) =
+            self.value_named(path, site)?
+        else {
+            return None;
+        };
+        let ty = self.convert(&constant.0, &Site::bare(module));
+        if !matches!(self.types().core(ty), Type::Slice(_) | Type::Str) {
+            return self.types().fixed_length(ty);
+        }
+        match bare(&*self.parsed(constant.1.as_ref()?)?) {
+            Expr::Lit(syn::ExprLit { lit: Lit::Str(it), .. }) => Some(it.value().len()),
+            Expr::Lit(syn::ExprLit { lit: Lit::ByteStr(it), .. }) => Some(it.value().len()),
+            Expr::Reference(it) => match bare(&it.expr) {
+                Expr::Array(it) if !it.elems.iter().any(starts_conditionally) => {
+                    Some(it.elems.len())
+                }
+                Expr::Repeat(it) => literal_index(&it.len),
+                _ => None,
+            },
+            _ => None,
+        }
     }
 
     fn named_number(&mut self, path: &syn::Path, site: &Site) -> Option<Number> {
