@@ -1,8 +1,11 @@
 //! Keeps the command within a cap on its address space, such as `ulimit -v` sets.
 
+mod recycling;
+
 use polyinv_core::rust::STACK_BYTES;
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
-use std::alloc::{GlobalAlloc, Layout, System};
+use recycling::Recycling;
+use std::alloc::{GlobalAlloc, Layout};
 use std::cell::RefCell;
 use std::io::Write;
 
@@ -61,7 +64,7 @@ pub fn working_on<T>(file: &str, work: impl FnOnce() -> T) -> T {
     result
 }
 
-/// The system's allocator, but running out is an error that names the file, and no abort.
+/// Running out of memory is an error that names the file, and no abort.
 struct Reporting;
 
 #[global_allocator]
@@ -84,21 +87,21 @@ fn out_of_memory() -> ! {
     std::process::exit(crate::Exit::CouldNotRun as i32)
 }
 
-// SAFETY: every call goes to `System` with the same arguments, and nothing unwinds.
+// SAFETY: every call goes to `Recycling` with the same arguments, and nothing unwinds.
 unsafe impl GlobalAlloc for Reporting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        or_exit(unsafe { System.alloc(layout) })
+        or_exit(unsafe { Recycling.alloc(layout) })
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        or_exit(unsafe { System.alloc_zeroed(layout) })
+        or_exit(unsafe { Recycling.alloc_zeroed(layout) })
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        or_exit(unsafe { System.realloc(block, layout, size) })
+        or_exit(unsafe { Recycling.realloc(block, layout, size) })
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        unsafe { System.dealloc(block, layout) }
+        unsafe { Recycling.dealloc(block, layout) }
     }
 }
