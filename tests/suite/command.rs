@@ -192,7 +192,7 @@ fn all_gives_each_loop_its_reason() {
     let scratch = Scratch::with(&[("a.rs", source)]);
     assert_eq!(
         scratch.polyinv(&["a.rs"]).succeeds().stdout,
-        "2 loops seen: 0 with invariants, 0 partial, 1 skipped\n"
+        "2 loops seen: 0 with invariants, 1 without numbers\n"
     );
     scratch
         .polyinv(&["a.rs", "--all"])
@@ -212,7 +212,7 @@ fn sarif_has_a_rule_and_a_region_for_each_result() {
     assert_eq!(log["version"], "2.1.0");
     assert_eq!(
         results.iter().map(|it| it["level"].as_str().unwrap()).collect::<Vec<_>>(),
-        ["note", "note", "note", "error"]
+        ["note", "note", "error"]
     );
     for result in results {
         assert_eq!(

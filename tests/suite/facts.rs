@@ -15,7 +15,7 @@ use polyinv_core::rust::{Crate, Diverges, LoopReport, Options, Sense, SourceFile
 use polyinv_core::{Budget, Decision, prove_formula};
 use regex_lite::Regex;
 
-pub const FILES: [&str; 4] = ["kinds.rs", "idioms.rs", "methods.rs", "traps.rs"];
+pub const FILES: [&str; 5] = ["kinds.rs", "idioms.rs", "methods.rs", "traps.rs", "lengths.rs"];
 
 pub fn facts_file(name: &str) -> String {
     std::fs::read_to_string(format!("{ROOT}/tests/facts/{name}")).unwrap()
@@ -144,7 +144,7 @@ fn main() { print!(\"{}\", search(&[1, 2, 3], 2)) }";
 #[test]
 fn the_report_has_the_facts_the_measure_and_the_exit() {
     let found = loops_of(SEARCH, &["--termination"]).remove(0);
-    let expected = serde_json::json!([{ "formula": "lo <= hi", "kind": "bound" }, { "formula": "hi <= v.len()", "kind": "bound" }]);
+    let expected = serde_json::json!([{ "formula": "lo <= hi", "kind": "bound" }, { "formula": "hi <= v.len()", "kind": "bound", "proves": ["`v[mid]` is in bounds"] }]);
     assert_eq!(
         (&found["facts"], texts(&found["termination"]["decreases"])),
         (&expected, vec!["hi - lo"])

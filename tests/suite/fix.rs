@@ -167,7 +167,7 @@ fn what_an_assertion_reads_gives_other_loops_no_new_variable() {
         scratch.polyinv(&["a.rs", "--message-format=json"]).json()["loops"][1]["variables"].clone()
     };
     let written = fixed(source);
-    assert!(written.contains("data.len() as i128"), "{written}");
+    assert!(written.contains("row * data.len()"), "{written}");
     assert_eq!(variables(&written), variables(source));
 }
 
@@ -249,7 +249,7 @@ fn files_as_people_save_them_give_the_same_result_and_keep_their_form() {
 #[test]
 fn awkward_code_still_compiles_with_its_assertions() {
     let source = "struct S { r#type: u8 }
-        fn raw(s: &mut S) { #![allow(unused)] let (mut r#fn, mut größe) = (0u8, 0u8); while r#fn < 3 { r#fn += 1; größe += 2; s.r#type += 1 } }
+        fn raw(s: &mut S) { #![allow(unused)] let (mut r#fn, mut größe) = (0u8, 0u8); while r#fn < 3 { r#fn += 1; größe += 2; s.r#type += 1 } drop(größe) }
         fn empty(mut a: u8, mut b: u8) { while { a += 1; b += 1; a < 9 } {} }
         fn tail(mut stack: Vec<u8>) -> u8 { let mut n = 0; while let Some(_) = stack.pop() { n += 1; /* last */ } n }
         fn value(mut a: u8) -> u8 { a /= 2; let mut b = 0u8; let c = 'l: loop { // why

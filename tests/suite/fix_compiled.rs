@@ -140,9 +140,9 @@ fn a_warning_that_only_moves_or_shrinks_is_not_new() {
     let source = format!("\u{feff}// ü\n{}fn unused() {{ let idle = 1; }}\n", counter(2))
         .replace('\n', "\r\n");
     let shrinks = "struct S { a: u32, b: u32 }
-        pub fn f(n: u32) { let mut s = S { a: 0, b: 0 }; for i in 0..n { s.a = i + 1; } }";
+        pub fn f(n: u32) { let (mut s, mut i) = (S { a: 0, b: 0 }, 0); while i < n { i += 1; s.a += 2; } }";
     let scratch = package("", &[("src/lib.rs", &(source + shrinks))]);
-    let run = fix_and_compile(&scratch, &[]).says("2 assertions added");
+    let run = fix_and_compile(&scratch, &["--assert-all"]).says("2 assertions added");
     assert!(!run.stderr.contains("warning"), "{}", run.stderr);
 }
 
@@ -288,7 +288,7 @@ fn a_failure_with_no_diagnostic_is_traced_to_its_assertion() {
 
 #[test]
 fn an_assertion_in_an_empty_body_can_stay_without_the_one_before_it() {
-    let source = "pub fn f() {\n    let (mut a, mut b, mut c) = (0u8, 0u8, 0u8);\n    while { a += 1; b += 2; c += 3; a + b + c < 99 } {}\n}\n";
+    let source = "pub fn f() {\n    let (mut a, mut b, mut c) = (0u8, 0u8, 0u8);\n    while { a += 1; b += 2; c += 3; a < 9 } {}\n    drop((b, c));\n}\n";
     let loose = Scratch::with(&[("a.rs", source)]);
     loose.fix("a.rs");
     let both = loose.read("a.rs");

@@ -5,15 +5,16 @@ use regex_lite::Regex;
 use std::{fs, path::Path};
 
 /// The modules of `rust`, each with those that it may import.
-const STAGES: [(&str, &str); 9] = [
+const STAGES: [(&str, &str); 10] = [
     ("types", ""),
     ("functions", "types"),
     ("standard", "types functions"),
     ("ir", "types standard"),
-    ("graph", "types functions standard ir"),
+    ("graph", "types functions standard ir obligations"),
+    ("obligations", "types ir graph"),
     ("gather", "types attribute tokens syntax lexemes source report written"),
     ("resolve", "types standard ir gather attribute tokens syntax written"),
-    ("execute", "types functions standard ir graph"),
+    ("execute", "types functions standard ir graph obligations"),
     ("readable", "types ir graph"),
 ];
 

@@ -3,7 +3,7 @@
 use crate::algebra::print::{Sides, factors};
 use crate::algebra::{Field, Monomial, Polynomial, Rational};
 use crate::rust::report::Sense;
-use crate::rust::types::{Int, Width, power_of_two};
+use crate::rust::types::{Int, power_of_two};
 
 /// Code for one variable.
 pub(super) struct Operand {
@@ -14,11 +14,7 @@ pub(super) struct Operand {
 
 /// The type that an equation is evaluated in.
 pub(super) fn domain(sense: Sense) -> Int {
-    if let Sense::Modulo(width) = sense {
-        Int { is_signed: false, width }
-    } else {
-        Int { is_signed: true, width: Width::W128 }
-    }
+    if let Sense::Modulo(width) = sense { Int { is_signed: false, width } } else { Int::I128 }
 }
 
 pub(super) fn type_name(int: Int) -> String {

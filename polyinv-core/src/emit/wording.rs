@@ -73,7 +73,7 @@ impl Wording<'_> {
                 let writer = arithmetic::Writer { domain: domain(fact.sense), operand: &operand };
                 Some((writer.comparison(&fact.sides)?, Some(writer.domain)))
             }
-            Line::Bound(_) => self.plainly(line, TypeId::UNBOUNDED /*I128*/),
+            Line::Bound(_) => self.plainly(line, TypeId::I128),
         })
     }
 

@@ -4,9 +4,11 @@
 //! `POLYINV_FUNCTIONS` and `POLYINV_SEED` choose how many functions, and the first one's seed.
 
 mod bounded;
+mod checks;
 mod facts;
 mod grammar;
 mod misreadings;
+mod risky;
 mod verdicts;
 
 use crate::support::{Random, Scratch, setting};
@@ -33,6 +35,8 @@ enum Mixture {
     Equations,
     /// With the pieces of [`bounded`], and assertions of all that is found.
     Bounded,
+    /// The same, with the pieces of [`risky`] too.
+    Risky,
 }
 
 fn has_misreadings(seed: u64) -> bool {
@@ -59,7 +63,8 @@ impl Generator {
             _ if at.depth > 3 => STEADY,
             0 if at.depth < 2 => return self.a_loop(at),
             1 if at.is_in_loop => IN_LOOP,
-            2..5 | 9..12 if self.mixture == Mixture::Bounded => BOUNDED_STATEMENTS,
+            5..9 | 12 if self.mixture == Mixture::Risky => risky::STATEMENTS,
+            2..5 | 9..12 if self.mixture != Mixture::Equations => BOUNDED_STATEMENTS,
             2..7 if self.has_misreadings => MISREADINGS,
             0..9 => STATEMENTS,
             _ => STEADY,
@@ -68,7 +73,7 @@ impl Generator {
     }
 
     fn a_loop(&mut self, at: Position) -> String {
-        let is_bounded = self.mixture == Mixture::Bounded && self.random.below(2) == 0;
+        let is_bounded = self.mixture != Mixture::Equations && self.random.below(2) == 0;
         self.one_of(
             if is_bounded { BOUNDED_LOOPS } else { LOOPS },
             Position { is_in_loop: true, ..at },
@@ -174,6 +179,7 @@ fn module_of(seed: u64, mixture: Mixture) -> String {
         Mixture::Bounded => {
             ("(__audit, degree = 2)", if setting == IN_MACRO { SETTINGS[0] } else { setting })
         }
+        Mixture::Risky => ("", SETTINGS[0]),
     };
     let (ty, has_misreadings) = (random.pick(TYPES), has_misreadings(seed));
     let mut generator = Generator { ty, random, places, names: 0, has_misreadings, mixture };

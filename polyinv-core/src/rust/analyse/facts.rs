@@ -270,26 +270,29 @@ impl Shown<'_> {
         }));
     }
 
-    /// Whether every round keeps it, or a multiple of it, whatever the values are. That is no accident of a few states.
-    fn is_conserved(&self, polynomial: &Polynomial) -> bool {
+    /// Whether every round keeps it, or a multiple of it, whatever the values are.
+    fn is_kept(&self, polynomial: &Polynomial) -> bool {
         let (location, views) = (Some(self.head.location), &self.head.views);
         let own =
             polynomial.renamed(|view| views.iter().take_while(|&&it| it != Some(view)).count());
-        let varying =
-            polynomial.variables().into_iter().filter(|&it| self.it.views[it].kind.varies());
-        let mut rounds = self
-            .model
-            .transitions
-            .iter()
-            .filter(|it| it.from == location && it.to == location)
-            .peekable();
-        varying.count() > 1
-            && own.term_count() <= MAX_TERMS
-            && rounds.peek().is_some()
-            && rounds.all(|round| {
-                let after = own.compose(&round.updates, &Budget::new(CONSERVED_UNITS));
-                after.is_ok_and(|it| !it.is_zero() && it.primitive() == own.primitive())
-            })
+        let all = self.model.transitions.iter();
+        all.filter(|it| it.from == location && it.to == location).all(|round| {
+            let after = own.compose(&round.updates, &Budget::new(CONSERVED_UNITS));
+            after.is_ok_and(|it| !it.is_zero() && it.primitive() == own.primitive())
+        })
+    }
+
+    /// Whether it is kept though its variables and linear factors are not. That is no accident of a few states.
+    fn is_conserved(&self, polynomial: &Polynomial) -> bool {
+        let moves = |it: &usize| !self.is_kept(&Polynomial::variable(*it));
+        let has_kept_factor = || {
+            let factors = factor::factors(polynomial, &Budget::new(CONSERVED_UNITS));
+            factors.into_iter().flatten().any(|it| it.degree() == 1 && self.is_kept(&it))
+        };
+        polynomial.term_count() <= MAX_TERMS
+            && self.is_kept(polynomial)
+            && polynomial.variables().into_iter().filter(moves).count() > 1
+            && !has_kept_factor()
     }
 }
 

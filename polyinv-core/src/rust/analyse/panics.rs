@@ -1,7 +1,8 @@
 //! Which checks of a function are asked about, and whether it can panic at all.
 
-use super::checks::{self, Diligence, Knowledge};
+use super::checks::{self, Diligence, Interest, Knowledge};
 use super::{Caller, Context, Function, MACRO_SHARE};
+use crate::rust::attribute::Settings;
 use crate::rust::gather::Code;
 use crate::rust::graph::{Doubt, Graph, Step};
 use crate::rust::report::{PanicKind, Verdict};
@@ -23,6 +24,17 @@ impl Context<'_> {
             && (self.options.wants_checks() || !function.settings.deny.is_empty())
     }
 
+    fn interest(&self, settings: Settings) -> Interest {
+        let is_named = !self.options.functions.is_empty();
+        if is_named || !settings.deny.is_empty() || settings.budget > Some(1) {
+            Interest::Keen
+        } else if settings.is_test && self.options.spares_tests {
+            Interest::Slight
+        } else {
+            Interest::Ordinary
+        }
+    }
+
     /// An assertion of ours that is not proved may fail before any check does.
     pub(super) fn decide_checks(
         &self,
@@ -39,6 +51,7 @@ impl Context<'_> {
         let diligence = Diligence {
             scale: settings.budget.unwrap_or(1).min(MAX_BUDGET).into(),
             share: if self.caller == Caller::Macro { MACRO_SHARE } else { 1 },
+            interest: self.interest(settings),
             trusts_runs: are_assertions_proved,
         };
         let is_wanted = |kind: PanicKind| self.options.panics || settings.deny.has(kind);

@@ -2,16 +2,18 @@
 
 use super::checks::{Knowledge, Line};
 use super::{Fact, Finding};
-use crate::algebra::Polynomial;
+use crate::algebra::{Monomial, Polynomial};
 use crate::budget::Budget;
 use crate::model::Formula;
 use crate::rust::gather::Code;
-use crate::rust::graph::{Graph, Loop, Meaning, SymbolId, ViewKind};
+use crate::rust::graph::{Graph, Loop, Meaning, SymbolId, View, ViewKind};
 use crate::rust::report::{PanicKind, Sense};
 use proc_macro2::Span;
 
 /// The work that telling whether one equation only restates an assignment may take.
 const RESTATING_UNITS: u64 = 20_000;
+
+const MAX_PLAIN_TERMS: usize = 6;
 
 #[derive(Clone, Default)]
 pub(crate) struct Worth {
@@ -66,11 +68,39 @@ fn restates_an_assignment(graph: &Graph, it: &Loop, fact: &Fact) -> bool {
     backs.map(|edge| &edge.assignments[..]).all(is_made_true)
 }
 
+/// One variable that goes in step with a `for` loop is one statement's doing.
+fn relates_statements(polynomial: &Polynomial, views: &[View]) -> bool {
+    let has =
+        |kind| polynomial.variables().into_iter().filter(|&it| views[it].kind == kind).count();
+    let is_in_step = || {
+        let degree = |it: &Monomial| {
+            it.powers().filter(|it| views[it.0].kind.varies()).map(|it| it.1).sum::<u32>()
+        };
+        has(ViewKind::Iterations) > 0 && polynomial.terms().all(|it| degree(it.0) <= 1)
+    };
+    match has(ViewKind::Changed) {
+        0 => false,
+        1 => polynomial.degree() > 1 && !is_in_step(),
+        _ => true,
+    }
+}
+
+/// Whether it is long, and multiplies what changes by earlier values. Those come of a loop's few first rounds.
+fn is_entangled(polynomial: &Polynomial, views: &[View]) -> bool {
+    let is_mixed = |monomial: &Monomial| {
+        let kinds = || monomial.powers().map(|it| views[it.0].kind);
+        kinds().any(|it| it == ViewKind::Changed)
+            && kinds().any(|it| matches!(it, ViewKind::Old | ViewKind::Entry))
+    };
+    polynomial.term_count() > MAX_PLAIN_TERMS && polynomial.terms().any(|it| is_mixed(it.0))
+}
+
 /// The findings are in source order, so each loop comes after those around it.
 pub(super) fn choose(graph: &Graph, findings: &mut [Finding]) {
     let mut said = Vec::<(&Loop, String)>::new();
     for finding in findings {
         let Some(it) = finding.index.map(|index| &graph.loops[index]) else { continue };
+        let is_automatic = finding.settings.degree.is_none();
         let changed = |views: &[usize]| {
             views.iter().filter(|&&view| it.views[view].kind == ViewKind::Changed).count()
         };
@@ -83,11 +113,10 @@ pub(super) fn choose(graph: &Graph, findings: &mut [Finding]) {
         };
         for fact in &mut finding.facts {
             let (polynomial, views) = (fact.polynomial(), fact.polynomial().variables());
-            // One variable that goes in step with a `for` loop is one statement's doing.
-            let relates = changed(&views) > 1 || (changed(&views) == 1 && polynomial.degree() > 1);
             let is_telling = !fact.is_trivial
-                && relates
+                && relates_statements(&polynomial, &it.views)
                 && is_wanted(&views)
+                && !(is_automatic && is_entangled(&polynomial, &it.views))
                 && !restates_an_assignment(graph, it, fact);
             let is_useful = !fact.worth.proves.is_empty()
                 && changed(&views) > 0
@@ -100,12 +129,27 @@ pub(super) fn choose(graph: &Graph, findings: &mut [Finding]) {
             let is_modular = matches!(&bound.formula, Formula::Congruent { value, modulus }
                 if value.degree() > 1 || modulus.degree() > 0 || modulus.coefficient_bits() > 16);
             let is_telling = is_modular && changed(&views) > 1 && is_wanted(&views);
-            let is_useful = !bound.worth.proves.is_empty() && changed(&views) > 0;
+            let is_past = |&view: &usize| {
+                it.views[view].kind >= ViewKind::Old && it.views[view].kind != ViewKind::Expression
+            };
+            let is_roundabout =
+                views.iter().any(is_past) || matches!(bound.formula, Formula::Any(_));
+            let is_weighty = |it: &Consequence| !is_roundabout || it.kind != PanicKind::Overflow;
+            let is_useful = bound.worth.proves.iter().any(is_weighty) && changed(&views) > 0;
             bound.worth.is_shown = (is_telling || is_useful) && is_new(bound.text(&it.views));
         }
-        let has_equation = finding.facts.iter().any(|it| it.worth.is_shown);
+        let shown = finding.facts.iter().filter(|it| it.worth.is_shown).map(Fact::polynomial);
+        let shown = Vec::from_iter(shown);
         for fact in &mut finding.at_exit {
-            fact.worth.is_shown = has_equation && is_wanted(&fact.polynomial().variables());
+            let (polynomial, views) = (fact.polynomial(), fact.polynomial().variables());
+            let is_told = |view: &usize| {
+                it.views[*view].kind != ViewKind::Changed
+                    || shown.iter().any(|it| it.mentions(*view))
+            };
+            fact.worth.is_shown = shown.iter().any(|it| it.degree() >= polynomial.degree())
+                && views.iter().all(is_told)
+                && is_wanted(&views)
+                && !is_entangled(&polynomial, &it.views);
         }
         let is_bounded = |name: &String| {
             let related =

@@ -166,7 +166,10 @@ impl Check {
         }
         Some(match (self.doubt, &self.missing) {
             (None, _) if self.because.is_empty() => return None,
-            (None, _) => format!("because {}", Vec::from_iter(self.because.iter().map(|it| told(it))).join(", ")),
+            (None, _) => format!(
+                "because {}",
+                Vec::from_iter(self.because.iter().map(|it| told(it))).join(", ")
+            ),
             (Some(Doubt::Unfollowed), _) => {
                 "its operands, or what it needs of them, are not followed".to_owned()
             }

@@ -303,7 +303,7 @@ impl<'s, 'a> Walker<'s, 'a> {
         let are_seen = |all: &[Expr]| {
             all.iter().all(|it| types.is_integer(it.ty)) || all.iter().all(is_settled)
         };
-        bodies[0].iter().for_each(|body| {
+        bodies.iter().flatten().for_each(|body| {
             body.code.walk(&mut |it| {
                 it.tests().for_each(|test| test.comparisons(&mut |it| sees_all &= are_seen(it)));
                 sees_all &= is_known(it)

@@ -69,6 +69,7 @@ impl Int {
     pub const USIZE: Self = Self { is_signed: false, width: Width::Usize };
     pub const U32: Self = Self { is_signed: false, width: Width::W32 };
     pub const LARGEST: Self = Self { is_signed: false, width: Width::W128 };
+    pub const I128: Self = Self { is_signed: true, width: Width::W128 };
     pub const U8: Self = Self { is_signed: false, width: Width::W8 };
 
     pub fn named(name: &str) -> Option<Self> {

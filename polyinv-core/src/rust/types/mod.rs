@@ -22,6 +22,7 @@ impl TypeId {
     pub const FLOAT: Self = Self(8);
     pub const CHAR: Self = Self(9);
     pub const STR: Self = Self(10);
+    pub const I128: Self = Self(11);
 
     pub fn index(self) -> usize {
         self.0
@@ -153,7 +154,7 @@ impl Default for Types {
             Self { nodes: Vec::new(), qualities: Vec::new(), const_parameters: Vec::new() };
         let integers = [int::Int::USIZE, int::Int::U32, int::Int::U8].map(Int);
         let first = [Unknown, SomeInt, Tuple(Vec::new()), Never, Bool];
-        for ty in first.into_iter().chain(integers).chain([Float, Char, Str]) {
+        for ty in first.into_iter().chain(integers).chain([Float, Char, Str, Int(int::Int::I128)]) {
             types.add(ty);
         }
         types

@@ -12,7 +12,7 @@ pub(crate) use rulings::{Gap, Ruling, rulings, with_clauses};
 pub(crate) use written::Need;
 
 use crate::budget::Budget;
-use crate::rust::graph::{Graph, Step, StepId};
+use crate::rust::graph::{Graph, Meaning, Operation, Projection, Step, StepId, Symbol};
 use crate::rust::obligations::{Demand, Obligation};
 use crate::rust::report::{Counterexample, PanicKind};
 use crate::rust::run::SMALL_RUNS;
@@ -23,6 +23,7 @@ use search::Goal;
 
 /// The work that one demand may take without a search, and one attempt to solve for its inputs.
 const LOCAL_UNITS: u64 = 150_000;
+const BRIEF_LOCAL_UNITS: u64 = 30_000;
 const AIM_UNITS: u64 = 40_000;
 /// The work of the first and of the last runs of a function.
 const FIRST_RUN_UNITS: u64 = 6_000;
@@ -31,9 +32,14 @@ const FIRST_RUNS: usize = 48;
 /// The work of a search for invariants. An assertion in a small function is a question that was asked.
 const SEARCH_UNITS: u64 = 300_000;
 const ASSERTION_UNITS: u64 = 30_000_000;
+/// A function with more steps is too large for a search within its limit, or for every demand to get the full work.
 const MAX_SMALL_STEPS: usize = 600;
+const MAX_TINY_STEPS: usize = 150;
 /// The most demands that one search is for.
 const MAX_GOALS: usize = 12;
+
+/// A proof that takes more lines of the report than this is no reason to read any of them.
+const MAX_LINES: usize = 3;
 
 enum Standing {
     Open,
@@ -71,6 +77,17 @@ impl Case<'_> {
     }
 }
 
+/// How much the user cares about a function.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Interest {
+    /// It is test code, which the report leaves out.
+    Slight,
+    /// It is one of many.
+    Ordinary,
+    /// It was named, has a `deny`, or has a higher work limit.
+    Keen,
+}
+
 /// How far to go.
 #[derive(Clone, Copy)]
 pub(crate) struct Diligence {
@@ -78,6 +95,7 @@ pub(crate) struct Diligence {
     pub scale: u64,
     /// The same for the largest, as a divisor.
     pub share: u64,
+    pub interest: Interest,
     /// Whether a run that fails is known to be a run of the program.
     pub trusts_runs: bool,
 }
@@ -111,17 +129,24 @@ impl Knowledge<'_> {
             it.point.is_some_and(|point| lines.iter().any(|it| head(it.step) <= point))
         };
         let mut cases = cases(self.graph, &is_after_a_fact);
-        // That a counter has room for one more step is no news.
-        let is_count = |it: &Case| {
-            matches!(it.demand, Demand::Fits(value, _)
-            if value.term_count() == 2 && value.degree() == 1 && value.constant_term().is_positive() && value.terms().all(|it| it.1.is_positive()))
+        // That a counter has room for one more step, or a wide type for a sum, is no news.
+        let is_dull = |it: &Case| {
+            let Demand::Fits(value, ty) = it.demand else { return false };
+            let is_count = value.term_count() == 2 && value.constant_term().is_positive();
+            let is_wide = self
+                .graph
+                .types
+                .int(*ty)
+                .is_some_and(|it| it.width.bits().is_none_or(|it| it > 32));
+            (is_wide || (is_count && value.degree() == 1))
+                && value.terms().all(|it| it.1.is_positive())
         };
-        cases.retain(|it| !is_count(it));
+        cases.retain(|it| !is_dull(it));
         cases.sort_by_key(|it| it.kind == PanicKind::Overflow);
         let used = |case: &Case| {
             let demand = (case.point, case.demand);
             let grounds =
-                budget.keeping(budget.remaining().saturating_sub(LOCAL_UNITS), |budget| {
+                budget.keeping(budget.remaining().saturating_sub(LOCAL_UNITS / 2), |budget| {
                     prove::grounds_in_facts(
                         &self.context,
                         demand,
@@ -130,18 +155,41 @@ impl Knowledge<'_> {
                     )
                 });
             let lines = grounds.ok()??.into_iter().filter_map(|it| Some(self.line(it.1)?.0));
-            Some((case.number, lines.collect()))
+            let lines = Vec::from_iter(lines);
+            (lines.len() <= MAX_LINES).then_some((case.number, lines))
         };
         cases.iter().filter_map(used).collect()
     }
 
     fn prove_locally(&self, case: &mut Case, diligence: Diligence) {
-        let budget = Budget::new(LOCAL_UNITS * diligence.scale);
+        let is_brief = !self.is_worth_work(MAX_TINY_STEPS, diligence);
+        let units = if is_brief { BRIEF_LOCAL_UNITS } else { LOCAL_UNITS };
+        let budget = Budget::new(units * diligence.scale);
         match prove::grounds(&self.context, (case.point, case.demand), &budget) {
             Ok(Some(grounds)) => case.standing = Standing::Proved(grounds),
             Ok(None) => {}
             Err(_) => case.standing = Standing::OutOfBudget,
         }
+    }
+
+    fn is_worth_work(&self, max_steps: usize, diligence: Diligence) -> bool {
+        match diligence.interest {
+            Interest::Slight => false,
+            Interest::Ordinary => self.graph.steps.len() <= max_steps,
+            Interest::Keen => true,
+        }
+    }
+
+    /// Whether its assertions are questions that were asked, as in a small function of numbers alone.
+    fn poses_questions(&self, diligence: Diligence) -> bool {
+        let is_of_data = |it: &Symbol| {
+            matches!(
+                it.meaning,
+                Meaning::Part(_, Projection::Length) | Meaning::Computed(Operation::Element, _)
+            )
+        };
+        self.graph.steps.len() <= MAX_SMALL_STEPS
+            && (diligence.interest == Interest::Keen || !self.graph.symbols.iter().any(is_of_data))
     }
 
     /// `None` if no loop has a part in the demand.
@@ -172,6 +220,9 @@ impl Knowledge<'_> {
         units: u64,
         diligence: Diligence,
     ) {
+        if !self.is_worth_work(MAX_SMALL_STEPS, diligence) {
+            return;
+        }
         let budget = Budget::new(units * diligence.scale);
         let open =
             cases.iter().enumerate().filter(|it| it.1.is_open() && kinds.contains(&it.1.kind));
@@ -228,8 +279,8 @@ impl Knowledge<'_> {
         if cases.iter().any(|it| it.kind == PanicKind::Assert && it.is_open()) {
             let _ = refuter.sample(cases, FIRST_RUNS..SMALL_RUNS, &budget(LAST_RUN_UNITS / 4));
         }
-        let is_small = self.graph.steps.len() <= MAX_SMALL_STEPS;
-        let units = if is_small { ASSERTION_UNITS / diligence.share } else { SEARCH_UNITS };
+        let is_asked = self.poses_questions(diligence);
+        let units = if is_asked { ASSERTION_UNITS / diligence.share } else { SEARCH_UNITS };
         self.search(cases, &[PanicKind::Assert], units, diligence);
         let others = [PanicKind::Index, PanicKind::Division, PanicKind::Unwrap];
         self.search(cases, &others, SEARCH_UNITS, diligence);

@@ -11,8 +11,8 @@ use crate::rust::slice::integers::{Context, Reach, Situation, Source};
 /// Most demands follow from the tests of their own symbols.
 const NEAR: Reach = Reach { hops: 0, symbols: 12 };
 pub(super) const FAR: Reach = Reach { hops: 4, symbols: 24 };
-/// What an attempt with products may take.
-const PRODUCT_UNITS: u64 = 60_000;
+/// An attempt with products may take one part in so many of the budget.
+const PRODUCT_SHARE: u64 = 2;
 
 /// A goal, with the premises that may bear on it.
 pub(super) struct Question {
@@ -104,7 +104,7 @@ impl Question {
         {
             return Ok(None);
         }
-        let holds = budget.keeping(budget.remaining().saturating_sub(PRODUCT_UNITS), |budget| {
+        let holds = budget.share(PRODUCT_SHARE, |budget| {
             solver.prepare(0, budget)?;
             solver.proves(&goal, Effort::PRODUCTS, budget)
         });

@@ -127,7 +127,8 @@ impl<'a, 'k> Refuter<'a, 'k> {
             |&it| Formula::at_most(&Polynomial::variable(it), &Polynomial::integer(MAX_LENGTH));
         machine.extend(symbols[..word].iter().filter(is_length).map(is_short));
         let later = (may_be_real && !first_rounds.is_empty()).then(|| machine.clone());
-        for (round, more) in [[first_rounds, machine].concat()].into_iter().chain(later).enumerate() {
+        for (round, more) in [[first_rounds, machine].concat()].into_iter().chain(later).enumerate()
+        {
             let Some((values, is_exact)) = question.failure(&more, budget)? else { continue };
             if is_exact && round == 0 && cases[at].is_open() {
                 cases[at].standing = Standing::Unprovable;

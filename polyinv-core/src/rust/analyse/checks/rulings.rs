@@ -124,7 +124,8 @@ impl Ruling {
             // That an assertion fails is no reason why it does not.
             let since = knowledge.graph.obligations.all[case.number].since;
             let is_own = |it: &&(Formula, _)| {
-                matches!(case.demand, Demand::Unreached) && knowledge.context.is_tested_after(since, case.point, &it.0)
+                matches!(case.demand, Demand::Unreached)
+                    && knowledge.context.is_tested_after(since, case.point, &it.0)
             };
             for text in grounds
                 .iter()

@@ -238,7 +238,10 @@ impl Visit<'_> for Survey {
                 self.add(PanicKind::Overflow, focus(expr), ends(expr), Vec::new())
             }
             Expr::MethodCall(it) => {
-                if let Some(kind) = kind_of_method(&spelling(&it.method)) {
+                let kind = kind_of_method(&spelling(&it.method));
+                if let Some(kind) =
+                    kind.filter(|&kind| kind != PanicKind::Index || !it.args.is_empty())
+                {
                     self.add(kind, focus(expr), ends(expr), Vec::new());
                 }
             }

@@ -243,7 +243,8 @@ impl<'a> Context<'a> {
 
     /// Whether the formula is a test on the way from `since` to the point; with no such step, the last test.
     pub fn is_tested_after(&self, since: Option<StepId>, point: StepId, formula: &Formula) -> bool {
-        let steps = self.above(point).take_while(|&it| Some(it) > since).map(|it| &self.graph.steps[it]);
+        let steps =
+            self.above(point).take_while(|&it| Some(it) > since).map(|it| &self.graph.steps[it]);
         let guards = steps.filter(|it| matches!(it, Step::Guard(..)));
         let mut own = guards.take(if since.is_some() { usize::MAX } else { 1 });
         own.any(|it| self.premise(it).is_some_and(|it| it.0 == *formula))
