@@ -33,8 +33,10 @@ impl System<'_> {
             let Some(mut premises) = self.premises_with(edge, true, assumed, budget)? else {
                 continue;
             };
-            let mut is_nonlinear =
-                premises.known().any(|it| !it.form.is_linear()) && self.care == Care::Thorough;
+            let is_thorough = self.care == Care::Thorough;
+            let mut forms = premises.known().map(|it| &it.form).chain(&effect.updates);
+            let mut is_nonlinear = is_thorough && forms.any(|it| !it.is_linear());
+            drop(forms);
             goals
                 .iter()
                 .for_each(|goal| goal.each_polynomial(&mut |it| is_nonlinear |= it.degree() > 1));
@@ -48,6 +50,11 @@ impl System<'_> {
                 (if is_nonlinear { Effort::PRODUCTS } else { Effort::INTEGERS }, Vec::new());
             for goal in goals {
                 let after = goal.compose(&effect.images, budget)?;
+                let is_plain = || goal.atoms().iter().all(|it| matches!(it, Formula::Compare(_)));
+                if is_thorough && from == Some(to) && after == *goal && is_plain() {
+                    kept.push(after);
+                    continue;
+                }
                 let holds = budget.share(goals.len().clamp(2, 4) as u64, |budget| {
                     premises.proves(&after, effort, budget)
                 });

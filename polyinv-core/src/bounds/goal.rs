@@ -1,185 +1,98 @@
 //! The proof of stated formulas. Each stage proves more, until the goals follow.
 
 use super::admit::Candidates;
-use super::cases::{Split, disjunctions};
-use super::directions::Motion;
-use super::fixpoint::news;
-use super::nest::{Circuit, Part};
-use super::project::Projection;
+use super::blocking::{Blocker, Verdict};
+use super::cases::disjunctions;
+use super::guessing::Guesser;
+use super::nest::Part;
+use super::samples::{Samples, value};
 use super::system::{Care, Edge, System};
+use super::wishes::Wishes;
 use crate::algebra::Polynomial;
 use crate::budget::{Budget, Counted};
-use crate::decide::{Clause, Effort, Form, Outcome, Solver};
-use crate::model::{Formula, Guard, Relation};
+use crate::model::Formula;
 use crate::solve::Degree;
-use std::collections::BTreeMap;
 
-/// The most preimages that one location takes of a goal.
-const MAX_PREIMAGES: usize = 24;
-/// How often a goal is traced back to the states that would break it.
-const MAX_OBSTACLES: usize = 8;
-/// The most tests that a head is split on at once, and one after another.
-const MAX_JOINT: usize = 3;
-const MAX_SPLITS: usize = 10;
+/// Proves some facts, and tells whether no goal is left to work on.
+type Method = fn(&mut Attempt, &Budget) -> Counted<bool>;
 
-/// Proves some facts, and tells whether the goal is among them.
-type Stage = fn(&mut Attempt, &Budget) -> Counted<bool>;
+struct Stage {
+    method: Method,
+    /// It has one in so many parts of what is left, but no more than `most`. With less than
+    /// `least` it would seldom finish, and is passed over.
+    parts: u64,
+    least: u64,
+    most: u64,
+}
+
+const fn stage(method: Method, parts: u64, least: u64, most: u64) -> Stage {
+    Stage { method, parts, least, most }
+}
+
+/// The cheap ones first. Those that may never end come twice, so that they keep no other waiting.
+const STAGES: [Stage; 12] = [
+    stage(|it, budget| it.by_itself(budget), 6, 0, 300_000),
+    stage(|it, budget| it.by_bounds(Care::Quick, budget), 2, 0, u64::MAX),
+    stage(|it, budget| it.drop_broken(budget), 4, 40_000, 400_000),
+    stage(|it, budget| it.by_wishes(budget), 4, 40_000, 1_000_000),
+    stage(|it, budget| Ok(it.is_linear() && it.by_blocking(budget)?), 3, 40_000, 100_000),
+    stage(|it, budget| it.by_guessing(budget), 3, 100_000, 600_000),
+    stage(|it, budget| it.by_bounds(Care::Thorough, budget), 2, 60_000, u64::MAX),
+    stage(|it, budget| Ok(it.is_linear() && it.by_blocking(budget)?), 4, 200_000, 2_000_000),
+    stage(|it, budget| it.by_equations(budget), 4, 20_000, u64::MAX),
+    stage(|it, budget| it.by_cases(budget), 2, 60_000, u64::MAX),
+    stage(|it, budget| it.by_guessing(budget), 3, 600_000, 4_000_000),
+    stage(|it, budget| it.by_blocking(budget), 2, 200_000, 10_000_000),
+];
 
 struct Attempt<'s, 'a> {
     system: &'s mut System<'a>,
     parts: Vec<Part>,
     /// Those that are not yet proved, each with its location.
     goals: Vec<&'s (usize, Formula)>,
+    /// Those that a run of the model breaks.
+    broken: Vec<&'s (usize, Formula)>,
     /// Proposed, and not yet proved.
     candidates: Candidates,
+    /// Each seems to be inductive, and to give a goal.
+    invariants: Vec<Candidates>,
+    samples: Samples,
+    wishes: Wishes,
 }
 
 impl System<'_> {
     /// Tries to prove each goal at its location, and tells which are proved. They are then among the facts there.
     pub fn prove(&mut self, goals: &[(usize, Formula)], budget: &Budget) -> Vec<bool> {
-        let Ok(parts) = self.parts(&Vec::from_iter(0..self.widths.len()), budget) else {
+        // Where no edge leaves, bounds would help no goal.
+        let count = self.widths.len();
+        let passed = Vec::from_iter((0..count).filter(|&it| !self.edges_from[it].is_empty()));
+        let Ok(parts) = self.parts(&passed, budget) else {
             return vec![false; goals.len()];
         };
         let mut attempt = Attempt {
             system: self,
             parts,
             goals: goals.iter().collect(),
+            broken: Vec::new(),
             candidates: Candidates::new(),
+            invariants: Vec::new(),
+            samples: Samples::none(count),
+            wishes: Wishes::none(count),
         };
-        let stages: [(Stage, u64); 6] = [
-            (|it, budget| it.by_itself(budget), 8),
-            (|it, budget| it.by_bounds(Care::Quick, budget), 4),
-            (|it, budget| it.by_bounds(Care::Thorough, budget), 3),
-            (|it, budget| it.by_equations(budget), 4),
-            (|it, budget| it.by_cases(budget), 2),
-            (|it, budget| it.by_obstacles(budget), 1),
-        ];
-        for (stage, parts) in stages {
-            if budget.share(parts, |budget| stage(&mut attempt, budget)) == Ok(true) {
+        for Stage { method, parts, least, most } in STAGES {
+            let units = most.min(budget.remaining() / parts);
+            let is_done = units >= least
+                && budget
+                    .keeping(budget.remaining() - units, |budget| method(&mut attempt, budget))
+                    == Ok(true);
+            if is_done || budget.share(2, |budget| attempt.confirms(budget)) == Ok(true) {
                 break;
             }
         }
-        goals.iter().map(|goal| !attempt.goals.contains(&goal)).collect()
-    }
-
-    /// The forms that the formula's comparisons would like to be at least zero.
-    pub(super) fn forms_of(&self, formula: &Formula) -> Vec<Form> {
-        let each = |atom: &Formula| {
-            let Formula::Compare(guard) = atom else { return Vec::new() };
-            let form = self.products.form(&guard.polynomial);
-            match guard.relation {
-                Relation::NonNegative => vec![form],
-                Relation::Positive => vec![form.negated().opposite()],
-                Relation::Zero => vec![form.negated(), form],
-                Relation::NonZero => vec![form.opposite(), form.negated().opposite()],
-            }
-        };
-        formula.atoms().into_iter().flat_map(each).collect()
-    }
-
-    /// The formulas, and what they need before each edge that leads to them.
-    fn preimages(
-        &self,
-        location: usize,
-        formulas: Vec<Formula>,
-        all: &mut Candidates,
-        budget: &Budget,
-    ) -> Counted<()> {
-        let (mut pending, mut is_done) =
-            (BTreeMap::from([(location, formulas)]), vec![false; self.widths.len()]);
-        while let Some((at, mut formulas)) = pending.pop_last() {
-            formulas.sort_by_key(Formula::term_count);
-            formulas.dedup();
-            formulas.truncate(MAX_PREIMAGES);
-            is_done[at] = true;
-            for edge in self.edges_into[at].iter().map(|&it| &self.edges[it]) {
-                let Some(from) = edge.from.filter(|&it| !is_done[it]) else { continue };
-                let effect = &edge.effect;
-                let failures = effect.guards.iter().filter_map(|guard| self.failure(guard));
-                let failures: Vec<_> = failures
-                    .filter(|it| it.variables().iter().all(|&it| it < effect.sources))
-                    .collect();
-                for formula in &formulas {
-                    let before = formula.compose(&effect.images, budget)?;
-                    if before.stray_variable(effect.sources).is_none() {
-                        let guarded = (!failures.is_empty()).then(|| {
-                            Formula::Any([std::slice::from_ref(&before), &failures].concat())
-                        });
-                        pending
-                            .entry(from)
-                            .or_default()
-                            .extend([before].into_iter().chain(guarded));
-                    }
-                }
-            }
-            all.entry(at).or_default().extend(formulas);
-        }
-        Ok(())
-    }
-
-    /// That a guard fails, if it is one comparison.
-    fn failure(&self, guard: &Clause) -> Option<Formula> {
-        Some(match guard {
-            Clause::AtLeastZero(form) => {
-                Formula::nonnegative(self.products.polynomial(&form.opposite()))
-            }
-            Clause::Zero(form) => {
-                Guard::new(self.products.polynomial(form), Relation::NonZero).into()
-            }
-            Clause::Any(choice) if choice.is_disequality => {
-                let Clause::AtLeastZero(above) = &choice.cases[0] else { return None };
-                Formula::zero(self.products.polynomial(&above.opposite()))
-            }
-            _ => return None,
-        })
-    }
-
-    /// The splits that are worth a try for a goal, the likeliest first.
-    pub(super) fn splits(&self, circuit: &Circuit, budget: &Budget) -> Counted<Vec<Split>> {
-        let mut back = self.premises_into(&circuit.members, budget)?;
-        let entries: Vec<_> = circuit
-            .edges_into_head(self, false)
-            .into_iter()
-            .filter_map(|it| back.remove_entry(&it))
-            .collect();
-        let motion = Motion::new(
-            self,
-            circuit,
-            &Vec::from_iter(entries.iter().map(|it| (it.0, &it.1))),
-            &mut back,
-            budget,
-        )?;
-        let phases = [self.phases(circuit, &motion), motion.first_tests(self, circuit)].concat();
-        let mut splits = vec![Split::Rounds(1)];
-        splits.extend(
-            (!phases.is_empty())
-                .then(|| Split::Signs(phases.iter().take(MAX_JOINT).cloned().collect())),
-        );
-        let mut singles = Vec::new();
-        for form in self.wanted[circuit.head]
+        goals
             .iter()
-            .cloned()
-            .chain(circuit.tests(self))
-            .chain(circuit.varying().map(Form::variable))
-        {
-            let form = form.tightened();
-            let is_new = !form.is_constant()
-                && !singles.contains(&form)
-                && !singles.contains(&form.opposite());
-            if is_new && self.divides_states(circuit.head, &form, budget)? {
-                singles.push(form);
-            }
-        }
-        splits.extend(singles.into_iter().take(MAX_SPLITS).map(|it| Split::Signs(vec![it])));
-        splits.push(Split::Rounds(3));
-        Ok(splits)
-    }
-
-    /// Whether the form may be negative at the location, and may not be.
-    fn divides_states(&self, location: usize, form: &Form, budget: &Budget) -> Counted<bool> {
-        let mut known = Solver::given(self.products, self.widths[location], [], budget)?;
-        self.proved[location].restrict(&mut known, budget)?;
-        Ok(!known.implies(form, budget)? && !known.implies(&form.opposite(), budget)?)
+            .map(|it| !attempt.goals.contains(&it) && !attempt.broken.contains(&it))
+            .collect()
     }
 }
 
@@ -205,16 +118,19 @@ impl Attempt<'_, '_> {
         Ok(self.goals.is_empty())
     }
 
-    /// Proves what it can of the candidates, and tells whether the goals hold then.
-    fn concludes(&mut self, budget: &Budget) -> Counted<bool> {
+    fn thoroughly<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let care = std::mem::replace(&mut self.system.care, Care::Thorough);
-        let result = self.drop_proved(budget).and_then(|is_done| {
-            Ok(is_done
-                || (self.system.admit(self.candidates.clone(), budget)?
-                    && self.drop_proved(budget)?))
-        });
+        let result = work(self);
         self.system.care = care;
         result
+    }
+
+    /// Proves what it can of the candidates, and tells whether the goals hold then.
+    fn concludes(&mut self, budget: &Budget) -> Counted<bool> {
+        self.thoroughly(|it| {
+            Ok(it.drop_proved(budget)?
+                || (it.system.admit(it.candidates.clone(), budget)? && it.drop_proved(budget)?))
+        })
     }
 
     fn by_itself(&mut self, budget: &Budget) -> Counted<bool> {
@@ -226,9 +142,7 @@ impl Attempt<'_, '_> {
                     continue;
                 };
                 if *goal == Formula::FALSE {
-                    let failures = effect.guards.iter().filter_map(|it| self.system.failure(it));
-                    let own = failures.filter(|it| it.stray_variable(effect.sources).is_none());
-                    self.propose(from, &Formula::Any(own.collect()), budget)?;
+                    self.propose(from, &Formula::Any(self.system.obstructions(&effect)), budget)?;
                 }
             }
         }
@@ -243,6 +157,20 @@ impl Attempt<'_, '_> {
 
     /// The degree of the equations that may help.
     fn degree(&self) -> Option<Degree> {
+        let (degree, mut images) = (self.goal_degree(), self.images());
+        let is_accumulating = |it: &Polynomial| it.degree() > 1 || it.variables().len() > 1;
+        (degree > 1 || images.any(is_accumulating)).then_some(Degree::AtMost(degree.clamp(2, 6)))
+    }
+
+    fn images(&self) -> impl Iterator<Item = &Polynomial> {
+        self.system.edges.iter().flat_map(|edge| &edge.effect.images)
+    }
+
+    fn is_linear(&self) -> bool {
+        self.goal_degree() == 1 && self.images().all(|it| it.degree() <= 1)
+    }
+
+    fn goal_degree(&self) -> u32 {
         let mut degree = 1;
         for (location, goal) in &self.goals {
             let mut note = |it: &Polynomial| degree = it.degree().max(degree);
@@ -253,10 +181,7 @@ impl Attempt<'_, '_> {
                 guard.each_form(&mut |form| note(&self.system.products.polynomial(form)));
             }
         }
-        let images = self.system.edges.iter().flat_map(|edge| &edge.effect.images);
-        let is_accumulating = |it: &Polynomial| it.degree() > 1 || it.variables().len() > 1;
-        (degree > 1 || images.clone().any(is_accumulating))
-            .then_some(Degree::AtMost(degree.clamp(2, 6)))
+        degree
     }
 
     fn by_equations(&mut self, budget: &Budget) -> Counted<bool> {
@@ -336,7 +261,7 @@ impl Attempt<'_, '_> {
                 )?;
                 let has_proved = self.system.admit(disjunctions(cases), budget)?;
                 let later = &self.parts[part + usize::from(circuit == 0)..];
-                if has_proved && later.len() > 1 {
+                if has_proved && !later.is_empty() {
                     budget.share(2, |budget| self.system.settle_each(later, false, budget));
                 }
                 Ok::<_, crate::OutOfBudget>(has_proved)
@@ -351,72 +276,95 @@ impl Attempt<'_, '_> {
         Ok(false)
     }
 
-    /// Bounds on a location's variables, within which an edge may break the goal at its target.
-    fn obstacle(
-        &self,
-        location: usize,
-        goal: &Formula,
-        budget: &Budget,
-    ) -> Counted<Option<(usize, Vec<Form>)>> {
-        let system = &*self.system;
-        for &index in &system.edges_into[location] {
-            let edge = &system.edges[index];
-            let assumed =
-                if edge.from == Some(location) { std::slice::from_ref(goal) } else { &[] };
-            let Some(premises) = system.premises_with(index, true, assumed, budget)? else {
-                continue;
-            };
-            let after = goal.compose(&edge.effect.images, budget)?;
-            let (Outcome::Open(branch), _) = premises.attempt(&after, Effort::INTEGERS, budget)?
-            else {
-                continue;
-            };
-            let Some(from) = edge.from else { return Ok(None) };
-            let own: Vec<_> = (0..edge.effect.sources).map(Form::variable).collect();
-            let projection =
-                Projection::new(own.iter().enumerate(), &branch, system.products, budget)?;
-            let mut known = Solver::given(system.products, edge.effect.sources, [], budget)?;
-            system.proved[from].restrict(&mut known, budget)?;
-            let equations = projection.equations.iter().flat_map(|it| [it.negated(), it.clone()]);
-            let bounds = equations.chain(projection.bounds(&branch, budget)?.into_iter().rev());
-            return Ok(Some((from, news(&mut known, bounds.collect(), budget)?)));
+    /// Takes samples, and gives up the goals that one of them breaks.
+    fn drop_broken(&mut self, budget: &Budget) -> Counted<bool> {
+        self.samples = budget.share(2, |budget| self.system.samples(budget));
+        for goal @ (location, formula) in self.goals.clone() {
+            let states = self.samples.at(*location);
+            budget.spend(states.len() * formula.term_count())?;
+            if states.iter().any(|state| !formula.holds(&|it| state[it].to_rational())) {
+                self.goals.retain(|it| *it != goal);
+                self.broken.push(goal);
+            }
         }
-        Ok(None)
+        Ok(self.goals.is_empty())
     }
 
-    /// Proposes that the states which would break the goal are never reached, nor those like them.
-    fn by_obstacles(&mut self, budget: &Budget) -> Counted<bool> {
-        let mut goals = Vec::from_iter(self.goals.iter().rev().map(|&it| it.clone()));
-        for _ in 0..MAX_OBSTACLES {
-            let mut obstacle = None;
-            while let Some((location, goal)) = goals.last().filter(|_| obstacle.is_none()) {
-                obstacle = self.obstacle(*location, goal, budget)?;
-                goals.pop_if(|_| obstacle.is_none());
+    /// Proposes the variants of the goals that no sample breaks.
+    fn by_wishes(&mut self, budget: &Budget) -> Counted<bool> {
+        self.wishes = self.system.wishes(&self.candidates, budget)?;
+        let (products, mut is_any_new) = (self.system.products, false);
+        for (location, forms) in self.wishes.forms.iter().enumerate() {
+            let (states, list) =
+                (self.samples.at(location), self.candidates.entry(location).or_default());
+            budget.spend(states.len() * (list.len() + forms.len()) / 4)?;
+            list.retain(|it| {
+                states
+                    .iter()
+                    .step_by(1 + states.len() / 32)
+                    .all(|state| it.holds(&|it| state[it].to_rational()))
+            });
+            let held = forms
+                .iter()
+                .filter(|it| states.iter().all(|state| !value(it, state, products).is_negative()));
+            for form in held.filter(|it| !self.system.proved[location].bounds.contains(it)) {
+                let formula = Formula::nonnegative(products.polynomial(form));
+                is_any_new |= !list.contains(&formula);
+                list.push(formula);
             }
-            let Some((location, bounds)) = obstacle else { break };
-            let outside = |form: &Form| {
-                Formula::nonnegative(self.system.products.polynomial(&form.opposite().tightened()))
-            };
-            let whole = Formula::any(bounds.iter().map(outside).collect());
-            let mut wider = vec![whole.clone()];
-            for (at, a) in bounds.iter().enumerate().take(6) {
-                for b in &bounds[..at] {
-                    let opposed = a.terms.iter().filter(|term| {
-                        b.coefficient(term.0)
-                            .is_some_and(|it| it.is_negative() != term.1.is_negative())
-                    });
-                    wider.extend(opposed.map(|term| outside(&a.clone().without(term.0, b))));
-                    wider.extend([outside(&a.plus(b)), Formula::Any(vec![outside(a), outside(b)])]);
-                }
-            }
-            wider.retain(|it| !it.variables().is_empty());
-            self.propose(location, &Formula::All(wider), budget)?;
-            goals.push((location, whole));
-            budget.share(4, |budget| self.system.settle_each(&self.parts, false, budget));
-            if budget.share(2, |budget| self.concludes(budget)) == Ok(true) {
-                return Ok(true);
+            // Whether a product leaves a remainder may depend on the remainders of its factors.
+            for wish in &self.wishes.congruences[location] {
+                let classes = self.system.classes_of_factors(location, wish);
+                is_any_new |= !classes.is_empty();
+                list.extend(classes);
             }
         }
+        Ok(is_any_new && self.concludes(budget)?)
+    }
+
+    /// Notes what `propose` gives for each goal in turn.
+    fn by_each_goal(
+        &mut self,
+        propose: impl Fn(&Self, &(usize, Formula), &Budget) -> Counted<Option<Candidates>>,
+        budget: &Budget,
+    ) -> Counted<bool> {
+        for (at, goal) in self.goals.iter().enumerate() {
+            let share = (self.goals.len() - at) as u64;
+            let found = budget.share(share, |budget| propose(self, goal, budget));
+            self.invariants.extend(found.ok().flatten());
+        }
         Ok(false)
+    }
+
+    /// Puts the invariants that a stage has found to the proof.
+    fn confirms(&mut self, budget: &Budget) -> Counted<bool> {
+        self.thoroughly(|it| {
+            let mut has_proved = false;
+            while let Some(invariant) = it.invariants.pop() {
+                has_proved |= it.system.admit(invariant, budget)?;
+            }
+            Ok(has_proved && it.drop_proved(budget)?)
+        })
+    }
+
+    fn by_blocking(&mut self, budget: &Budget) -> Counted<bool> {
+        let propose = |it: &Self, (location, goal): &(usize, Formula), budget: &Budget| {
+            Ok(match Blocker::new(it.system, &it.samples).run(*location, goal, budget)? {
+                Verdict::Safe(lemmas) => Some(lemmas),
+                Verdict::Reached | Verdict::TooDeep => None,
+            })
+        };
+        self.by_each_goal(propose, budget)
+    }
+
+    fn by_guessing(&mut self, budget: &Budget) -> Counted<bool> {
+        let degree = match self.degree() {
+            Some(Degree::AtMost(degree)) => degree,
+            _ => 1,
+        };
+        let propose = |it: &Self, (location, goal): &(usize, Formula), budget: &Budget| {
+            Guesser::new(it.system, &it.samples, &it.wishes, degree).run(*location, goal, budget)
+        };
+        self.by_each_goal(propose, budget)
     }
 }

@@ -4,21 +4,27 @@
 
 mod admit;
 mod argument;
+mod blocking;
 mod cases;
+mod cube;
 mod directions;
 mod equations;
 mod essential;
 mod fixpoint;
 mod goal;
 mod grid;
+mod guessing;
 pub(crate) mod measure;
 mod nest;
 mod optimum;
 mod project;
 mod runs;
+mod samples;
 mod settle;
 mod shifts;
+mod splits;
 mod system;
+mod wishes;
 
 #[cfg(feature = "certificate")]
 pub(crate) use argument::Ranking;

@@ -129,7 +129,11 @@ impl Form {
     }
 
     pub fn scaled(&self, factor: &Integer) -> Self {
-        Self::default().plus_times(self, factor)
+        if factor.is_zero() {
+            return Self::default();
+        }
+        let terms = self.terms.iter().map(|term| (term.0, term.1.times(factor))).collect();
+        Self { terms, constant: self.constant.times(factor) }
     }
 
     pub fn negated(&self) -> Self {
@@ -164,6 +168,15 @@ impl Form {
         divisor
     }
 
+    /// The same with the constant too. That comes last, as it may be far longer than the rest.
+    pub fn whole_divisor_with(&self, start: &Integer) -> Integer {
+        match self.divisor_with(start) {
+            divisor if divisor.is_one() => divisor,
+            divisor if divisor.is_zero() => self.constant.abs(),
+            divisor => divisor.gcd(&self.constant.modulo(&divisor)),
+        }
+    }
+
     pub fn content(&self) -> Integer {
         self.divisor_with(&Integer::ZERO)
     }
@@ -194,7 +207,7 @@ impl Form {
 
     /// The least positive multiple that has integer coefficients.
     pub fn primitive(self) -> Self {
-        let divisor = self.divisor_with(&self.constant);
+        let divisor = self.whole_divisor_with(&Integer::ZERO);
         if divisor.is_zero() { self } else { self.over(&divisor) }
     }
 

@@ -23,6 +23,13 @@ pub(crate) struct Choice {
 }
 
 impl Clause {
+    pub fn conjuncts(&self) -> Vec<&Self> {
+        match self {
+            Self::All(parts) => parts.iter().flat_map(Self::conjuncts).collect(),
+            _ => vec![self],
+        }
+    }
+
     /// The forms of its comparisons, in all its cases.
     pub fn each_form<'a>(&'a self, visit: &mut dyn FnMut(&'a Form)) {
         match self {

@@ -21,6 +21,7 @@ pub(crate) use lower::{Clause, Lowering};
 pub(crate) use prepare::Splitting;
 pub(crate) use refutation::{Refutation, Step, Term};
 pub(crate) use search::{Effort, Outcome};
+pub(crate) use simplex::Point;
 
 use crate::algebra::{Integer, Polynomial};
 use crate::budget::{Budget, Counted};
@@ -150,7 +151,22 @@ impl<'a> Solver<'a> {
         budget: &Budget,
     ) -> Counted<()> {
         let clause = self.lowering.lower(formula, self.products, budget)?;
-        self.assume_on(&clause, search::mark(mark), budget)
+        self.assume_marked_clause(&clause, mark, budget)
+    }
+
+    pub fn assume_marked_clause(
+        &mut self,
+        clause: &Clause,
+        mark: usize,
+        budget: &Budget,
+    ) -> Counted<()> {
+        self.assume_on(clause, search::mark(mark), budget)
+    }
+
+    /// Its cases are split before those of the other premises.
+    pub fn assume_first(&mut self, clause: &Clause, budget: &Budget) -> Counted<()> {
+        let before = self.choices.len();
+        self.assume(clause, budget).map(|()| self.choices.rotate_left(before))
     }
 
     pub fn assume(&mut self, clause: &Clause, budget: &Budget) -> Counted<()> {
@@ -287,17 +303,33 @@ impl<'a> Solver<'a> {
         effort: Effort,
         budget: &Budget,
     ) -> Counted<(Outcome<'a>, Vec<Polynomial>)> {
-        let (mut branch, mut witnesses) = (self.branch(budget)?, Vec::new());
+        let mut branch = self.branch(budget)?;
+        let (clause, witnesses) = branch.negation(goal, budget)?;
+        branch.assume(&clause, budget)?;
+        Ok((branch.refute(effort, budget)?, witnesses))
+    }
+
+    /// What follows if the goal fails, and the witnesses that this takes.
+    pub fn negation(
+        &mut self,
+        goal: &Formula,
+        budget: &Budget,
+    ) -> Counted<(Clause, Vec<Polynomial>)> {
+        budget.spend(2 * goal.term_count())?;
+        let (mut lowering, mut witnesses) = (std::mem::take(&mut self.lowering), Vec::new());
         let mut witness = |value: &Polynomial, modulus: &Polynomial| {
             let multiple = self.witness(value, modulus, budget)?;
             witnesses.push(multiple.clone());
             Ok(multiple)
         };
-        budget.spend(2 * goal.term_count())?;
-        let negation = branch.lowering.plain(goal, Some(&mut witness), budget)?;
-        let clause = branch.lowering.clause(&negation, self.products);
-        branch.assume(&clause, budget)?;
-        Ok((branch.refute(effort, budget)?, witnesses))
+        let negation = lowering.plain(goal, Some(&mut witness), budget);
+        self.lowering = lowering;
+        Ok((self.lowering.clause(&negation?, self.products), witnesses))
+    }
+
+    /// It meets the constraints, and need not meet the open choices.
+    pub fn point(&self) -> Point {
+        self.simplex.point()
     }
 
     pub fn proves(&self, goal: &Formula, effort: Effort, budget: &Budget) -> Counted<bool> {

@@ -86,6 +86,28 @@ impl<'a> Solver<'a> {
         branch.assume(clause, budget).map(|()| !branch.is_impossible())
     }
 
+    /// Assumes the clause without the cases that the simplex rules out. No steps are kept of that.
+    pub fn assume_possible_cases(&mut self, clause: &Clause, budget: &Budget) -> Counted<()> {
+        let (Clause::Any(choice), None, false) = (clause, self.steps, self.is_impossible()) else {
+            return self.assume(clause, budget);
+        };
+        let mut possible = Vec::new();
+        for case in &choice.cases {
+            if let Clause::AtLeastZero(form) = case
+                && self.implies(form, budget)?
+            {
+                return Ok(());
+            }
+            possible.extend(self.allows(case, budget)?.then(|| case.clone()));
+        }
+        let clause = match possible.len() {
+            0 => Clause::AtLeastZero(Form::number(Integer::MINUS_ONE)),
+            1 => possible.remove(0),
+            _ => self.lowering.choice(possible, false),
+        };
+        self.assume(&clause, budget)
+    }
+
     fn settle_choices(&mut self, budget: &Budget) -> Counted<()> {
         let mut at = 0;
         while let Some((choice, _)) =

@@ -2,11 +2,12 @@
 //! equations, squares, and products of two inequalities.
 
 use super::form::{Form, Unknown, unknown, variable_of};
+use super::lower::Clause;
 use super::refutation::Term;
 use super::search::Progress;
 use super::simplex::Point;
 use super::{Known, Solver};
-use crate::algebra::{Ideal, Integer, Monomial, Polynomial, Rational};
+use crate::algebra::{Ideal, Integer, Monomial, Polynomial, Rational, factor};
 use crate::budget::{Budget, Counted};
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -54,6 +55,17 @@ impl Solver<'_> {
                 case.each_form(&mut |form| has_wrong |= form.unknowns().any(is_wrong))
             });
             has_wrong
+        })
+    }
+
+    /// One that says which remainder a factor leaves. Each case rewrites the factor's products.
+    pub(super) fn choice_of_classes(&self) -> Option<usize> {
+        self.choices.iter().position(|(choice, _)| {
+            let is_class = |case: &Clause| {
+                matches!(case.conjuncts()[..], [Clause::Zero(form)]
+                    if form.terms.len() == 2 && form.terms[1].1.abs() == (choice.cases.len() as i64).into())
+            };
+            choice.cases.len() > 1 && choice.cases.iter().all(is_class) && !self.present(false).is_empty()
         })
     }
 
@@ -239,6 +251,38 @@ impl Solver<'_> {
             )?;
         }
         Ok(())
+    }
+
+    /// Where a factor is a multiple of another variable plus a constant, writes its products in
+    /// that variable, which shows their remainders. Tells whether there is such a factor.
+    pub(super) fn expand_multiples(&mut self, budget: &Budget) -> Counted<bool> {
+        let before = self.known.len();
+        for known in Vec::from_iter(self.known.iter().map(|it| it.1.clone())) {
+            let [(own, sign), (_, step)] = &known.form.terms[..] else { continue };
+            let is_class =
+                known.is_equation && known.form.is_linear() && sign.is_unit() && !step.is_unit();
+            let Some(variable) = variable_of(*own).filter(|_| is_class && !known.is_lemma()) else {
+                continue;
+            };
+            let equation = self.products.polynomial(&known.form);
+            let Some(value) = equation.solve_for(variable) else { continue };
+            for product in self.present(false) {
+                let product = Polynomial::monomial(self.products.monomial(product));
+                let zero = &product - &product.replace(variable, &value, budget)?;
+                if !zero.is_zero()
+                    && let Some(multiplier) = factor::divide(&zero, &equation, budget)?
+                {
+                    let term =
+                        Term { multiplier, factors: vec![equation.clone()], squared: Vec::new() };
+                    let (form, rests_on) = (self.products.form(&zero), known.rests_on);
+                    self.learn(
+                        Known { form, is_equation: true, rests_on, lemma: Some(vec![term]) },
+                        budget,
+                    )?;
+                }
+            }
+        }
+        Ok(self.known.len() > before)
     }
 
     /// Adds the products that the point breaks, and that bring in at most so many new products.

@@ -62,20 +62,15 @@ pub(super) struct Progress {
     pub left: Effort,
     /// Bounds that follow from the constraints, and are still to be made constraints of their own.
     pub cuts: Vec<Form>,
-}
-
-pub(super) fn holds_at(clause: &Clause, point: &Point) -> bool {
-    match clause {
-        Clause::AtLeastZero(form) => !point.of(form).is_negative(),
-        Clause::Zero(form) => point.of(form).is_zero(),
-        Clause::All(parts) => parts.iter().all(|part| holds_at(part, point)),
-        Clause::Any(choice) => choice.cases.iter().any(|case| holds_at(case, point)),
-    }
+    has_expanded: bool,
 }
 
 impl<'a> Solver<'a> {
     pub fn refute(self, effort: Effort, budget: &Budget) -> Counted<Outcome<'a>> {
-        self.search(Progress { depth: 0, left: effort, cuts: Vec::new() }, budget)
+        self.search(
+            Progress { depth: 0, left: effort, cuts: Vec::new(), has_expanded: false },
+            budget,
+        )
     }
 
     /// The first variables' values at the simplex's point. They need not meet the premises.
@@ -118,7 +113,7 @@ impl<'a> Solver<'a> {
                     + self.choices.iter().map(|it| 2 * it.0.cases.len()).sum::<usize>(),
             )?;
             let broken = (self.choices.iter().enumerate())
-                .filter(|(_, it)| !it.0.cases.iter().any(|case| holds_at(case, &point)))
+                .filter(|(_, it)| !it.0.cases.iter().any(|case| point.meets(case)))
                 .min_by_key(|(_, it)| it.0.cases.len() > 1);
             // Split late, a long table would be gone through again in every branch.
             let table = broken
@@ -126,7 +121,8 @@ impl<'a> Solver<'a> {
                 .and_then(|_| self.choices.iter().position(|it| it.0.cases.len() > MAX_LATE_CASES));
             let minds_products = progress.left.lemmas > 0 || progress.left.signs > 0;
             let doubtful = || minds_products.then(|| self.choice_with_wrong_product(&point))?;
-            if let Some(at) = table.or(broken.map(|it| it.0)).or_else(doubtful) {
+            let classes = || minds_products.then(|| self.choice_of_classes())?;
+            if let Some(at) = table.or(broken.map(|it| it.0)).or_else(doubtful).or_else(classes) {
                 let (choice, rests_on) = self.choices.remove(at);
                 let order = || (0..choice.cases.len()).collect();
                 let step = || Step::Cases { choice: choice.number, order: order() };
@@ -136,6 +132,12 @@ impl<'a> Solver<'a> {
             if has_wrong_product
                 && progress.left.lemmas > 0
                 && self.learn_about_products(&point, &mut progress, budget)?
+            {
+                continue;
+            }
+            if has_wrong_product
+                && !std::mem::replace(&mut progress.has_expanded, true)
+                && self.expand_multiples(budget)?
             {
                 continue;
             }

@@ -3,9 +3,11 @@
 //! Each constraint has a *slack*, which is the value of its form. The current point is where every
 //! column, be it a slack or an unknown, is zero, and it always meets all the constraints.
 
-use super::form::{Form, Unknown};
+use super::form::{Form, Unknown, unknown};
+use super::lower::Clause;
 use crate::algebra::Integer;
 use crate::budget::{Budget, Counted};
+use std::rc::Rc;
 
 /// Twice an unknown, or one more than twice the number of a constraint.
 type Column = u32;
@@ -34,11 +36,12 @@ pub(super) enum Kind {
 /// an equation's factor may be negative.
 pub(super) type Multipliers = Vec<(usize, Integer)>;
 
+/// Clones share the rows that neither has changed.
 #[derive(Clone, Default)]
 pub(super) struct Simplex {
-    slacks: Vec<Row>,
+    slacks: Vec<Rc<Row>>,
     /// The rows of unknowns. These have no bounds, and so never become columns again.
-    solved: Vec<Row>,
+    solved: Vec<Rc<Row>>,
     /// For each unknown, one more than its position in `solved`, or 0.
     positions: Vec<u32>,
     is_equation: Vec<bool>,
@@ -53,7 +56,7 @@ enum Rise {
 }
 
 /// The unknowns' values, times a positive denominator.
-pub(super) struct Point {
+pub(crate) struct Point {
     values: Vec<Integer>,
     pub denominator: Integer,
 }
@@ -69,6 +72,21 @@ impl Point {
         form.terms.iter().fold(start, |sum, term| sum.plus(&term.1.times(self.value(term.0))))
     }
 
+    pub fn meets(&self, clause: &Clause) -> bool {
+        match clause {
+            Clause::AtLeastZero(form) => !self.of(form).is_negative(),
+            Clause::Zero(form) => self.of(form).is_zero(),
+            Clause::All(parts) => parts.iter().all(|part| self.meets(part)),
+            Clause::Any(choice) => choice.cases.iter().any(|case| self.meets(case)),
+        }
+    }
+
+    /// The first variables' values, if the point has no fraction.
+    pub fn integers(&self, count: usize) -> Option<Vec<Integer>> {
+        let values = (0..count).map(|it| self.value(unknown(it)).clone());
+        self.denominator.is_one().then(|| values.collect())
+    }
+
     pub fn first_fractional(&self) -> Option<Unknown> {
         let mut all = 0..self.values.len() as Unknown;
         all.find(|&it| !self.value(it).modulo(&self.denominator).is_zero())
@@ -78,20 +96,27 @@ impl Point {
 impl Row {
     fn reduce(&mut self) {
         if !self.scale.is_one() {
-            let divisor = self.form.divisor_with(&self.form.constant.gcd(&self.scale));
+            let divisor = self.form.whole_divisor_with(&self.scale);
             self.form = std::mem::take(&mut self.form).over(&divisor);
             self.scale = self.scale.floor_over(&divisor);
         }
     }
 
-    /// Puts in the value of the other row's basic variable. Gives the work that this took.
+    /// With the value of the other row's basic variable put in, if it has that.
     #[inline(always)]
+    fn replaced(&self, by: &Self) -> Option<Self> {
+        let factor = self.form.coefficient(by.basic)?;
+        let mut form = self.form.combined(&by.scale, &by.form, factor);
+        form.terms.remove(form.terms.partition_point(|term| term.0 < by.basic));
+        let mut row = Self { basic: self.basic, scale: self.scale.times(&by.scale), form };
+        row.reduce();
+        Some(row)
+    }
+
+    /// The same in place. Gives the work that this took.
     fn replace(&mut self, by: &Self) -> usize {
-        let Some(factor) = self.form.coefficient(by.basic).cloned() else { return 0 };
-        self.form.terms.retain(|term| term.0 != by.basic);
-        self.form = self.form.combined(&by.scale, &by.form, &factor);
-        self.scale = self.scale.times(&by.scale);
-        self.reduce();
+        let Some(row) = self.replaced(by) else { return 0 };
+        *self = row;
         self.form.cost()
     }
 
@@ -119,7 +144,7 @@ impl Simplex {
     }
 
     fn row_of(&self, unknown: Unknown) -> Option<&Row> {
-        self.solved.get((*self.positions.get(unknown as usize)? as usize).checked_sub(1)?)
+        Some(&self.solved[(*self.positions.get(unknown as usize)? as usize).checked_sub(1)?])
     }
 
     /// The form, or its negation, in the columns.
@@ -147,9 +172,16 @@ impl Simplex {
         budget: &Budget,
     ) -> Counted<()> {
         let (row, mut work) = (row.solved_for(column), self.size() / 4);
-        for each in self.slacks.iter_mut().chain(&mut self.solved).chain(other) {
-            work += each.replace(&row);
+        for each in self.slacks.iter_mut().chain(&mut self.solved) {
+            let Some(new) = each.replaced(&row) else { continue };
+            work += new.form.cost();
+            match Rc::get_mut(each) {
+                Some(own) => *own = new,
+                None => *each = Rc::new(new),
+            }
         }
+        work += other.map_or(0, |it| it.replace(&row));
+        let row = Rc::new(row);
         if constraint_of(column).is_some() {
             self.slacks.push(row);
         } else {
@@ -183,7 +215,7 @@ impl Simplex {
             let is_in_the_way =
                 |&at: &usize| !stops_at_zero || self.slacks[at].order_along(row, column).is_lt();
             let Some(at) = first.filter(is_in_the_way) else { return Ok(Rise::Free(column)) };
-            let tight = self.slacks.swap_remove(at);
+            let tight = Rc::unwrap_or_clone(self.slacks.swap_remove(at));
             self.pivot(tight, column, Some(row), budget)?;
         }
     }
@@ -229,11 +261,13 @@ impl Simplex {
                 self.pivot(row, column, None, budget)?;
             }
             None if is_equation => {}
-            None => self.slacks.push(row),
+            None => self.slacks.push(Rc::new(row)),
         }
         if kind == Kind::QuietZero {
             let rows = self.slacks.iter_mut().chain(&mut self.solved);
-            rows.for_each(|row| row.form.terms.retain(|term| term.0 != slack));
+            for row in rows.filter(|it| it.form.coefficient(slack).is_some()) {
+                Rc::make_mut(row).form.terms.retain(|term| term.0 != slack);
+            }
         }
         Ok(Ok(()))
     }
@@ -261,8 +295,9 @@ impl Simplex {
     }
 
     pub fn point(&self) -> Point {
-        let denominator = self.solved.iter().fold(Integer::ONE, |all, row| {
-            let own = row.scale.floor_over(&row.scale.gcd(&row.form.constant));
+        let scaled = self.solved.iter().filter(|it| !it.scale.is_one());
+        let denominator = scaled.fold(Integer::ONE, |all, row| {
+            let own = row.scale.floor_over(&row.scale.gcd(&row.form.constant.modulo(&row.scale)));
             all.floor_over(&all.gcd(&own)).times(&own)
         });
         let value = |row: &Row| row.form.constant.times(&denominator).floor_over(&row.scale);

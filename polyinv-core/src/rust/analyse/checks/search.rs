@@ -5,7 +5,7 @@ use crate::algebra::Polynomial;
 use crate::bounds::{Care, System};
 use crate::budget::{Budget, Counted};
 use crate::decide::Products;
-use crate::model::{Formula, LocationId};
+use crate::model::{Formula, LocationId, Transition};
 use crate::rust::graph::{Graph, StepId, SymbolId};
 use crate::rust::slice::integers::{IntegerSlice, Probe, Request, Scope, Setting};
 
@@ -33,7 +33,10 @@ impl Problem {
     ) -> Counted<Self> {
         let seeds = goals.iter().flat_map(|it| &it.symbols).chain(&graph.obligations.debug_flags);
         let setting = Setting { has_far_ends, ..Setting::new(Care::Thorough) };
-        let scope = Scope::new(graph, setting, seeds.copied().collect(), budget)?;
+        let mut scope = Scope::new(graph, setting, seeds.copied().collect(), budget)?;
+        if goals.iter().any(|it| it.formula == Formula::FALSE) {
+            scope.include(scope.steering(), budget)?;
+        }
         assumed.extend(graph.debug_build());
         assumed.retain(|it| it.1.variables().into_iter().all(|it| scope.follows(it)));
         let probe = |(at, goal): (usize, &Goal)| {
@@ -52,6 +55,16 @@ impl Problem {
         Ok(Self { slice, goals })
     }
 
+    fn is_linear(&self) -> bool {
+        let mut all = self.slice.model.transitions.iter().flat_map(Transition::polynomials);
+        let mut is_linear = all.all(|it| it.degree() <= 1);
+        let conditions = self.slice.model.transitions.iter().flat_map(|it| &it.conditions);
+        for formula in conditions.chain(self.goals.iter().map(|it| &it.1)) {
+            formula.each_polynomial(&mut |it| is_linear &= it.degree() <= 1);
+        }
+        is_linear
+    }
+
     pub(super) fn clauses(&self, budget: &Budget) -> Counted<String> {
         crate::smtlib::horn::script(&self.slice.model, &self.goals, budget)
     }
@@ -67,9 +80,13 @@ pub(super) fn prove(
     // The search finds the linear facts again, and as premises they would hide what they say of the next round.
     let is_nonlinear = |formula: &Formula| formula.as_equation().is_some_and(|it| it.degree() > 1);
     let known = knowledge.facts.iter().filter(|it| it.line.is_some() && is_nonlinear(&it.formula));
-    let assumed = known.map(|it| (it.step, it.formula.clone())).collect();
-    let (problem, products) =
-        (Problem::new(knowledge.graph, goals, assumed, has_far_ends, budget)?, Products::default());
+    let assumed = Vec::from_iter(known.map(|it| (it.step, it.formula.clone())));
+    let mut problem = Problem::new(knowledge.graph, goals, Vec::new(), has_far_ends, budget)?;
+    // A linear problem seldom needs them, and they would make each step a costly one about products.
+    if !assumed.is_empty() && !problem.is_linear() {
+        problem = Problem::new(knowledge.graph, goals, assumed, has_far_ends, budget)?;
+    }
+    let products = Products::default();
     let mut system = System::new(&problem.slice.model, Care::Quick, &products, budget)?;
     let verdicts = system.prove(&problem.goals, budget);
     knowledge.learn(problem.slice.facts(&system));

@@ -12,6 +12,8 @@ use crate::rust::types::Type;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
+const MAX_STEERING: usize = 10;
+
 #[derive(Clone)]
 pub(crate) struct Setting {
     pub care: Care,
@@ -119,6 +121,23 @@ impl<'a> Scope<'a> {
             self.definitions[symbol] = Some(definition);
         }
         Ok(())
+    }
+
+    /// The tested variables of the loops that have few, and a followed one. Such a test may be all
+    /// that keeps the followed ones from going wrong.
+    pub fn steering(&self) -> Vec<SymbolId> {
+        let tested = |it: &Loop| {
+            let own = it.views.iter().filter(|it| it.kind.varies()).map(|it| it.symbol);
+            let mut own = Vec::from_iter(own);
+            let matters = own.len() <= MAX_STEERING && own.iter().any(|&it| self.follows(it));
+            own.retain(|&it| {
+                matters
+                    && self.is_tested(it)
+                    && self.graph.types.is_integer(self.graph.symbols[it].ty)
+            });
+            own
+        };
+        self.graph.loops.iter().flat_map(tested).collect()
     }
 
     pub fn follows(&self, symbol: SymbolId) -> bool {
