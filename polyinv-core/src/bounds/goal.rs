@@ -30,13 +30,14 @@ const fn stage(method: Method, parts: u64, least: u64, most: u64) -> Stage {
 }
 
 /// The cheap ones first. Those that may never end come twice, so that they keep no other waiting.
-const STAGES: [Stage; 12] = [
+const STAGES: [Stage; 13] = [
     stage(|it, budget| it.by_itself(budget), 6, 0, 300_000),
     stage(|it, budget| it.by_bounds(Care::Quick, budget), 2, 0, u64::MAX),
     stage(|it, budget| it.drop_broken(budget), 4, 40_000, 400_000),
     stage(|it, budget| it.by_wishes(budget), 4, 40_000, 1_000_000),
     stage(|it, budget| Ok(it.is_linear() && it.by_blocking(budget)?), 3, 40_000, 100_000),
     stage(|it, budget| it.by_guessing(budget), 3, 100_000, 600_000),
+    stage(|it, budget| it.by_listing(budget), 4, 200_000, 1_000_000),
     stage(|it, budget| it.by_bounds(Care::Thorough, budget), 2, 60_000, u64::MAX),
     stage(|it, budget| Ok(it.is_linear() && it.by_blocking(budget)?), 4, 200_000, 2_000_000),
     stage(|it, budget| it.by_equations(budget), 4, 20_000, u64::MAX),
@@ -345,6 +346,12 @@ impl Attempt<'_, '_> {
             }
             Ok(has_proved && it.drop_proved(budget)?)
         })
+    }
+
+    fn by_listing(&mut self, budget: &Budget) -> Counted<bool> {
+        let passed = self.parts.iter().flat_map(Part::members);
+        let lists = passed.filter_map(|&it| Some((it, vec![self.samples.listed(it)?]))).collect();
+        Ok(self.system.admit(lists, budget)? && self.concludes(budget)?)
     }
 
     fn by_blocking(&mut self, budget: &Budget) -> Counted<bool> {

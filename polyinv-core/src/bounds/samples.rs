@@ -1,9 +1,10 @@
 //! Some states that runs really reach. They weed out proposals before any is put to the solver.
 
 use super::system::{Effect, System};
-use crate::algebra::Integer;
+use crate::algebra::{Integer, Polynomial};
 use crate::budget::{Budget, Counted};
 use crate::decide::{Clause, Form, Products, Unknown, variable_of};
+use crate::model::Formula;
 use crate::random::Random;
 use std::collections::BTreeSet;
 
@@ -15,6 +16,7 @@ const LONG_RUNS: usize = 2;
 const LONG_LENGTH: usize = 1500;
 /// How often a fresh value is drawn before the edge is given up.
 const DRAWS: usize = 4;
+const MAX_LISTED: usize = 66;
 const MAX_BITS: u64 = 62;
 
 pub(super) type State = Vec<Integer>;
@@ -29,6 +31,22 @@ impl Samples {
 
     pub fn at(&self, location: usize) -> &[State] {
         &self.0[location]
+    }
+
+    /// That the state is one of the samples, if they are few. A loop with a short, fixed course has no other states.
+    pub fn listed(&self, location: usize) -> Option<Formula> {
+        let states = self.at(location);
+        let case = |state: &State| {
+            let each = state.iter().enumerate().map(|(variable, value)| {
+                Formula::zero(
+                    Polynomial::variable(variable) - Polynomial::constant(value.to_rational()),
+                )
+            });
+            Formula::all(each.collect())
+        };
+        (2..=MAX_LISTED)
+            .contains(&states.len())
+            .then(|| Formula::any(states.iter().map(case).collect()))
     }
 }
 

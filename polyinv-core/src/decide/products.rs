@@ -6,7 +6,7 @@ use super::lower::Clause;
 use super::refutation::Term;
 use super::search::Progress;
 use super::simplex::Point;
-use super::{Known, Solver};
+use super::{Known, Solver, are_opposite};
 use crate::algebra::{Ideal, Integer, Monomial, Polynomial, Rational, factor};
 use crate::budget::{Budget, Counted};
 use std::collections::BTreeSet;
@@ -16,6 +16,21 @@ const MAX_LEMMAS_A_ROUND: usize = 24;
 const MAX_DIFFERENCES: usize = 12;
 /// The work that a Gröbner basis of the equations may take.
 const BASIS_UNITS: u64 = 200_000;
+
+/// A constant of this length is the far end of a wide type. Its products take big numbers, and
+/// say something only if the other factor is short.
+const FAR_BITS: u64 = 62;
+
+fn is_far(form: &Form) -> bool {
+    form.constant.bits() >= FAR_BITS
+}
+
+/// Whether the bounds leave some variable only a short range.
+fn has_short_range<'f>(bounds: impl Iterator<Item = &'f Form> + Clone) -> bool {
+    let mut near = bounds.filter(|it| it.terms.len() == 1 && !is_far(it));
+    let others = near.clone();
+    near.any(|a| others.clone().any(|b| are_opposite(a, b)))
+}
 
 impl Solver<'_> {
     /// Those of the premises, or of the lemmas too.
@@ -135,6 +150,9 @@ impl Solver<'_> {
                     bounds.extend(stated.map(|it| it.1.clone()));
                 }
             }
+            if !has_short_range(bounds.iter().flatten().map(|it| &it.form)) {
+                bounds.iter_mut().for_each(|own| own.retain(|it| !is_far(&it.form)));
+            }
             for (a, b) in bounds[0].iter().flat_map(|a| bounds[1].iter().map(move |b| (a, b))) {
                 let form = self.product(&a.form, &b.form, budget)?;
                 self.learn_product([a, b], form, budget)?;
@@ -188,8 +206,8 @@ impl Solver<'_> {
         self.rewrite(point, budget)?;
         if self.known.len() == before {
             for form in [self.factor_forms(), self.differences()].concat() {
-                let range = self.range(&form, budget)?;
-                progress.cuts.extend(range.into_iter().filter(|bound| !self.states(bound)));
+                let range = self.range(&form, budget)?.into_iter();
+                progress.cuts.extend(range.filter(|it| !is_far(it) && !self.states(it)));
             }
         }
         if self.known.len() == before && progress.cuts.is_empty() {
@@ -307,6 +325,9 @@ impl Solver<'_> {
         });
         let mut usable: Vec<(Rc<Known>, u32)> =
             usable.map(|it| (it.clone(), degree(&it.form))).collect();
+        if !has_short_range(usable.iter().map(|it| &it.0.form)) {
+            usable.retain(|it| !is_far(&it.0.form));
+        }
         // Tight constraints give the sharpest products.
         usable.sort_by_cached_key(|it| point.of(&it.0.form));
         for (at, (a, first)) in usable.iter().enumerate() {
@@ -330,7 +351,8 @@ impl Solver<'_> {
         for (at, &a) in factors.iter().enumerate() {
             let (own, whole) =
                 (Form::variable(a), point.value(unknown(a)).floor_over(&point.denominator));
-            roots.extend([Integer::ZERO, whole].map(|at| own.clone().offset(&at.negated())));
+            let shifted = [Integer::ZERO, whole].map(|at| own.clone().offset(&at.negated()));
+            roots.extend(shifted.into_iter().filter(|it| !is_far(it)));
             let others = factors.iter().take(at).map(|&b| Form::variable(b));
             roots.extend(others.flat_map(|other| [own.plus(&other), own.minus(&other)]));
         }

@@ -118,6 +118,11 @@ impl<'a> Scope<'a> {
                     .filter(|it| it.dividend.mentions(symbol) && self.is_tested(it.remainder))
                     .map(|it| it.remainder),
             );
+            let divisions =
+                self.graph.divisions.iter().filter(|_| self.setting.care == Care::Thorough);
+            let quotients =
+                divisions.filter(|it| it.dividend.mentions(symbol)).map(|it| it.quotient);
+            pending.extend(quotients.filter(|&it| self.is_tested(it)));
             self.definitions[symbol] = Some(definition);
         }
         Ok(())
