@@ -30,19 +30,20 @@ const fn stage(method: Method, parts: u64, least: u64, most: u64) -> Stage {
 }
 
 /// The cheap ones first. Those that may never end come twice, so that they keep no other waiting.
-const STAGES: [Stage; 13] = [
+const STAGES: [Stage; 14] = [
     stage(|it, budget| it.by_itself(budget), 6, 0, 300_000),
     stage(|it, budget| it.by_bounds(Care::Quick, budget), 2, 0, u64::MAX),
     stage(|it, budget| it.drop_broken(budget), 4, 40_000, 400_000),
     stage(|it, budget| it.by_wishes(budget), 4, 40_000, 1_000_000),
     stage(|it, budget| Ok(it.is_linear() && it.by_blocking(budget)?), 3, 40_000, 100_000),
-    stage(|it, budget| it.by_guessing(budget), 3, 100_000, 600_000),
+    stage(|it, budget| it.by_guessing(Care::Quick, budget), 3, 100_000, 600_000),
+    stage(|it, budget| it.by_potentials(budget), 4, 100_000, 500_000),
     stage(|it, budget| it.by_listing(budget), 4, 200_000, 1_000_000),
     stage(|it, budget| it.by_bounds(Care::Thorough, budget), 2, 60_000, u64::MAX),
     stage(|it, budget| Ok(it.is_linear() && it.by_blocking(budget)?), 4, 200_000, 2_000_000),
     stage(|it, budget| it.by_equations(budget), 4, 20_000, u64::MAX),
     stage(|it, budget| it.by_cases(budget), 2, 60_000, u64::MAX),
-    stage(|it, budget| it.by_guessing(budget), 3, 600_000, 4_000_000),
+    stage(|it, budget| it.by_guessing(Care::Thorough, budget), 3, 600_000, 4_000_000),
     stage(|it, budget| it.by_blocking(budget), 2, 200_000, 10_000_000),
 ];
 
@@ -348,6 +349,13 @@ impl Attempt<'_, '_> {
         })
     }
 
+    fn by_potentials(&mut self, budget: &Budget) -> Counted<bool> {
+        self.by_each_goal(
+            |it, (location, goal), budget| it.system.potentials(*location, goal, budget).map(Some),
+            budget,
+        )
+    }
+
     fn by_listing(&mut self, budget: &Budget) -> Counted<bool> {
         let passed = self.parts.iter().flat_map(Part::members);
         let lists = passed.filter_map(|&it| Some((it, vec![self.samples.listed(it)?]))).collect();
@@ -364,9 +372,9 @@ impl Attempt<'_, '_> {
         self.by_each_goal(propose, budget)
     }
 
-    fn by_guessing(&mut self, budget: &Budget) -> Counted<bool> {
+    fn by_guessing(&mut self, care: Care, budget: &Budget) -> Counted<bool> {
         let degree = match self.degree() {
-            Some(Degree::AtMost(degree)) => degree,
+            Some(Degree::AtMost(degree)) if care == Care::Thorough || !self.is_linear() => degree,
             _ => 1,
         };
         let propose = |it: &Self, (location, goal): &(usize, Formula), budget: &Budget| {

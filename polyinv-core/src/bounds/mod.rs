@@ -17,6 +17,7 @@ mod guessing;
 pub(crate) mod measure;
 mod nest;
 mod optimum;
+mod potential;
 mod project;
 mod runs;
 mod samples;

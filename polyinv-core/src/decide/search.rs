@@ -60,15 +60,23 @@ pub(super) fn mark(number: usize) -> Branches {
 pub(super) struct Progress {
     depth: u32,
     pub left: Effort,
-    /// Bounds that follow from the constraints, and are still to be made constraints of their own.
+    /// Forms that are still to be split on. Most are bounds that follow from the constraints.
     pub cuts: Vec<Form>,
+    /// Whether it has looked for a bounded multiplier, and for multiples to expand. Once is enough.
+    has_compared: bool,
     has_expanded: bool,
 }
 
 impl<'a> Solver<'a> {
     pub fn refute(self, effort: Effort, budget: &Budget) -> Counted<Outcome<'a>> {
         self.search(
-            Progress { depth: 0, left: effort, cuts: Vec::new(), has_expanded: false },
+            Progress {
+                depth: 0,
+                left: effort,
+                cuts: Vec::new(),
+                has_compared: false,
+                has_expanded: false,
+            },
             budget,
         )
     }
@@ -129,6 +137,13 @@ impl<'a> Solver<'a> {
                 return self.branches(step, &choice.cases, rests_on, progress, budget);
             }
             let has_wrong_product = minds_products && self.has_wrong_product(&point);
+            if has_wrong_product
+                && !std::mem::replace(&mut progress.has_compared, true)
+                && let Some(multiplier) = self.bounded_multiplier(budget)?
+            {
+                progress.cuts = vec![multiplier.clone().offset(&Integer::MINUS_ONE), multiplier];
+                continue;
+            }
             if has_wrong_product
                 && progress.left.lemmas > 0
                 && self.learn_about_products(&point, &mut progress, budget)?

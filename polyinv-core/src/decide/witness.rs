@@ -25,14 +25,9 @@ fn rewritten(mut value: Polynomial, rules: &[Rule], budget: &Budget) -> Counted<
 }
 
 impl Solver<'_> {
-    /// It has integer coefficients, and is zero if none was found.
-    pub fn witness(
-        &self,
-        value: &Polynomial,
-        modulus: &Polynomial,
-        budget: &Budget,
-    ) -> Counted<Polynomial> {
-        let (mut rules, kept) = (Vec::<Rule>::new(), modulus.variables());
+    /// The equations, solved for something other than the `kept` variables.
+    fn rules(&self, kept: &[usize], budget: &Budget) -> Counted<Vec<Rule>> {
+        let mut rules = Vec::<Rule>::new();
         let mut equations: Vec<_> =
             self.known().filter(|it| it.is_equation && !it.is_lemma()).map(|it| &it.form).collect();
         // Another congruence, such as a parity, may take the one variable that ours is solved for.
@@ -54,6 +49,46 @@ impl Solver<'_> {
                 rules.push((lead.clone(), equation.scaled(sign)));
             }
         }
+        Ok(rules)
+    }
+
+    /// Where the equations make a bound say something of a multiple of one variable, such as that
+    /// it is a remainder by that variable: the multiplier, which is worth comparing with zero.
+    pub(super) fn bounded_multiplier(&self, budget: &Budget) -> Counted<Option<Form>> {
+        if self.equations().all(Form::is_linear) {
+            return Ok(None);
+        }
+        for known in
+            self.known().filter(|it| !it.is_equation && !it.is_lemma() && !it.form.is_linear())
+        {
+            let bound = self.products.polynomial(&known.form);
+            // A remainder is held against its divisor, which so stands alone and in a product.
+            let is_divisor =
+                |it: &usize| bound.terms().filter(|term| term.0.exponent(*it) == 1).count() > 1;
+            let Some(divisor) = bound.variables().into_iter().find(is_divisor) else { continue };
+            let parts = rewritten(bound, &self.rules(&[divisor], budget)?, budget)?
+                .coefficients_in(divisor);
+            let [rest, multiplier] = &Vec::from_iter(
+                parts.iter().map(|it| self.products.form(it).part(|_| true).primitive()),
+            )[..] else {
+                continue;
+            };
+            let is_multiple = rest.is_zero() || rest == multiplier || *rest == multiplier.negated();
+            if is_multiple && multiplier.is_linear() && multiplier.terms.len() > 1 {
+                return Ok(Some(multiplier.clone()));
+            }
+        }
+        Ok(None)
+    }
+
+    /// It has integer coefficients, and is zero if none was found.
+    pub fn witness(
+        &self,
+        value: &Polynomial,
+        modulus: &Polynomial,
+        budget: &Budget,
+    ) -> Counted<Polynomial> {
+        let rules = self.rules(&modulus.variables(), budget)?;
         if modulus.is_zero() {
             return Ok(Polynomial::zero());
         }
