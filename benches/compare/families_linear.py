@@ -65,6 +65,16 @@ BOUNDS = [
     Family("huge_race", "", """var slow = 0, fast = 0;
         while slow < $huge && choose() { slow += 1; if choose() { fast += $a; } else { fast += $b; } }
         assert!(fast <= $b * $huge && fast >= [[$a ~ $b]] * slow);"""),
+    Family("refinery", "n", """assume n >= 0; var ore = n, metal = 0, sheets = 0, cans = 0;
+        while choose() {
+            if ore >= 2 && choose() { ore -= 2; metal += $a; } else if metal >= 5 && choose() { metal -= 5; sheets += 2; }
+            else if sheets >= 3 && choose() { sheets -= 3; cans += $b; } else if metal > 0 { metal -= 1; } else if sheets > 0 { sheets -= 1; } }
+        assert!(15 * cans [[<= ~ <]] $a * $b * n);"""),
+    Family("keeping_between", "left, middle, right", """assume 0 <= right && right <= left && left <= 5 && 2 * middle == left + right;
+        var x = 100, y = 75, z = -50, speed = middle, time = 0;
+        while choose() { assume -5 <= speed && speed <= 5; let lead = 2 * y - x - z; x += left; y += speed; z += right; time += 1;
+            if lead >= 0 { speed -= 1; } else { speed += 1; } }
+        assert!(y + 5 * time >= 75 + [[0 ~ $c]] && 2 * y + 2 * time >= x + z);"""),
 ]
 
 REMAINDERS = [
@@ -105,6 +115,15 @@ REMAINDERS = [
     Family("alternating_sum", "n", """assume n >= 0; var i = 0, sum = 0;
         while i < 2 * n { if i % 2 == 0 { sum -= $a * i; } else { sum += $a * i; } i += [[1 ~ 2]]; }
         assert!(sum == $a * n);"""),
+    Family("never_a_multiple", "", """var x = 1;
+        while choose() { x *= [[2 ~ 3]]; if choose() { x += 3 * $a; } }
+        assert!(x % 3 != 0);"""),
+    Family("faster_after_a_quotient", "", """var x = 0, mark = 0;
+        while x < $huge { if x / $a < $m { x += 1; } else { x += [[$a ~ $a + 1]]; } if x == $a * $m { mark = $c; } }
+        assert!(mark == $c && x % $a == 0);"""),
+    Family("triangle_wave", "", """var x = 0, y = 0;
+        while x < 2 * $m * $huge { if x % (2 * $m) [[< ~ <=]] $m { y += 1; } else { y -= 1; } x += 1; }
+        assert!(y == 0);"""),
 ]
 
 EXITS = [
@@ -145,6 +164,9 @@ EXITS = [
     Family("unreachable_between_strides", "other", """var x = 0, y = 0;
         while choose() { x += 2 * $a; if choose() { y += 2; } }
         if x == y + [[2 * $c + 1 ~ 2 * $a]] { assert!(other > x); }"""),
+    Family("fixed_course", "", """var x = 0, y = 1, i = 0;
+        while i [[< ~ <=]] 30 { let sum = x + y; x = y; y = sum; i += 1; }
+        assert!(x == 832040);"""),
 ]
 
 FAMILIES = BOUNDS + REMAINDERS + EXITS

@@ -71,6 +71,18 @@ INEQUALITIES = [
     Family("product_of_neighbours", "mut x", """var total = 2 * $c;
         while choose() { total += x * (x + [[1 ~ 2]]); x += 1; }
         assert!(total % 2 == 0 && total >= 2 * $c);"""),
+    Family("sign_by_parity", "factor", """assume factor < 0; var power = $c, i = 0;
+        while choose() { power *= factor; i += 1; }
+        if i % 2 == [[0 ~ 1]] { assert!(power > 0); }"""),
+    Family("one_more_than_a_multiple", "base", """assume base > $a; var power = 1;
+        while choose() { power *= base; }
+        assert!((power - 1) % (base [[- ~ +]] 1) == 0);"""),
+    Family("odd_stays_odd", "mut x", """assume x % 2 == 1;
+        while choose() { x = x * x + 2 * x + 2 * $c + [[0 ~ 1]]; }
+        assert!(x % 2 == 1);"""),
+    Family("squares_of_small_samples", "n", """assume n >= 0; var i = 0, sum = 0;
+        while i < n { let sample = any(); assume 0 <= sample && sample <= i + [[0 ~ 1]]; sum += $a * sample * sample; i += 1; }
+        assert!(3 * sum <= $a * n * n * n);"""),
 ]
 
 FAMILIES = EQUATIONS + INEQUALITIES

@@ -13,7 +13,7 @@ use crate::budget::{Budget, Counted};
 use crate::model::Formula;
 use crate::solve::Degree;
 
-/// Proves some facts, and tells whether no goal is left to work on.
+/// Proves some facts or notes some invariants, and tells whether no goal is left to work on.
 type Method = fn(&mut Attempt, &Budget) -> Counted<bool>;
 
 struct Stage {
@@ -33,11 +33,11 @@ const fn stage(method: Method, parts: u64, least: u64, most: u64) -> Stage {
 const STAGES: [Stage; 14] = [
     stage(|it, budget| it.by_itself(budget), 6, 0, 300_000),
     stage(|it, budget| it.by_bounds(Care::Quick, budget), 2, 0, u64::MAX),
+    stage(|it, budget| it.by_potentials(budget), 4, 40_000, 500_000),
     stage(|it, budget| it.drop_broken(budget), 4, 40_000, 400_000),
     stage(|it, budget| it.by_wishes(budget), 4, 40_000, 1_000_000),
     stage(|it, budget| Ok(it.is_linear() && it.by_blocking(budget)?), 3, 40_000, 100_000),
     stage(|it, budget| it.by_guessing(Care::Quick, budget), 3, 100_000, 600_000),
-    stage(|it, budget| it.by_potentials(budget), 4, 100_000, 500_000),
     stage(|it, budget| it.by_listing(budget), 4, 200_000, 1_000_000),
     stage(|it, budget| it.by_bounds(Care::Thorough, budget), 2, 60_000, u64::MAX),
     stage(|it, budget| Ok(it.is_linear() && it.by_blocking(budget)?), 4, 200_000, 2_000_000),

@@ -25,6 +25,8 @@ mod settle;
 mod shifts;
 mod splits;
 mod system;
+#[cfg(all(test, feature = "certificate"))]
+mod tests;
 mod wishes;
 
 #[cfg(feature = "certificate")]
