@@ -119,8 +119,8 @@ REMAINDERS = [
         while choose() { x *= [[2 ~ 3]]; if choose() { x += 3 * $a; } }
         assert!(x % 3 != 0);"""),
     Family("faster_after_a_quotient", "", """var x = 0, mark = 0;
-        while x < $huge { if x / $a < $m { x += 1; } else { x += [[$a ~ $a + 1]]; } if x == $a * $m { mark = $c; } }
-        assert!(mark == $c && x % $a == 0);"""),
+        while x < $huge { if x / $a < $m { x += 1; } else { x += $a; } if x == $a * $m { mark = $c; } }
+        assert!(mark == $c && x % $a == [[0 ~ 1]]);"""),
     Family("triangle_wave", "", """var x = 0, y = 0;
         while x < 2 * $m * $huge { if x % (2 * $m) [[< ~ <=]] $m { y += 1; } else { y -= 1; } x += 1; }
         assert!(y == 0);"""),

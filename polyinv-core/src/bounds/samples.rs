@@ -240,7 +240,7 @@ impl System<'_> {
                     state.truncate(width);
                     match runner.meet(&stages[index], &mut state) {
                         true if is_end(index) => {
-                            drop(found[edge.to].insert(image(&edge.effect, &state)))
+                            found[edge.to].insert(image(&edge.effect, &state));
                         }
                         true => {
                             counts[index] += 1;
