@@ -18,7 +18,7 @@ const MAX_DIFFERENCES: usize = 12;
 const BASIS_UNITS: u64 = 200_000;
 
 /// A constant of this length is the far end of a wide type. Its products take big numbers, and
-/// say something only if the other factor is short.
+/// say something only if the other factor is short, or the result has a type twice as wide.
 const FAR_BITS: u64 = 62;
 
 fn is_far(form: &Form) -> bool {
@@ -37,6 +37,10 @@ impl Solver<'_> {
     fn present(&self, with_lemmas: bool) -> BTreeSet<Unknown> {
         let forms = self.known().filter(|it| with_lemmas || !it.is_lemma()).map(|it| &it.form);
         forms.flat_map(Form::unknowns).filter(|&it| variable_of(it).is_none()).collect()
+    }
+
+    fn has_double_width(&self) -> bool {
+        self.known().any(|it| !it.is_lemma() && it.form.constant.bits() >= 2 * FAR_BITS)
     }
 
     fn factors(&self, products: &BTreeSet<Unknown>) -> BTreeSet<usize> {
@@ -150,7 +154,9 @@ impl Solver<'_> {
                     bounds.extend(stated.map(|it| it.1.clone()));
                 }
             }
-            if !has_short_range(bounds.iter().flatten().map(|it| &it.form)) {
+            if !self.has_double_width()
+                && !has_short_range(bounds.iter().flatten().map(|it| &it.form))
+            {
                 bounds.iter_mut().for_each(|own| own.retain(|it| !is_far(&it.form)));
             }
             for (a, b) in bounds[0].iter().flat_map(|a| bounds[1].iter().map(move |b| (a, b))) {
@@ -325,7 +331,7 @@ impl Solver<'_> {
         });
         let mut usable: Vec<(Rc<Known>, u32)> =
             usable.map(|it| (it.clone(), degree(&it.form))).collect();
-        if !has_short_range(usable.iter().map(|it| &it.0.form)) {
+        if !self.has_double_width() && !has_short_range(usable.iter().map(|it| &it.0.form)) {
             usable.retain(|it| !is_far(&it.0.form));
         }
         // Tight constraints give the sharpest products.
