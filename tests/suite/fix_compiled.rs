@@ -142,7 +142,7 @@ fn a_warning_that_only_moves_or_shrinks_is_not_new() {
     let shrinks = "struct S { a: u32, b: u32 }
         pub fn f(n: u32) { let (mut s, mut i) = (S { a: 0, b: 0 }, 0); while i < n { i += 1; s.a += 2; } }";
     let scratch = package("", &[("src/lib.rs", &(source + shrinks))]);
-    let run = fix_and_compile(&scratch, &["--assert-all"]).says("2 assertions added");
+    let run = fix_and_compile(&scratch, &["--assert-all"]).says("3 assertions added");
     assert!(!run.stderr.contains("warning"), "{}", run.stderr);
 }
 

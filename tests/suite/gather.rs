@@ -267,7 +267,7 @@ fn what_is_not_read_is_listed() {
         "src/table.rs:2: a loop in a file that is included in a function, a value or a macro",
     ];
     assert_eq!(unread(&scratch), wanted);
-    let summary = "0 loops seen: 0 with invariants, 0 partial, 0 skipped; unread: 4 loops, 1 module, 1 included file\n";
+    let summary = "0 loops seen: 0 with invariants; unread: 4 loops, 1 module, 1 included file\n";
     assert_eq!(scratch.polyinv(&["src"]).succeeds().stdout, summary);
     scratch
         .polyinv(&["--check", "--all"])

@@ -12,7 +12,7 @@ use crate::replay::{self, HARNESS, Panic};
 use crate::support::{ROOT, Scratch};
 use serde_json::{Value, json};
 
-const FILES: [&str; 2] = ["kinds.rs", "twins.rs"];
+const FILES: [&str; 3] = ["kinds.rs", "twins.rs", "overlooked.rs"];
 
 fn panics_file(name: &str) -> String {
     std::fs::read_to_string(format!("{ROOT}/tests/panics/{name}")).unwrap()
@@ -67,12 +67,14 @@ fn each_refutation_panics_there_when_it_is_run() {
         let program = source.replace("fn main() {}", &format!("fn main() {{\n{calls}}}{HARNESS}"));
         let output = Scratch::with(&[("a.rs", &program)]).output_of("a.rs", &["-Awarnings"]);
         assert!(
-            refuted.len() > 15 && Panic::all(&output).count() == refuted.len(),
+            refuted.len() > 2 && Panic::all(&output).count() == refuted.len(),
             "{calls}\n{output}"
         );
         for (panic, check) in Panic::all(&output).zip(&refuted) {
-            let is_in_a_call =
-                panic.line == 0 || check["code"].as_str().unwrap().starts_with("element(");
+            let is_in_a_call = panic.line == 0
+                || ["element(", "climb("]
+                    .iter()
+                    .any(|it| check["code"].as_str().unwrap().starts_with(it));
             assert!(
                 panic.is_of_kind(check) && (is_in_a_call || check["line"] == panic.line),
                 "{panic:?} is not {check}"

@@ -155,7 +155,7 @@ fn a_form_with_no_snapshot_is_preferred() {
 fn an_assertion_whose_own_arithmetic_may_fail_is_not_proved() {
     let check = |condition: &str| {
         let source = format!(
-            "fn f(n: i8) {{ let (mut i, mut j) = (0i8, 0i8); while i < n {{ debug_assert!({condition}, \"polyinv: it\"); i += 1; j -= 1; }} }}"
+            "fn f(n: i8, v: &[u8], row: [u8; 4]) {{ let (mut i, mut j) = (0i8, 0i8); while i < n {{ debug_assert!({condition}, \"polyinv: it\"); i += 1; j -= 1; }} }}"
         );
         loops_of(&source, &["--check"])[0]["claims"][0]["verdict"] == "proved"
     };
@@ -168,6 +168,11 @@ fn an_assertion_whose_own_arithmetic_may_fail_is_not_proved() {
         ("(i + j) % 2 == 0", true),
         ("i % 2 == j % 2", false),
         ("(i + j) % (i + j) == 0", false),
+        ("i < 127i8.wrapping_add(1)", false),
+        ("i <= 100 + 100", false),
+        ("i as u32 >= 1 - 2 + 1", false),
+        ("v[3] >= 0", false),
+        ("row[3] >= 0", true),
     ] {
         assert_eq!(check(condition), is_proved, "{condition}");
     }

@@ -8,7 +8,7 @@ use std::{fs, path::Path};
 const STAGES: [(&str, &str); 10] = [
     ("types", ""),
     ("functions", "types"),
-    ("standard", "types functions"),
+    ("standard", "types functions report"),
     ("ir", "types standard"),
     ("graph", "types functions standard ir obligations"),
     ("obligations", "types ir graph"),

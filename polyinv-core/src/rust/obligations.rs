@@ -6,6 +6,7 @@ use super::types::TypeId;
 use crate::algebra::Polynomial;
 use crate::model::{Formula, Guard};
 use proc_macro2::Span;
+use std::collections::BTreeMap;
 
 /// One demand of an operation. An operation may make several, and makes them again wherever its
 /// code is inlined.
@@ -50,6 +51,34 @@ pub(crate) struct Obligations {
     pub names: Vec<(SymbolId, std::rc::Rc<str>)>,
     /// Whether some variable may run unseen code when it is dropped.
     pub has_unseen_drop: bool,
+    /// Whether the compiler may refuse some values of the const parameters, on any path.
+    pub has_compiled_demand: bool,
+    /// Whether the outermost call that is being inlined has met one that could not be.
+    pub is_inlining_cut: bool,
+}
+
+impl Obligations {
+    /// Drops all but the first `count`.
+    pub fn leave_to_compiler(&mut self, count: usize) {
+        self.has_compiled_demand |=
+            self.all.drain(count..).any(|it| !matches!(it.demand, Demand::Met));
+    }
+
+    /// If a recursion was cut, the demands after the first `count` are made again in code that is not seen.
+    pub fn end_inlining(&mut self, count: usize, point: Option<StepId>) {
+        if std::mem::take(&mut self.is_inlining_cut) {
+            let kinds: BTreeMap<_, _> =
+                self.all[count..].iter().map(|it| (it.kind, it.span)).collect();
+            let unknown = |(kind, span)| Obligation {
+                kind,
+                span,
+                point,
+                demand: Demand::Unknown,
+                since: None,
+            };
+            self.all.extend(kinds.into_iter().map(unknown));
+        }
+    }
 }
 
 impl Demand {

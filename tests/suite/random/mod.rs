@@ -207,6 +207,14 @@ fn try_batch(seeds: std::ops::Range<u64>) -> usize {
         Scratch::with(&[("plain.rs", &source), ("fixed.rs", &source), ("alone.rs", &alone)]);
     let expected = scratch.output_of("plain.rs", &[]);
     scratch.fix("fixed.rs");
+    let fixed = scratch.read("fixed.rs");
+    scratch.fix("fixed.rs");
+    assert!(
+        scratch.read("fixed.rs") == fixed,
+        "a second --fix changed the batch from seed {}",
+        seeds.start
+    );
+    scratch.polyinv(&["fixed.rs", "--fix", "--assert-all", "--allow-no-vcs"]).succeeds();
     let sees_module = seeds.clone().any(has_misreadings) || (seeds.start / BATCH).is_multiple_of(2);
     let with_macro = if sees_module { "plain.rs" } else { "alone.rs" };
     for (way, output) in [
@@ -223,15 +231,8 @@ fn try_batch(seeds: std::ops::Range<u64>) -> usize {
         }
         assert_eq!(expected.len(), output.len());
     }
-    let fixed = scratch.read("fixed.rs");
     scratch.polyinv(&["fixed.rs", "--check"]).succeeds();
-    scratch.fix("fixed.rs");
-    assert!(
-        scratch.read("fixed.rs") == fixed,
-        "a second --fix changed the batch from seed {}",
-        seeds.start
-    );
-    fixed.matches("\"polyinv: ").count()
+    scratch.read("fixed.rs").matches("\"polyinv: ").count()
 }
 
 /// Returns the number of functions, and the sum of what the batches return.

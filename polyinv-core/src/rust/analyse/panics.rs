@@ -52,7 +52,8 @@ impl Context<'_> {
             scale: settings.budget.unwrap_or(1).min(MAX_BUDGET).into(),
             share: if self.caller == Caller::Macro { MACRO_SHARE } else { 1 },
             interest: self.interest(settings),
-            trusts_runs: are_assertions_proved,
+            trusts_runs: are_assertions_proved
+                && graph.is_some_and(|it| !it.obligations.has_compiled_demand),
         };
         let is_wanted = |kind: PanicKind| self.options.panics || settings.deny.has(kind);
         function.checks = checks::rulings(knowledge, code, &is_wanted, diligence);

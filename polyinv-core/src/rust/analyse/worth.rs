@@ -127,7 +127,7 @@ pub(super) fn choose(graph: &Graph, findings: &mut [Finding]) {
             let views = bound.formula.variables();
             // Modulo a variable or a large number, a congruence is an equation of modular arithmetic.
             let is_modular = matches!(&bound.formula, Formula::Congruent { value, modulus }
-                if value.degree() > 1 || modulus.degree() > 0 || modulus.coefficient_bits() > 16);
+                if modulus.degree() > 0 || (modulus.coefficient_bits() > 16 && value.coefficient_bits() <= 16));
             let is_telling = is_modular && changed(&views) > 1 && is_wanted(&views);
             let is_past = |&view: &usize| {
                 it.views[view].kind >= ViewKind::Old && it.views[view].kind != ViewKind::Expression

@@ -84,8 +84,9 @@ impl<'p> Executor<'p> {
         };
         match (callee, values) {
             (Callee::Function(..) | Callee::Brief(_), _) => self.numbers.understand(span),
-            (Callee::Operator(_) | Callee::Negate | Callee::Unknown, [first, ..]) => {
-                self.note_operand(first.ty, span)
+            (Callee::Operator(op), [first, ..]) => self.note_operand(Some(*op), first.ty, span),
+            (Callee::Negate | Callee::Unknown, [first, ..]) => {
+                self.note_operand(None, first.ty, span)
             }
             _ => {}
         }
@@ -141,7 +142,12 @@ impl<'p> Executor<'p> {
         types: &[(usize, TypeId)],
         arguments: &[Value<'p>],
     ) -> Option<Value<'p>> {
-        let body = self.program.bodies[body].as_ref().filter(|_| self.may_inline())?;
+        let body = self.program.bodies[body].as_ref()?;
+        if !self.may_inline() {
+            self.numbers.obligations.is_inlining_cut |= self.numbers.call.is_some();
+            return None;
+        }
+        let (earlier, point) = (self.numbers.obligations.all.len(), self.numbers.path.point());
         let frame = Frame {
             arguments: types.iter().map(|&(parameter, ty)| (parameter, self.ty(ty))).collect(),
             context: self.context_at(node),
@@ -162,6 +168,9 @@ impl<'p> Executor<'p> {
             this.expr(&body.code)
         });
         self.numbers.call = outer;
+        if outer.is_none() {
+            self.numbers.obligations.end_inlining(earlier, point);
+        }
         Some(value)
     }
 

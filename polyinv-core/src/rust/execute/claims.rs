@@ -5,9 +5,10 @@ use super::loops::Head;
 use super::store::Slot;
 use super::values::{Data, Place, Value};
 use crate::algebra::{ParseError, Polynomial};
-use crate::rust::graph::{Claim, Meaning, Statement, StepId, View};
-use crate::rust::ir::{self, Expr, Kind, LocalId, Moment, Part, StepKind, Term};
+use crate::rust::graph::{Claim, Condition, Meaning, Statement, StepId, View};
+use crate::rust::ir::{self, Expr, Kind, LocalId, Moment, PanicKind, Part, StepKind, Term};
 use crate::rust::types::TypeId;
+use proc_macro2::Span;
 
 /// A written assertion, with the values that its names have where it stands.
 pub(super) struct Asserted<'p> {
@@ -173,9 +174,10 @@ impl<'p> Executor<'p> {
         result
     }
 
-    pub fn assertion(&mut self, claim: &'p ir::Claim) {
+    pub fn assertion(&mut self, claim: &'p ir::Claim, span: Span) {
         if self.loops.is_empty() || self.frame.inline_depth > 0 {
-            return;
+            // No one proves it here.
+            return self.numbers.check(PanicKind::Assert, Condition::Unknown, span);
         }
         let (terms, store) = (claim.statement.iter().flat_map(|it| &it.terms), self.store.clone());
         let values = self.unnoticed(|this| {

@@ -98,7 +98,13 @@ impl<'p> Executor<'p> {
                 self.frame.is_unsafe = outer;
                 return value;
             }
-            Kind::Assertion(claim) => self.assertion(claim),
+            Kind::Compiled(code) => {
+                let earlier = self.numbers.obligations.all.len();
+                let value = self.expr(code);
+                self.numbers.obligations.leave_to_compiler(earlier);
+                return value;
+            }
+            Kind::Assertion(claim) => self.assertion(claim, span),
             Kind::Snapshot(local, value) => self.snapshot(*local, value),
             _ => return self.control(expr, ty),
         }

@@ -7,7 +7,7 @@ use super::values::Value;
 use crate::algebra::{Field, Polynomial};
 use crate::rust::graph::{Operation, Rounding};
 use crate::rust::ir::{self, Comparison, Expr, Operator};
-use crate::rust::types::{Ring, Type, TypeId};
+use crate::rust::types::{Library, Ring, Type, TypeId};
 use proc_macro2::Span;
 
 impl<'p> Executor<'p> {
@@ -67,18 +67,30 @@ impl<'p> Executor<'p> {
         Some(Value::number(number.unwrap_or_else(|| self.numbers.unknown(ty, lost)), ty))
     }
 
-    /// An operator of a float never panics, and one of a struct is a call like any other.
-    pub fn note_operand(&mut self, ty: TypeId, span: Span) {
-        if matches!(self.types().core(ty), Type::Float | Type::Declared(..) | Type::Library(..)) {
+    /// An operator of a float never panics, and an operator or method of a struct is a call like any other.
+    pub fn note_operand(&mut self, op: Option<Operator>, ty: TypeId, span: Span) {
+        let is_understood = match self.types().core(ty) {
+            Type::Float | Type::Pointer | Type::Declared(..) => true,
+            Type::Library(Library::HashSet | Library::BTreeSet, _) => true,
+            Type::Library(..) => op.is_some_and(|it| !matches!(it, Operator::Div | Operator::Rem)),
+            _ => false,
+        };
+        if is_understood {
             self.numbers.understand(span);
         }
     }
 
     pub fn update(&mut self, place: &'p ir::Place, op: Operator, value: &'p Expr, span: Span) {
+        // Only between primitives does the right side run first.
+        let is_primitive = [place.ty, value.ty].into_iter().all(|it| {
+            let ty = self.ty(it);
+            self.types().get(ty).is_scalar()
+        });
+        let early = (!is_primitive).then(|| self.spot(place));
         let right = self.expr(value);
-        let spot = self.spot(place);
+        let spot = early.unwrap_or_else(|| self.spot(place));
         let left = self.load(&spot);
-        self.note_operand(spot.ty, span);
+        self.note_operand(Some(op), spot.ty, span);
         match self.operate(op, [&left, &right], spot.ty, span) {
             Some(value) => self.assign(&spot, value, span),
             None => {

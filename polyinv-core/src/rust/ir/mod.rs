@@ -140,6 +140,8 @@ pub(crate) enum Kind {
     Panic(PanicKind),
     Closure(Rc<Closure>),
     Unsafe(Box<Expr>),
+    /// A `const` block. Where it would panic, the program does not compile.
+    Compiled(Box<Expr>),
     /// An assertion that `--fix` wrote. It changes nothing.
     Assertion(Box<Claim>),
     /// Saves a number for such an assertion.

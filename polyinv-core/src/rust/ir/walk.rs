@@ -24,6 +24,7 @@ impl Expr {
             | Kind::Convert(_, it)
             | Kind::Labelled(_, it)
             | Kind::Break(_, it)
+            | Kind::Compiled(it)
             | Kind::Unsafe(it) => it.walk(visit),
             Kind::Call(_, arguments) => each(arguments),
             Kind::Truth(test) => test.walk(visit),

@@ -192,7 +192,9 @@ impl<'a> Flow<'a> {
                 parts.iter().map(|it| &it.1).chain(rest.as_deref()).for_each(|it| self.expr(it))
             }
             Kind::Repeat(operands) => operands.iter().for_each(|it| self.expr(it)),
-            Kind::Convert(_, inner) | Kind::Unsafe(inner) => self.expr(inner),
+            Kind::Convert(_, inner) | Kind::Unsafe(inner) | Kind::Compiled(inner) => {
+                self.expr(inner)
+            }
             Kind::Call(callee, arguments) => {
                 self.call(callee, arguments, expr.ty);
                 if *self.types.get(expr.ty) == Type::Never {

@@ -8,14 +8,14 @@ use crate::budget::Budget;
 use crate::model::{Formula, Guard, Relation};
 use crate::rust::ir::{Comparison, Kind, Moment, Operator, Statement, Term};
 use crate::rust::tokens::{self, bare};
-use crate::rust::types::{Type, TypeId, Width};
+use crate::rust::types::{Int, Type, TypeId, Width};
 use crate::rust::written;
 use quote::ToTokens;
 use syn::{Expr, UnOp};
 
 const EXPANSION_UNITS: u64 = 200_000;
 
-/// A value in the statement's terms. Only literals have no type.
+/// A value in the statement's terms. Only bare literals have no type.
 type Typed = (Polynomial, Option<TypeId>);
 
 struct Reader {
@@ -160,7 +160,11 @@ impl<'s> Walker<'s, '_> {
         let (operation, a, b, mut ty) = match bare(code) {
             Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(it), .. }) => {
                 let value = it.base10_digits().parse::<num_bigint::BigInt>().ok()?;
-                return Some((Polynomial::constant(value.into()), None));
+                let ty = match it.suffix() {
+                    "" => None,
+                    suffix => Some(self.add(Type::Int(Int::named(suffix)?))),
+                };
+                return Some((Polynomial::constant(value.into()), ty));
             }
             Expr::Unary(it) if matches!(it.op, UnOp::Neg(_)) => {
                 let operand = self.side(&it.expr, reader)?;
@@ -182,7 +186,9 @@ impl<'s> Walker<'s, '_> {
                     _ => return None,
                 };
                 let [a, b] = [self.side(operands[0], reader)?, self.side(operands[1], reader)?];
-                let result = (combine(operation, a.0.clone(), b.0.clone())?, a.1.or(b.1));
+                // Arithmetic on bare literals has the type of whatever it meets.
+                let ty = Some(a.1.or(b.1)?);
+                let result = (combine(operation, a.0.clone(), b.0.clone())?, ty);
                 [a.0, b.0, result.0.clone()]
                     .into_iter()
                     .for_each(|it| reader.must_fit(&(it, result.1)));
@@ -198,7 +204,7 @@ impl<'s> Walker<'s, '_> {
             _ => return self.written_term(code, &mut reader.statement.terms),
         };
         let [a, b] = [self.side(a, reader)?, self.side(b, reader)?];
-        ty = ty.or(a.1);
+        ty = Some(ty.or(a.1)?);
         Some(self.wrapped((combine(&operation, a.0, b.0)?, ty), reader))
     }
 
@@ -206,7 +212,7 @@ impl<'s> Walker<'s, '_> {
         let name = tokens::tidy_text(code.to_token_stream());
         if terms.iter().all(|term| term.name != name) {
             // The type of a constant may be known only from another use of it.
-            let value = self.term_value(code).filter(|it| {
+            let value = self.safe_value(code).filter(|it| {
                 self.typing.types().is_integer(it.ty) || matches!(it.kind, Kind::Constant(_))
             });
             let (name, value) = (name.clone(), Some(value?));

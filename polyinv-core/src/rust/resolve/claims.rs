@@ -115,7 +115,7 @@ impl<'s> Walker<'s, '_> {
     }
 
     /// A place that can be read without running anything, or code that names no variable.
-    pub fn term_value(&mut self, code: &'s syn::Expr) -> Option<Expr> {
+    fn term_value(&mut self, code: &'s syn::Expr) -> Option<Expr> {
         let was_lost = self.now.is_lost;
         let value = self.in_region(code, |this| {
             if tokens::idents(code.to_token_stream()).iter().any(|it| this.lookup(it).is_some()) {
@@ -127,6 +127,20 @@ impl<'s> Walker<'s, '_> {
             Some(value)
         });
         value.filter(|_| !std::mem::replace(&mut self.now.is_lost, was_lost))
+    }
+
+    /// The same, if reading it cannot panic either.
+    pub fn safe_value(&mut self, code: &'s syn::Expr) -> Option<Expr> {
+        let value = self.term_value(code)?;
+        let Kind::Use(place) = &value.kind else { return Some(value) };
+        let mut whole = self.variable(place.local).ty;
+        for step in &place.steps {
+            if let StepKind::Part(Projection::Index(at)) = step.kind {
+                (self.typing.types().fixed_length(whole)? > at).then_some(())?;
+            }
+            whole = step.ty;
+        }
+        Some(value)
     }
 
     fn locate(&mut self, code: &'s syn::Expr) -> Option<Place> {
@@ -172,7 +186,7 @@ impl<'s> Walker<'s, '_> {
         {
             written::is_snapshot(statement).then_some(())?;
             let value =
-                self.term_value(&init.expr).filter(|it| self.typing.types().is_integer(it.ty))?;
+                self.safe_value(&init.expr).filter(|it| self.typing.types().is_integer(it.ty))?;
             let (name, local) = (self.name(&it.ident), self.local(Role::Snapshot, value.ty, false));
             let hidden = self.now.scope.lookup(&name).and_then(Bound::variable);
             self.now.scope.bindings.push(Binding { name, meaning: Bound::Snapshot(local, hidden) });

@@ -114,7 +114,11 @@ impl<'s> Walker<'s, '_> {
         use syn::Expr as E;
         match expr {
             E::Block(syn::ExprBlock { label: None, block, .. }) => self.block(block, expected),
-            E::Const(it) => self.at_compile_time(|this| this.block(&it.block, expected)),
+            E::Const(it) => {
+                let value = self.at_compile_time(|this| this.block(&it.block, expected));
+                let ty = value.ty;
+                Expr::new(Kind::Compiled(Box::new(value)), ty, it.const_token.span)
+            }
             E::Block(it) => {
                 let ty = self.open_type(expr, role::JUMP);
                 self.with_target(TargetKind::Block, it.label.as_ref(), ty, |this| {

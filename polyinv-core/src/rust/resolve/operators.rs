@@ -1,11 +1,12 @@
 //! Operators, comparisons and assignments.
 
 use super::coercions::convert;
+use super::control::when;
 use super::expressions::focus;
 use super::places::{bind, lend, read};
 use super::{Walker, role};
 use crate::rust::ir::{
-    Callee, Comparison, Conversion, Expr, Kind, Operator, Place, Projection, Reach, Test,
+    Callee, Choice, Comparison, Conversion, Expr, Kind, Operator, Place, Projection, Reach, Test,
 };
 use crate::rust::tokens::bare;
 use crate::rust::types::{Type, TypeId};
@@ -67,6 +68,17 @@ fn integer_trait(op: Operator, is_assigning: bool) -> Option<&'static str> {
         _ => return None,
     };
     Some(names[usize::from(is_assigning)])
+}
+
+/// Code that may run first, so that its checks cannot rely on what comes between.
+fn rehearsal(code: &Expr) -> Option<Expr> {
+    let mut is_plain = true;
+    code.walk(&mut |it| {
+        is_plain &= !matches!(it.kind, Kind::Loop(_) | Kind::Closure(_) | Kind::Update(..))
+    });
+    let block = || Kind::Block(vec![code.clone()], Box::new(Expr::unit(code.span)));
+    is_plain
+        .then(|| when(Test::Either(Choice::Unknown), Expr::new(block(), TypeId::UNIT, code.span)))
 }
 
 impl<'s> Walker<'s, '_> {
@@ -172,8 +184,15 @@ impl<'s> Walker<'s, '_> {
         let loans = || {
             changed.iter().filter(|_| !is_ordered).map(|it| lend(it.clone(), Reach::Tokens, span))
         };
-        let mut steps: Vec<_> =
-            loans().chain(std::mem::take(&mut place.setup)).chain(loans()).collect();
+        let may_be_primitive = [place.ty, value.ty].into_iter().all(|ty| {
+            let head = self.head(ty);
+            head.is_scalar() || head == Type::Unknown
+        });
+        let is_fallible = !place.setup.is_empty();
+        let rehearsal =
+            (may_be_primitive && is_ordered && is_fallible).then(|| rehearsal(&value)).flatten();
+        let mut steps = Vec::from_iter(rehearsal);
+        steps.extend(loans().chain(std::mem::take(&mut place.setup)).chain(loans()));
         let target = self.borrow(place, crate::rust::ir::Mutability::Unique, span);
         steps.push(Expr::new(Kind::Call(Callee::Unknown, vec![target, value]), TypeId::UNIT, span));
         steps.extend(loans());
@@ -214,9 +233,10 @@ impl<'s> Walker<'s, '_> {
     }
 
     pub fn assignment(&mut self, it: &'s syn::ExprAssign) -> Expr {
-        let (span, mut steps) = (it.eq_token.span, Vec::new());
+        let span = it.eq_token.span;
         if is_pattern(&it.left) {
-            let value = self.place(&it.right, None);
+            let mut value = self.place(&it.right, None);
+            let mut steps = self.pin(&mut value, focus(&it.right));
             self.destructure(&it.left, value, &mut steps);
             let (reads, writes): (Vec<_>, Vec<_>) =
                 steps.into_iter().partition(|it: &Expr| !matches!(it.kind, Kind::Assign(..)));

@@ -8,10 +8,12 @@ mod collections;
 mod general;
 mod iterators;
 mod numbers;
+mod panicking;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use general::{CLONE, CLONE_ELEMENTS, INTO_ITER};
+pub(crate) use panicking::{panic_kinds, panic_kinds_of_row};
 
 use super::functions::Function;
 use super::types::Library;

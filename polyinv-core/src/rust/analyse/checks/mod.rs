@@ -17,9 +17,10 @@ use crate::rust::obligations::{Demand, Obligation};
 use crate::rust::report::{Counterexample, PanicKind};
 use crate::rust::run::SMALL_RUNS;
 use crate::rust::slice::integers::Source;
+use crate::rust::types::Width;
 use prove::{FAR, Grounds, Question};
 use refute::Refuter;
-use search::Goal;
+use search::{Goal, Purpose};
 
 /// The work that one demand may take without a search, and one attempt to solve for its inputs.
 const LOCAL_UNITS: u64 = 150_000;
@@ -31,7 +32,7 @@ const LAST_RUN_UNITS: u64 = 150_000;
 const FIRST_RUNS: usize = 48;
 /// The work of a search for invariants. An assertion in a small function is a question that was asked.
 const SEARCH_UNITS: u64 = 300_000;
-const ASSERTION_UNITS: u64 = 30_000_000;
+const ASSERTION_UNITS: u64 = 20_000_000;
 /// A function with more steps is too large for a search within its limit, or for every demand to get the full work.
 const MAX_SMALL_STEPS: usize = 600;
 const MAX_TINY_STEPS: usize = 150;
@@ -162,7 +163,8 @@ impl Knowledge<'_> {
     }
 
     fn prove_locally(&self, case: &mut Case, diligence: Diligence) {
-        let is_brief = !self.is_worth_work(MAX_TINY_STEPS, diligence);
+        let is_brief =
+            !self.is_worth_work(MAX_TINY_STEPS, diligence) || self.is_remote(case, diligence);
         let units = if is_brief { BRIEF_LOCAL_UNITS } else { LOCAL_UNITS };
         let budget = Budget::new(units * diligence.scale);
         match prove::grounds(&self.context, (case.point, case.demand), &budget) {
@@ -178,6 +180,13 @@ impl Knowledge<'_> {
             Interest::Ordinary => self.graph.steps.len() <= max_steps,
             Interest::Keen => true,
         }
+    }
+
+    /// Whether it is the overflow of a wide signed type, both of whose ends are far away.
+    fn is_remote(&self, case: &Case, diligence: Diligence) -> bool {
+        let Demand::Fits(_, ty) = case.demand else { return false };
+        diligence.interest != Interest::Keen
+            && self.graph.types.int(*ty).is_some_and(|it| it.is_signed && it.width >= Width::W64)
     }
 
     /// Whether its assertions are questions that were asked, as in a small function of numbers alone.
@@ -227,14 +236,17 @@ impl Knowledge<'_> {
         let open =
             cases.iter().enumerate().filter(|it| it.1.is_open() && kinds.contains(&it.1.kind));
         let (numbers, goals): (Vec<_>, Vec<_>) = open
+            .filter(|it| !self.is_remote(it.1, diligence))
             .filter_map(|(at, case)| Some((at, self.goal(case, &budget)?)))
             .take(MAX_GOALS)
             .collect();
         if goals.is_empty() {
             return;
         }
-        let (known, has_far_ends) = (self.facts.len(), kinds == [PanicKind::Overflow]);
-        let verdicts = search::prove(self, &goals, has_far_ends, &budget).unwrap_or_default();
+        let purpose =
+            if kinds == [PanicKind::Overflow] { Purpose::Overflow } else { Purpose::Order };
+        let known = self.facts.len();
+        let verdicts = search::prove(self, &goals, purpose, &budget).unwrap_or_default();
         if self.facts.len() > known {
             cases
                 .iter_mut()

@@ -1,6 +1,6 @@
 //! One verdict for each operation of the source, from those on its demands.
 
-use super::search::{Goal, Problem};
+use super::search::{Goal, Problem, Purpose};
 use super::written::{Need, Operation, Spot, operations};
 use super::{Case, Diligence, Knowledge, Line, Standing, cases};
 use crate::budget::Budget;
@@ -192,7 +192,7 @@ pub(crate) fn with_clauses(knowledge: Option<&Knowledge>, code: Code) -> Vec<Rul
         };
         let goals = Vec::from_iter(ruling.demands.iter().filter_map(goal));
         let budget = Budget::default();
-        let script = Problem::new(graph, &goals, Vec::new(), true, &budget)
+        let script = Problem::new(graph, &goals, Vec::new(), Purpose::Export, &budget)
             .and_then(|it| it.clauses(&budget));
         Some(script.unwrap_or_else(|_| horn::unsatisfiable("the model is too large to write")))
     };

@@ -17,6 +17,16 @@ pub(super) struct Goal {
     pub symbols: Vec<SymbolId>,
 }
 
+/// What a model is for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Purpose {
+    /// Goals that seldom need the far ends of the types.
+    Order,
+    Overflow,
+    /// Another prover, which should have all that the function tests.
+    Export,
+}
+
 /// A model of a debug build, with a location for each goal.
 pub(super) struct Problem {
     slice: IntegerSlice,
@@ -28,13 +38,16 @@ impl Problem {
         graph: &Graph,
         goals: &[Goal],
         mut assumed: Vec<(StepId, Formula)>,
-        has_far_ends: bool,
+        purpose: Purpose,
         budget: &Budget,
     ) -> Counted<Self> {
         let seeds = goals.iter().flat_map(|it| &it.symbols).chain(&graph.obligations.debug_flags);
-        let setting = Setting { has_far_ends, ..Setting::new(Care::Thorough) };
+        let setting =
+            Setting { has_far_ends: purpose != Purpose::Order, ..Setting::new(Care::Thorough) };
         let mut scope = Scope::new(graph, setting, seeds.copied().collect(), budget)?;
-        if goals.iter().any(|it| it.formula == Formula::FALSE) {
+        if purpose == Purpose::Export {
+            scope.include(scope.tested_in(0..graph.steps.len()), budget)?;
+        } else if goals.iter().any(|it| it.formula == Formula::FALSE) {
             scope.include(scope.steering(), budget)?;
         }
         assumed.extend(graph.debug_build());
@@ -74,17 +87,17 @@ impl Problem {
 pub(super) fn prove(
     knowledge: &mut Knowledge,
     goals: &[Goal],
-    has_far_ends: bool,
+    purpose: Purpose,
     budget: &Budget,
 ) -> Counted<Vec<bool>> {
     // The search finds the linear facts again, and as premises they would hide what they say of the next round.
     let is_nonlinear = |formula: &Formula| formula.as_equation().is_some_and(|it| it.degree() > 1);
     let known = knowledge.facts.iter().filter(|it| it.line.is_some() && is_nonlinear(&it.formula));
     let assumed = Vec::from_iter(known.map(|it| (it.step, it.formula.clone())));
-    let mut problem = Problem::new(knowledge.graph, goals, Vec::new(), has_far_ends, budget)?;
+    let mut problem = Problem::new(knowledge.graph, goals, Vec::new(), purpose, budget)?;
     // A linear problem seldom needs them, and they would make each step a costly one about products.
     if !assumed.is_empty() && !problem.is_linear() {
-        problem = Problem::new(knowledge.graph, goals, assumed, has_far_ends, budget)?;
+        problem = Problem::new(knowledge.graph, goals, assumed, purpose, budget)?;
     }
     let products = Products::default();
     let mut system = System::new(&problem.slice.model, Care::Quick, &products, budget)?;

@@ -5,6 +5,7 @@ use crate::rust::gather::Code;
 use crate::rust::ir::Operator;
 use crate::rust::report::PanicKind;
 use crate::rust::resolve::{Binary, classify, focus, scrutinee_and_pattern};
+use crate::rust::standard::panic_kinds;
 use crate::rust::tokens::{self, bare, spelling};
 use crate::rust::written;
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
@@ -54,6 +55,7 @@ pub(crate) enum Need {
 struct Survey {
     operations: Vec<Operation>,
     is_leading: bool,
+    is_in_loop: bool,
 }
 
 pub(super) fn operations(code: Code) -> Vec<Operation> {
@@ -98,17 +100,15 @@ fn panics(call: &syn::Macro) -> bool {
     call.path.segments.last().is_some_and(|it| is_panicking_macro(&spelling(&it.ident)))
 }
 
-fn kind_of_method(name: &str) -> Option<PanicKind> {
-    match name {
-        "unwrap" | "expect" | "unwrap_err" | "expect_err" => Some(PanicKind::Unwrap),
-        "swap" | "split_at" | "split_at_mut" | "copy_from_slice" | "clone_from_slice"
-        | "copy_within" | "swap_remove" | "index" | "index_mut" => Some(PanicKind::Index),
-        "pow" | "abs" | "sum" | "product" => Some(PanicKind::Overflow),
-        "div_euclid" | "rem_euclid" | "div_ceil" | "wrapping_div" | "wrapping_rem" => {
-            Some(PanicKind::Division)
-        }
-        _ => None,
-    }
+/// The last name of a path such as `Option::unwrap`.
+fn associated_name(expr: &Expr) -> Option<&syn::Ident> {
+    let Expr::Path(it) = bare(expr) else { return None };
+    let mut names = it.path.segments.iter().rev().map(|it| &it.ident);
+    let name = names.next()?;
+    names
+        .next()
+        .map_or(it.qself.is_some(), |owner| owner != "mem" && owner != "ptr")
+        .then_some(name)
 }
 
 /// The first and the last token, which are cheaper to find than the span of a whole expression.
@@ -172,6 +172,13 @@ impl Survey {
         self.operations.push(Operation { span, kind, ends, needs, is_leading: self.is_leading });
     }
 
+    fn call(&mut self, expr: &Expr, name: &syn::Ident, has_arguments: bool) {
+        let kinds = panic_kinds(&spelling(name)).iter();
+        for &kind in kinds.filter(|&&it| it != PanicKind::Index || has_arguments) {
+            self.add(kind, focus(expr), ends(expr), Vec::new());
+        }
+    }
+
     fn operator(&mut self, expr: &Expr, it: &syn::ExprBinary) {
         let Some(Binary::Plain(op) | Binary::Assigning(op)) = classify(&it.op) else { return };
         let (kind, need) = match op {
@@ -213,7 +220,7 @@ impl Survey {
                         is_panicking_macro(&spelling(it)).then_some(PanicKind::Assert)
                     }
                     TokenTree::Ident(it) if !follows_operand && before.is_some() => {
-                        kind_of_method(&spelling(it))
+                        panic_kinds(&spelling(it)).first().copied()
                     }
                     _ => None,
                 };
@@ -237,27 +244,33 @@ impl Visit<'_> for Survey {
             {
                 self.add(PanicKind::Overflow, focus(expr), ends(expr), Vec::new())
             }
-            Expr::MethodCall(it) => {
-                let kind = kind_of_method(&spelling(&it.method));
-                if let Some(kind) =
-                    kind.filter(|&kind| kind != PanicKind::Index || !it.args.is_empty())
-                {
-                    self.add(kind, focus(expr), ends(expr), Vec::new());
+            Expr::MethodCall(it) => self.call(expr, &it.method, !it.args.is_empty()),
+            Expr::Call(it) => {
+                if let Some(name) = associated_name(&it.func) {
+                    self.call(expr, name, true);
+                    return it.args.iter().for_each(|it| self.visit_expr(it));
                 }
+            }
+            Expr::Path(_) => {
+                associated_name(expr).into_iter().for_each(|it| self.call(expr, it, true))
             }
             // The compiler evaluates these.
             Expr::Const(_) => return,
             Expr::Repeat(it) => return self.visit_expr(&it.expr),
             _ => {}
         }
-        let outer = self.is_leading;
+        let outer = (self.is_leading, self.is_in_loop);
+        self.is_in_loop = tokens::is_loop(expr)
+            || (self.is_in_loop && !matches!(expr, Expr::Closure(_) | Expr::Async(_)));
         self.is_leading &= !tokens::is_loop(expr) && !matches!(expr, Expr::Closure(_));
         visit::visit_expr(self, expr);
-        self.is_leading = outer;
+        (self.is_leading, self.is_in_loop) = outer;
     }
 
     fn visit_stmt(&mut self, statement: &Stmt) {
-        if written::written_message(statement).is_none() && !written::is_snapshot(statement) {
+        // In a loop, an assertion of ours is a claim.
+        let is_claim = self.is_in_loop && written::written_message(statement).is_some();
+        if !is_claim && !written::is_snapshot(statement) {
             visit::visit_stmt(self, statement);
         }
     }

@@ -4,14 +4,16 @@ mod integers;
 mod sizes;
 
 use super::Executor;
+use super::iterators::Item;
 use super::numbers::{cause, small};
 use super::values::{Data, Place, Value};
 use crate::algebra::Polynomial;
 use crate::model::{Guard, Relation};
 use crate::rust::graph::{Cause, Condition, Operation};
 use crate::rust::ir::{Expr, PanicKind, Part, Projection};
-use crate::rust::standard::{Effect, MaybeEffect, Risk, Row};
-use crate::rust::types::{Type, TypeId};
+use crate::rust::obligations::Demand;
+use crate::rust::standard::{Effect, MaybeEffect, Risk, Row, panic_kinds_of_row};
+use crate::rust::types::{Library, Type, TypeId, Width};
 use proc_macro2::Span;
 use std::rc::Rc;
 
@@ -39,8 +41,8 @@ impl<'p> Executor<'p> {
         let is_plain = |it: &Value| match &it.data {
             Data::Iteration(it) => it.is_finite && !it.calls && !it.item.is_open(),
             _ => {
-                types.is_plain(it.ty)
-                    && !types.get(it.ty).is(crate::rust::types::Library::RangeFrom)
+                let is_closed = |it: &Type| it.is(Library::RangeFrom).then_some(false);
+                types.is_plain(it.ty) && types.all(it.ty, &is_closed)
             }
         };
         let runs_code = matches!(row.risk, Risk::Calls | Risk::Panics)
@@ -49,9 +51,19 @@ impl<'p> Executor<'p> {
         let runs_code = runs_code || !types.drops_quietly(ty);
         let known = self.effect(row.effect, Call { node, name, arguments, ty, span });
         known.iter().for_each(|_| self.numbers.understand(span));
+        if matches!(name, "count" | "enumerate")
+            && arguments.iter().any(|it| self.may_outnumber_usize(it))
+        {
+            self.numbers.demand(PanicKind::Overflow, Demand::Unknown, span);
+        }
+        if row.risk == Risk::Panics {
+            for &kind in panic_kinds_of_row(name) {
+                self.numbers.check(kind, Condition::Unknown, span);
+            }
+        }
         match (row.risk, &known) {
             _ if runs_code => drop(self.unknown_call(&[], TypeId::UNIT, span)),
-            (Risk::Panics, _) => self.numbers.check(PanicKind::Assert, Condition::Unknown, span),
+            (Risk::Panics, _) => {}
             (Risk::Overflows, _) => {
                 self.numbers.check(PanicKind::Overflow, Condition::Unknown, span)
             }
@@ -62,6 +74,19 @@ impl<'p> Executor<'p> {
             _ => {}
         }
         known.unwrap_or_else(|| self.hand_over(arguments, ty, span))
+    }
+
+    /// Whether it counts through a range that may have more items than a `usize` can number.
+    fn may_outnumber_usize(&self, items: &Value) -> bool {
+        let types = self.types();
+        let Type::Library(kind, parts) = types.core(items.ty) else { return false };
+        let is_counted = match &items.data {
+            Data::Iteration(it) => matches!(it.item, Item::Counter(_)),
+            _ => kind.is_range(),
+        };
+        let widest = if *kind == Library::RangeInclusive { Width::W16 } else { Width::Usize };
+        is_counted
+            && parts.first().and_then(|&it| types.int(it)).is_some_and(|it| it.width > widest)
     }
 
     /// `None`, with no argument handed on, if the effect cannot be followed on these values.

@@ -128,21 +128,23 @@ impl<'a> Scope<'a> {
         Ok(())
     }
 
-    /// The tested variables of the loops that have few, and a followed one. Such a test may be all
+    /// What is tested in the loops that have few variables, and a followed one. Such a test may be all
     /// that keeps the followed ones from going wrong.
     pub fn steering(&self) -> Vec<SymbolId> {
-        let tested = |it: &Loop| {
-            let own = it.views.iter().filter(|it| it.kind.varies()).map(|it| it.symbol);
-            let mut own = Vec::from_iter(own);
-            let matters = own.len() <= MAX_STEERING && own.iter().any(|&it| self.follows(it));
-            own.retain(|&it| {
-                matters
-                    && self.is_tested(it)
-                    && self.graph.types.is_integer(self.graph.symbols[it].ty)
-            });
-            own
+        let matters = |it: &&Loop| {
+            let own = it.views.iter().filter(|it| it.kind.varies());
+            own.clone().count() <= MAX_STEERING && own.clone().any(|it| self.follows(it.symbol))
         };
-        self.graph.loops.iter().flat_map(tested).collect()
+        self.graph
+            .loops
+            .iter()
+            .filter(matters)
+            .flat_map(|it| self.tested_in(it.steps.clone()))
+            .collect()
+    }
+
+    pub fn tested_in(&self, steps: Range<StepId>) -> Vec<SymbolId> {
+        self.tests.range(steps).flat_map(|it| it.1).copied().collect()
     }
 
     pub fn follows(&self, symbol: SymbolId) -> bool {
