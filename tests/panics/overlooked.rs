@@ -24,7 +24,8 @@ fn false_snapshot(v: &[u8]) {
     let polyinv_old_x = v[3]; // may panic: index
 }
 
-fn discard(v: &[(u8, u8)], i: usize) {
+fn discard(i: usize) {
+    let v = [(1u8, 2u8); 2];
     (_, _) = v[i]; // panics: index
 }
 
@@ -77,7 +78,8 @@ fn settled_by_the_compiler<const N: usize>(a: [u8; N]) -> u8 {
     a[0] // safe: index
 }
 
-fn left_side_first(v: &mut [Wrapping<u8>], i: usize) {
+fn left_side_first(i: usize) {
+    let mut v = [Wrapping(1u8); 2];
     v[i] += // may panic: index
         v[i]; // safe: index
 }

@@ -104,6 +104,7 @@ pub(super) fn choose(graph: &Graph, findings: &mut [Finding]) {
         let changed = |views: &[usize]| {
             views.iter().filter(|&&view| it.views[view].kind == ViewKind::Changed).count()
         };
+        let is_past = |&view: &usize| matches!(it.views[view].kind, ViewKind::Old | ViewKind::Entry | ViewKind::Iterations);
         let is_wanted = |views: &[usize]| views.iter().all(|&view| it.views[view].is_wanted);
         let mut is_new = |text: String| {
             let is_new =
@@ -111,9 +112,16 @@ pub(super) fn choose(graph: &Graph, findings: &mut [Finding]) {
             said.push((it, text));
             is_new
         };
+        let mut related = Vec::new();
         for fact in &mut finding.facts {
             let (polynomial, views) = (fact.polynomial(), fact.polynomial().variables());
+            // The same variables again, against other earlier values, are the same news.
+            let varying = Vec::from_iter(views.iter().copied().filter(|&view| it.views[view].kind.varies()));
+            let subject = (varying, polynomial.degree());
+            let is_echo = polynomial.degree() == 1 && views.iter().any(is_past) && related.contains(&subject);
+            related.push(subject);
             let is_telling = !fact.is_trivial
+                && !is_echo
                 && relates_statements(&polynomial, &it.views)
                 && is_wanted(&views)
                 && !(is_automatic && is_entangled(&polynomial, &it.views))
@@ -129,9 +137,6 @@ pub(super) fn choose(graph: &Graph, findings: &mut [Finding]) {
             let is_modular = matches!(&bound.formula, Formula::Congruent { value, modulus }
                 if modulus.degree() > 0 || (modulus.coefficient_bits() > 16 && value.coefficient_bits() <= 16));
             let is_telling = is_modular && changed(&views) > 1 && is_wanted(&views);
-            let is_past = |&view: &usize| {
-                it.views[view].kind >= ViewKind::Old && it.views[view].kind != ViewKind::Expression
-            };
             let is_roundabout =
                 views.iter().any(is_past) || matches!(bound.formula, Formula::Any(_));
             let is_weighty = |it: &Consequence| !is_roundabout || it.kind != PanicKind::Overflow;
@@ -149,7 +154,9 @@ pub(super) fn choose(graph: &Graph, findings: &mut [Finding]) {
             fact.worth.is_shown = shown.iter().any(|it| it.degree() >= polynomial.degree())
                 && views.iter().all(is_told)
                 && is_wanted(&views)
-                && !is_entangled(&polynomial, &it.views);
+                && matches!(finding.expr, syn::Expr::While(_))
+                && fact.sense == Sense::Integers
+                && !views.iter().any(is_past);
         }
         let is_bounded = |name: &String| {
             let related =

@@ -1,7 +1,7 @@
 //! Operators, comparisons and assignments.
 
 use super::coercions::convert;
-use super::control::when;
+use super::control::{sequence, when};
 use super::expressions::focus;
 use super::places::{bind, lend, read};
 use super::{Walker, role};
@@ -177,21 +177,20 @@ impl<'s> Walker<'s, '_> {
         let is_ordered = early.is_empty()
             && (changed.is_empty()
                 || (place.setup.is_empty() && changed.iter().all(|it| it.local != place.local)));
+        let may_be_primitive = [place.ty, value.ty].into_iter().all(|ty| {
+            let head = self.head(ty);
+            head.is_scalar() || head == Type::Unknown
+        });
+        let is_in_doubt = may_be_primitive && !is_primitive && is_ordered && !place.setup.is_empty();
+        let mut steps = Vec::from_iter(is_in_doubt.then(|| rehearsal(&value)).flatten());
         if is_ordered && is_known {
-            return Expr::new(Kind::Update(place, op, Box::new(value)), TypeId::UNIT, span);
+            let update = Expr::new(Kind::Update(place, op, Box::new(value)), TypeId::UNIT, span);
+            return if steps.is_empty() { update } else { sequence(steps, update) };
         }
         changed.extend(early);
         let loans = || {
             changed.iter().filter(|_| !is_ordered).map(|it| lend(it.clone(), Reach::Tokens, span))
         };
-        let may_be_primitive = [place.ty, value.ty].into_iter().all(|ty| {
-            let head = self.head(ty);
-            head.is_scalar() || head == Type::Unknown
-        });
-        let is_fallible = !place.setup.is_empty();
-        let rehearsal =
-            (may_be_primitive && is_ordered && is_fallible).then(|| rehearsal(&value)).flatten();
-        let mut steps = Vec::from_iter(rehearsal);
         steps.extend(loans().chain(std::mem::take(&mut place.setup)).chain(loans()));
         let target = self.borrow(place, crate::rust::ir::Mutability::Unique, span);
         steps.push(Expr::new(Kind::Call(Callee::Unknown, vec![target, value]), TypeId::UNIT, span));
