@@ -1,5 +1,5 @@
 //! Ways to panic that are easy to overlook, or to lay at the wrong operation.
-#![allow(unused)]
+#![allow(unused, arithmetic_overflow)]
 
 use std::collections::VecDeque;
 use std::num::Wrapping;
@@ -100,6 +100,33 @@ fn climb(n: u8) -> u8 {
 
 fn deeper_than_is_inlined() -> u8 {
     climb(0) // may panic: assert
+}
+
+fn typed_by_a_width() -> String {
+    let width = 1;
+    let width = width - 2; // may panic: overflow
+    format!("{:width$}", "")
+}
+
+fn typed_by_an_argument() {
+    let (mut kept, i) = (None::<u8>, 0);
+    kept = Some(i - 1); // may panic: overflow
+}
+
+fn typed_by_a_patterns_argument() {
+    let i = 0;
+    if let Some::<u8>(_) = Some(i - 1) {} // may panic: overflow
+}
+
+fn typed_by_a_literal_pattern() -> bool {
+    let i = 0;
+    matches!(&[i - 1], b"a") // may panic: overflow
+}
+
+enum Void {}
+
+fn no_such_element(v: &[Void]) {
+    assert!(v.is_empty()); // unknown: assert
 }
 
 fn main() {}

@@ -177,3 +177,9 @@ fn an_assertion_whose_own_arithmetic_may_fail_is_not_proved() {
         assert_eq!(check(condition), is_proved, "{condition}");
     }
 }
+
+#[test]
+fn an_assertion_compiles_also_where_no_run_gets() {
+    let dead = "pub fn f(a: u8) { let (mut y, mut z) = (0u8, 1u8); for i in 0..a { z -= 2; for _ in 0..a { y += 2; z -= 1; } z += i - i; } }";
+    assert!(!written(dead, &["--assert-all"]).is_empty());
+}

@@ -208,8 +208,8 @@ fn proof_on_trust<'a>(
         each.collect()
     };
     let trusting = proved(function);
-    (!function.assumed.is_empty() && !(trusting.is_empty() && function.checks.is_empty()))
-        .then_some(())?;
+    let is_needed = !trusting.is_empty() || !function.checks.is_empty();
+    (is_needed && !function.assumed.is_empty()).then_some(())?;
     let wary = Context { is_wary: true, ..*context }.analyse(body, settings)?;
     let is_unproved = |it: &&Ruling| it.verdict != Verdict::Proved;
     let check = wary

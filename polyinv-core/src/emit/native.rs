@@ -13,6 +13,8 @@ pub(super) struct Writer<'a> {
     pub varies: &'a dyn Fn(usize) -> bool,
     /// Whether a value is sure to fit the type.
     pub fits: &'a dyn Fn(&Polynomial) -> bool,
+    /// Whether the type has this number. In code that no run reaches, anything fits.
+    pub has_literal: &'a dyn Fn(&Polynomial) -> bool,
     /// Whether a value is sure to be at least zero.
     pub is_natural: &'a dyn Fn(&Polynomial) -> bool,
 }
@@ -90,7 +92,9 @@ impl Writer<'_> {
         let mut total = Polynomial::zero();
         for (monomial, coefficient) in side.reading_order() {
             let mut product = Polynomial::constant(coefficient.abs());
-            (coefficient.is_integer() && (self.fits)(&product)).then_some(())?;
+            let is_negated = total.is_zero() && coefficient.is_negative();
+            (coefficient.is_integer() && (self.has_literal)(&product)).then_some(())?;
+            (!is_negated || (self.has_literal)(&Polynomial::integer(-1))).then_some(())?;
             for (variable, exponent) in factors(monomial, varying) {
                 for _ in 0..exponent {
                     product = product.shifted(&Rational::ONE, &Monomial::power(variable, 1));

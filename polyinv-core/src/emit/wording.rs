@@ -111,6 +111,7 @@ impl Wording<'_> {
                 self.graph.fits_by_types(value, &all, ty)
                     || self.proves(value, |it| Demand::Fits(it, ty))
             },
+            has_literal: &|value| self.graph.fits_by_types(value, &all, ty),
             is_natural: &|value| {
                 is_unsigned(value)
                     || self.proves(value, |it| Demand::Stated(Formula::nonnegative(it)))

@@ -42,8 +42,9 @@ fn decided(scratch: &Scratch, source: &[&str]) -> Vec<(Value, u64)> {
         let code = check["code"].as_str()?.split('…').next()?;
         let starts =
             line.match_indices(code.chars().next()?).filter(|it| line[it.0..].starts_with(code));
-        let columns = starts.map(|it| line[..it.0].chars().count() + 1).filter(|&it| it <= column);
-        Some(columns.last()? as u64)
+        let mut columns =
+            starts.map(|it| line[..it.0].chars().count() + 1).filter(|&it| it <= column);
+        Some(columns.next_back()? as u64)
     };
     let all = report["checks"].as_array().unwrap().iter();
     all.map(|it| (it.clone(), start(it).unwrap_or(it["column"].as_u64().unwrap()))).collect()

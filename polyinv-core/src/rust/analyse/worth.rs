@@ -104,7 +104,9 @@ pub(super) fn choose(graph: &Graph, findings: &mut [Finding]) {
         let changed = |views: &[usize]| {
             views.iter().filter(|&&view| it.views[view].kind == ViewKind::Changed).count()
         };
-        let is_past = |&view: &usize| matches!(it.views[view].kind, ViewKind::Old | ViewKind::Entry | ViewKind::Iterations);
+        let is_past = |&view: &usize| {
+            matches!(it.views[view].kind, ViewKind::Old | ViewKind::Entry | ViewKind::Iterations)
+        };
         let is_wanted = |views: &[usize]| views.iter().all(|&view| it.views[view].is_wanted);
         let mut is_new = |text: String| {
             let is_new =
@@ -116,15 +118,18 @@ pub(super) fn choose(graph: &Graph, findings: &mut [Finding]) {
         for fact in &mut finding.facts {
             let (polynomial, views) = (fact.polynomial(), fact.polynomial().variables());
             // The same variables again, against other earlier values, are the same news.
-            let varying = Vec::from_iter(views.iter().copied().filter(|&view| it.views[view].kind.varies()));
+            let varying =
+                Vec::from_iter(views.iter().copied().filter(|&view| it.views[view].kind.varies()));
             let subject = (varying, polynomial.degree());
-            let is_echo = polynomial.degree() == 1 && views.iter().any(is_past) && related.contains(&subject);
+            let is_echo =
+                polynomial.degree() == 1 && views.iter().any(is_past) && related.contains(&subject);
             related.push(subject);
-            let is_telling = !fact.is_trivial
-                && !is_echo
+            let is_noise = fact.is_trivial
+                || is_echo
+                || (is_automatic && is_entangled(&polynomial, &it.views));
+            let is_telling = !is_noise
                 && relates_statements(&polynomial, &it.views)
                 && is_wanted(&views)
-                && !(is_automatic && is_entangled(&polynomial, &it.views))
                 && !restates_an_assignment(graph, it, fact);
             let is_useful = !fact.worth.proves.is_empty()
                 && changed(&views) > 0

@@ -290,6 +290,18 @@ impl<'s, 'a> Walker<'s, 'a> {
         Some(all.into_iter().collect())
     }
 
+    /// Notes code that may give some integer a width, without saying which.
+    pub fn doubt_default_integers(&mut self) {
+        self.typing.unseen.push(TypeId::UNBOUNDED);
+    }
+
+    /// The same, if the path has type arguments. For those that are not read.
+    pub fn pass_over_arguments(&mut self, path: &syn::Path) {
+        if path.segments.iter().any(|it| !it.arguments.is_none()) {
+            self.doubt_default_integers();
+        }
+    }
+
     /// Whether no integer of unknown width goes to code that could give it one.
     pub fn sees_all_integers(&self, bodies: &[Option<Body>]) -> bool {
         let types = self.typing.types();

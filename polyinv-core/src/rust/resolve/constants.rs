@@ -49,6 +49,7 @@ impl<'s, 'a> Walker<'s, 'a> {
         let is_path = it.qself.is_none() && (!is_generic || is_inner());
         let unknown = |this: &mut Self| Some(this.opaque(it, NOT_FOLLOWED, span));
         if let Some(variant) = self.prelude_variant(&path).filter(|_| is_path) {
+            self.pass_over_arguments(&it.path);
             let ty = (name == "None").then(|| self.maybe_type(it, variant, expected)).flatten();
             let tag = vec![(Projection::Tag, number(0, TypeId::BOOL, span))];
             return ty.map(|ty| aggregate(tag, ty, span)).or_else(|| unknown(self));

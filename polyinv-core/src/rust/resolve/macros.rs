@@ -275,6 +275,7 @@ impl<'s> Walker<'s, '_> {
         // A width or a precision that is computed may be too large.
         let has_count = |text: &syn::LitStr| ["$", ".*"].iter().any(|it| text.value().contains(it));
         if arguments.first().and_then(template).is_some_and(|it| it.is_none_or(has_count)) {
+            self.doubt_default_integers();
             let panic = never(Kind::Panic(PanicKind::Assert), span);
             return sequence(vec![require(Test::Either(Choice::Unknown), panic)], text);
         }

@@ -181,7 +181,8 @@ impl<'s> Walker<'s, '_> {
             let head = self.head(ty);
             head.is_scalar() || head == Type::Unknown
         });
-        let is_in_doubt = may_be_primitive && !is_primitive && is_ordered && !place.setup.is_empty();
+        let is_in_doubt =
+            may_be_primitive && !is_primitive && is_ordered && !place.setup.is_empty();
         let mut steps = Vec::from_iter(is_in_doubt.then(|| rehearsal(&value)).flatten());
         if is_ordered && is_known {
             let update = Expr::new(Kind::Update(place, op, Box::new(value)), TypeId::UNIT, span);

@@ -182,6 +182,12 @@ impl<'s> Walker<'s, '_> {
                 out.tests.push(Test::Any(it.cases.iter().map(case).collect()));
             }
             _ => {
+                if let Pat::TupleStruct(syn::PatTupleStruct { path, .. })
+                | Pat::Struct(syn::PatStruct { path, .. })
+                | Pat::Path(syn::ExprPath { path, .. }) = pattern
+                {
+                    self.pass_over_arguments(path);
+                }
                 let (mut inner, mut inner_mode) = (place.clone(), mode);
                 while let ty @ (Type::Shared(target) | Type::Unique(target)) = self.head(inner.ty) {
                     let is_unique =
@@ -437,6 +443,7 @@ impl<'s> Walker<'s, '_> {
 
     /// Any pattern: it may fail, and its names are unknown values that may borrow the place.
     fn opaque_pattern(&mut self, pattern: &'s Pat, place: Place, mode: Mode, out: &mut Matching) {
+        self.typing.unseen.push(place.ty);
         let mut found = Inventory::of(pattern);
         let is_name = matches!(pattern, Pat::Reference(it) if matches!(&*it.pat, Pat::Ident(it) if it.subpat.is_none() && self.is_binding(it)));
         out.tests.extend((!is_name).then_some(MAY_FAIL));

@@ -223,12 +223,17 @@ impl Runner<'_> {
         !self.graph.types.is_integer(ty) || self.fits(value, ty).1
     }
 
-    /// Whether, if the symbol is a tag, that variant surely has a value, as `Err(Infallible)` has not.
-    fn has_variant(&self, symbol: SymbolId, tag: &Rational) -> bool {
+    /// Whether what a tag or a length says is there can be, as `Err(Infallible)` cannot.
+    fn has_contents(&self, symbol: SymbolId, value: &Rational) -> bool {
         let (symbols, types) = (&self.graph.symbols, &self.graph.types);
-        let Meaning::Part(whole, Projection::Tag) = symbols[symbol].meaning else { return true };
-        let parts = types.core(symbols[whole].ty).parts();
-        parts.get(usize::from(tag.is_zero())).is_none_or(|&it| types.is_inhabited(it))
+        let Meaning::Part(whole, projection) = &symbols[symbol].meaning else { return true };
+        let whole = types.core(symbols[*whole].ty);
+        let content = match projection {
+            Projection::Tag => whole.parts().get(usize::from(value.is_zero())),
+            Projection::Length if !value.is_zero() => whole.parts().first(),
+            _ => None,
+        };
+        content.is_none_or(|&it| types.is_inhabited(it))
     }
 
     /// `None` for a value that the graph does not determine.
@@ -252,7 +257,7 @@ impl Runner<'_> {
             let is_real = is_primitive
                 && is_exact
                 && self.is_surely_of(&value, symbol)
-                && self.has_variant(symbol, &value);
+                && self.has_contents(symbol, &value);
             return Some(Sample { value, is_real });
         }
         let whole = |sample: &Sample| sample.value.is_integer().then(|| sample.value.numerator());

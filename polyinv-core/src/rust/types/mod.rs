@@ -121,6 +121,8 @@ pub(crate) struct Qualities {
     pub is_static: bool,
     /// Dropping it runs none of the user's code.
     pub drops_quietly: bool,
+    /// It surely has a value, if its arguments have.
+    pub is_inhabited: bool,
     pub ring: Option<Ring>,
 }
 
@@ -379,6 +381,7 @@ impl Types {
     /// Whether some value surely has the type. A type parameter is the caller's to choose.
     pub fn is_inhabited(&self, id: TypeId) -> bool {
         self.all(id, &|ty| match ty {
+            Type::Declared(it, _) if self.qualities[*it].is_inhabited => None,
             Type::Unknown | Type::Declared(..) | Type::Never => Some(false),
             Type::Bounded(_) | Type::Slice(_) => Some(true),
             Type::Library(it, _) if it.is_list() || *it == Library::Option => Some(true),

@@ -189,16 +189,23 @@ impl Knowledge<'_> {
             && self.graph.types.int(*ty).is_some_and(|it| it.is_signed && it.width >= Width::W64)
     }
 
-    /// Whether its assertions are questions that were asked, as in a small function of numbers alone.
-    fn poses_questions(&self, diligence: Diligence) -> bool {
+    /// Whether its assertions are questions that were asked, as in a small function of numbers alone, or
+    /// one that ends by stating what its loops have done.
+    fn poses_questions(&self, cases: &[Case], diligence: Diligence) -> bool {
         let is_of_data = |it: &Symbol| {
             matches!(
                 it.meaning,
                 Meaning::Part(_, Projection::Length) | Meaning::Computed(Operation::Element, _)
             )
         };
+        let is_conclusion = |case: &Case| {
+            let is_last = self.graph.loops.iter().all(|it| it.steps.end <= case.point);
+            case.kind == PanicKind::Assert && case.is_open() && is_last
+        };
         self.graph.steps.len() <= MAX_SMALL_STEPS
-            && (diligence.interest == Interest::Keen || !self.graph.symbols.iter().any(is_of_data))
+            && (diligence.interest == Interest::Keen
+                || cases.iter().any(is_conclusion)
+                || !self.graph.symbols.iter().any(is_of_data))
     }
 
     /// `None` if no loop has a part in the demand.
@@ -291,7 +298,7 @@ impl Knowledge<'_> {
         if cases.iter().any(|it| it.kind == PanicKind::Assert && it.is_open()) {
             let _ = refuter.sample(cases, FIRST_RUNS..SMALL_RUNS, &budget(LAST_RUN_UNITS / 4));
         }
-        let is_asked = self.poses_questions(diligence);
+        let is_asked = self.poses_questions(cases, diligence);
         let units = if is_asked { ASSERTION_UNITS / diligence.share } else { SEARCH_UNITS };
         self.search(cases, &[PanicKind::Assert], units, diligence);
         let others = [PanicKind::Index, PanicKind::Division, PanicKind::Unwrap];

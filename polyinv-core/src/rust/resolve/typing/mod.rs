@@ -34,7 +34,7 @@ pub(super) struct Typing<'s, 'a> {
     overloaded: BTreeMap<&'static str, bool>,
     lengths: Lengths,
     pub assumed: Assumed,
-    /// The types that are written, and whose names are not known.
+    /// The types that code which is not followed may have a say in.
     pub unseen: Vec<TypeId>,
     /// How many declared types are having their qualities worked out.
     nesting: usize,

@@ -2,9 +2,9 @@
 
 use super::{Site, Typing};
 use crate::rust::gather::{
-    Data, Definition, Field, Generics, ItemPath, ModuleId, Namespace, Resolved, TypeRef,
+    Data, Definition, Field, Generics, ItemPath, ModuleId, Namespace, Resolved, TypeRef, Variant,
 };
-use crate::rust::types::{Int, Library, Qualities, Type, TypeId};
+use crate::rust::types::{Int, Library, Qualities, Type, TypeId, Types};
 
 /// How deep aliases and type arguments are followed, and through how many.
 const MAX_DEPTH: usize = 8;
@@ -225,23 +225,29 @@ impl<'a> Typing<'_, 'a> {
         self.infer.types.qualities.push(Qualities { is_copy, is_static, ..Qualities::default() });
         self.declared.insert(index, (module, data));
         self.nesting += 1;
-        if !is_copy && self.nesting <= 2 && !self.may_implement(index, "Drop") {
+        if self.nesting <= 2 {
             // The arguments are asked by themselves.
             let site = self.site_of(
                 module,
                 &data.generics,
                 &vec![TypeId::UNIT; data.generics.parameters.len()],
             );
-            let is_quiet = |fields: &Option<Vec<Field>>| {
-                fields.as_ref().is_some_and(|all| {
+            let may_be_quiet = !is_copy && !self.may_implement(index, "Drop");
+            let mut holds = |variant: &Variant, test: fn(&Types, TypeId) -> bool| {
+                variant.fields.as_ref().is_some_and(|all| {
                     all.iter().all(|it| {
                         let ty = self.convert(&it.ty, &site);
-                        self.types().drops_quietly(ty)
+                        test(self.types(), ty)
                     })
                 })
             };
-            let drops_quietly = data.variants.iter().map(|it| &it.fields).all(is_quiet);
-            self.infer.types.qualities[index].drops_quietly = drops_quietly;
+            let mut variants = data.variants.iter();
+            let drops_quietly =
+                may_be_quiet && variants.clone().all(|it| holds(it, Types::drops_quietly));
+            let is_inhabited =
+                variants.any(|it| !it.is_conditional && holds(it, Types::is_inhabited));
+            let qualities = &mut self.infer.types.qualities[index];
+            (qualities.drops_quietly, qualities.is_inhabited) = (drops_quietly, is_inhabited);
         }
         self.nesting -= 1;
         index
