@@ -123,6 +123,29 @@ fn typed_by_a_literal_pattern() -> bool {
     matches!(&[i - 1], b"a") // may panic: overflow
 }
 
+macro_rules! pass {
+    (now $($code:tt)*) => { $($code)* };
+    ($a:tt, $op:tt, $b:tt) => { $a $op $b };
+}
+
+fn in_tokens(v: Option<&[u8]>, c: Option<u8>, b: i8) -> Option<()> {
+    pass!(now v?[0]); // may panic: index
+    pass!(now c? - 1); // may panic: overflow
+    pass!(now (-b)); // may panic: overflow
+    pass!(b, /, b); // may panic: division
+    None
+}
+
+fn in_a_constant_closure(c: u8) -> u8 {
+    const LESS: fn(u8) -> u8 = |x| x - 1; // may panic: overflow
+    LESS(c)
+}
+
+fn after_a_range_is_collected(n: usize) {
+    let _: Vec<usize> = (1..n).collect();
+    assert!(n < usize::MAX / 2); // unknown: assert
+}
+
 enum Void {}
 
 fn no_such_element(v: &[Void]) {

@@ -175,6 +175,7 @@ fn only_a_function_whose_code_is_all_seen_is_free_of_panics() {
         fn prints() { println!() }
         fn drops(_unused: Loud) {}
         fn allocates(n: usize) -> Vec<u64> { vec![0; n] }
+        fn collects(n: usize) -> Vec<usize> { (1..n).collect() }
         fn sums(v: &[u8]) -> u8 { v.iter().sum() }
         fn has_a_stale_assertion() { for i in 0..3u8 { debug_assert!(i == 0, \"polyinv: i == 0\"); } }";
     let report = report_of(source);

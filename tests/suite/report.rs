@@ -82,7 +82,7 @@ fn a_conserved_quantity_is_shown_though_it_is_large_or_factors() {
     let large = "fn f(n: u32) -> i128 { let (mut x, mut y): (i128, i128) = (1 << 20, 3); for _ in 0..n { (x, y) = (2 * x + 3 * y, x + 2 * y); } x }";
     assert_eq!(shown(large, &[]), ["x^2 - 3*y^2 == 1099511627749"]);
     let factors = "fn f(mut go: impl FnMut() -> i64) -> i64 { let (mut x, mut y) = (5i64, 5i64); for _ in 0..9 { let d = go(); if d > 0 { (x, y) = (2 * x, 2 * y) } else { y = -y } } x + y }";
-    assert!(shown(factors, &[])[0].starts_with("x^2 == y^2"));
+    assert!(shown(factors, &[]).iter().any(|it| it.starts_with("x^2 == y^2")));
     let flag = "fn f(n: u32) -> i32 { let mut x = 0; for _ in 0..n { x = 1 - x; } x }";
     assert_eq!(shown(flag, &[]), NOTHING);
 }
@@ -171,6 +171,7 @@ fn an_assertion_whose_own_arithmetic_may_fail_is_not_proved() {
         ("i < 127i8.wrapping_add(1)", false),
         ("i <= 100 + 100", false),
         ("i as u32 >= 1 - 2 + 1", false),
+        ("2u8.wrapping_pow((-1i8 as u8 as u32).wrapping_add(1)) == 1", false),
         ("v[3] >= 0", false),
         ("row[3] >= 0", true),
     ] {

@@ -15,7 +15,7 @@ pub const STATEMENTS: &[&str] = &[
     "let _ = &data[..=n as usize / $k];",
     "let _ = data.split_at(list.len().min(n as usize));",
     "if list.len() > 1 { list.swap(0, $k); }",
-    "list.copy_from_slice(&data[..list.len().min(data.len())]);",
+    "{ let end = list.len().min(data.len()); list.copy_from_slice(&data[..end]); }",
     "list.remove($k - 1);",
     "list.insert(n as usize % $k, 0);",
     "if !text.is_empty() { let _ = &text[1..]; }",

@@ -270,27 +270,37 @@ impl Shown<'_> {
         }));
     }
 
-    /// Whether every round keeps it, or a multiple of it, whatever the values are.
-    fn is_kept(&self, polynomial: &Polynomial) -> bool {
+    /// Whether its values before and after each round agree, whatever the state is.
+    fn is_kept(
+        &self,
+        polynomial: &Polynomial,
+        agree: fn(&Polynomial, &Polynomial) -> bool,
+    ) -> bool {
         let (location, views) = (Some(self.head.location), &self.head.views);
         let own =
             polynomial.renamed(|view| views.iter().take_while(|&&it| it != Some(view)).count());
         let all = self.model.transitions.iter();
         all.filter(|it| it.from == location && it.to == location).all(|round| {
             let after = own.compose(&round.updates, &Budget::new(CONSERVED_UNITS));
-            after.is_ok_and(|it| !it.is_zero() && it.primitive() == own.primitive())
+            after.is_ok_and(|it| agree(&own, &it))
         })
     }
 
-    /// Whether it is kept though its variables and linear factors are not. That is no accident of a few states.
+    /// Whether each round keeps it or a multiple, though its variables move and no linear factor is kept.
+    /// That is no accident of a few states.
     fn is_conserved(&self, polynomial: &Polynomial) -> bool {
-        let moves = |it: &usize| !self.is_kept(&Polynomial::variable(*it));
+        let moves = |it: &usize| !self.is_kept(&Polynomial::variable(*it), Polynomial::eq);
+        let is_multiple =
+            |a: &Polynomial, b: &Polynomial| !b.is_zero() && a.primitive() == b.primitive();
         let has_kept_factor = || {
             let factors = factor::factors(polynomial, &Budget::new(CONSERVED_UNITS));
-            factors.into_iter().flatten().any(|it| it.degree() == 1 && self.is_kept(&it))
+            factors
+                .into_iter()
+                .flatten()
+                .any(|it| it.degree() == 1 && self.is_kept(&it, is_multiple))
         };
         polynomial.term_count() <= MAX_TERMS
-            && self.is_kept(polynomial)
+            && self.is_kept(polynomial, is_multiple)
             && polynomial.variables().into_iter().filter(moves).count() > 1
             && !has_kept_factor()
     }

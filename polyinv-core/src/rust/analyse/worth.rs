@@ -95,6 +95,11 @@ fn is_entangled(polynomial: &Polynomial, views: &[View]) -> bool {
     polynomial.term_count() > MAX_PLAIN_TERMS && polynomial.terms().any(|it| is_mixed(it.0))
 }
 
+/// A line that is hard to read has to prove more than that nothing overflows.
+fn proves_much(worth: &Worth, is_hard: bool) -> bool {
+    worth.proves.iter().any(|it| !is_hard || it.kind != PanicKind::Overflow)
+}
+
 /// The findings are in source order, so each loop comes after those around it.
 pub(super) fn choose(graph: &Graph, findings: &mut [Finding]) {
     let mut said = Vec::<(&Loop, String)>::new();
@@ -131,7 +136,7 @@ pub(super) fn choose(graph: &Graph, findings: &mut [Finding]) {
                 && relates_statements(&polynomial, &it.views)
                 && is_wanted(&views)
                 && !restates_an_assignment(graph, it, fact);
-            let is_useful = !fact.worth.proves.is_empty()
+            let is_useful = proves_much(&fact.worth, is_noise)
                 && changed(&views) > 0
                 && fact.sense == Sense::Integers;
             fact.worth.is_shown = (is_telling || is_useful) && is_new(fact.equation(&it.views));
@@ -144,8 +149,7 @@ pub(super) fn choose(graph: &Graph, findings: &mut [Finding]) {
             let is_telling = is_modular && changed(&views) > 1 && is_wanted(&views);
             let is_roundabout =
                 views.iter().any(is_past) || matches!(bound.formula, Formula::Any(_));
-            let is_weighty = |it: &Consequence| !is_roundabout || it.kind != PanicKind::Overflow;
-            let is_useful = bound.worth.proves.iter().any(is_weighty) && changed(&views) > 0;
+            let is_useful = proves_much(&bound.worth, is_roundabout) && changed(&views) > 0;
             bound.worth.is_shown = (is_telling || is_useful) && is_new(bound.text(&it.views));
         }
         let shown = finding.facts.iter().filter(|it| it.worth.is_shown).map(Fact::polynomial);

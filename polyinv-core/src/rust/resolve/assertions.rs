@@ -203,6 +203,8 @@ impl<'s> Walker<'s, '_> {
             }
             _ => return self.written_term(code, &mut reader.statement.terms),
         };
+        // An exponent does not wrap with the rest.
+        (operation != "wrapping_pow" || matches!(bare(b), Expr::Lit(_))).then_some(())?;
         let [a, b] = [self.side(a, reader)?, self.side(b, reader)?];
         ty = Some(ty.or(a.1)?);
         Some(self.wrapped((combine(&operation, a.0, b.0)?, ty), reader))

@@ -72,12 +72,13 @@ fn integer_trait(op: Operator, is_assigning: bool) -> Option<&'static str> {
 
 /// Code that may run first, so that its checks cannot rely on what comes between.
 fn rehearsal(code: &Expr) -> Option<Expr> {
-    let mut is_plain = true;
+    let (mut is_plain, mut is_fallible) = (true, false);
     code.walk(&mut |it| {
-        is_plain &= !matches!(it.kind, Kind::Loop(_) | Kind::Closure(_) | Kind::Update(..))
+        is_plain &= !matches!(it.kind, Kind::Loop(_) | Kind::Closure(_) | Kind::Update(..));
+        is_fallible |= matches!(it.kind, Kind::Call(..) | Kind::Let(..) | Kind::Panic(_));
     });
     let block = || Kind::Block(vec![code.clone()], Box::new(Expr::unit(code.span)));
-    is_plain
+    (is_plain && is_fallible)
         .then(|| when(Test::Either(Choice::Unknown), Expr::new(block(), TypeId::UNIT, code.span)))
 }
 
@@ -179,10 +180,9 @@ impl<'s> Walker<'s, '_> {
                 || (place.setup.is_empty() && changed.iter().all(|it| it.local != place.local)));
         let may_be_primitive = [place.ty, value.ty].into_iter().all(|ty| {
             let head = self.head(ty);
-            head.is_scalar() || head == Type::Unknown
+            head.is_scalar() || matches!(head, Type::Unknown | Type::IntOrRef(_))
         });
-        let is_in_doubt =
-            may_be_primitive && !is_primitive && is_ordered && !place.setup.is_empty();
+        let is_in_doubt = may_be_primitive && !is_primitive && !place.setup.is_empty();
         let mut steps = Vec::from_iter(is_in_doubt.then(|| rehearsal(&value)).flatten());
         if is_ordered && is_known {
             let update = Expr::new(Kind::Update(place, op, Box::new(value)), TypeId::UNIT, span);

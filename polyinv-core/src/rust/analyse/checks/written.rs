@@ -56,6 +56,8 @@ struct Survey {
     operations: Vec<Operation>,
     is_leading: bool,
     is_in_loop: bool,
+    /// Whether the compiler evaluates the code, and so refuses it if it panics.
+    is_compiled: bool,
 }
 
 pub(super) fn operations(code: Code) -> Vec<Operation> {
@@ -169,7 +171,15 @@ fn needs_of_index(it: &syn::ExprIndex) -> Vec<Need> {
 
 impl Survey {
     fn add(&mut self, kind: PanicKind, span: Span, ends: [Span; 2], needs: Vec<Need>) {
-        self.operations.push(Operation { span, kind, ends, needs, is_leading: self.is_leading });
+        let operation = Operation { span, kind, ends, needs, is_leading: self.is_leading };
+        self.operations.extend((!self.is_compiled).then_some(operation));
+    }
+
+    /// Only its closures run with the program.
+    fn compiled(&mut self, visit: impl FnOnce(&mut Self)) {
+        let outer = std::mem::replace(&mut self.is_compiled, true);
+        visit(self);
+        self.is_compiled = outer;
     }
 
     fn call(&mut self, expr: &Expr, name: &syn::Ident, has_arguments: bool) {
@@ -201,7 +211,8 @@ impl Survey {
             let all: Vec<_> = stream.into_iter().collect();
             for (at, token) in all.iter().enumerate() {
                 let before = at.checked_sub(1).map(|at| &all[at]);
-                let follows_operand = before.is_some_and(|it| !matches!(it, TokenTree::Punct(_)));
+                let follows_operand = before
+                    .is_some_and(|it| !matches!(it, TokenTree::Punct(it) if it.as_char() != '?'));
                 let is_next = |mark| matches!(all.get(at + 1), Some(TokenTree::Punct(it)) if it.as_char() == mark);
                 let kind = match token {
                     TokenTree::Group(it) => {
@@ -209,11 +220,13 @@ impl Survey {
                         (follows_operand && it.delimiter() == Delimiter::Bracket)
                             .then_some(PanicKind::Index)
                     }
-                    TokenTree::Punct(it) if follows_operand => match it.as_char() {
-                        '-' if is_next('>') => None,
-                        '+' | '-' | '*' => Some(PanicKind::Overflow),
-                        mark @ ('<' | '>') => is_next(mark).then_some(PanicKind::Overflow),
-                        '/' | '%' => Some(PanicKind::Division),
+                    TokenTree::Punct(it) => match (it.as_char(), all.get(at + 1)) {
+                        ('-', _) if is_next('>') => None,
+                        ('-', Some(TokenTree::Literal(_))) if !follows_operand => None,
+                        ('+' | '-', _) | ('*', None) => Some(PanicKind::Overflow),
+                        ('*', _) if follows_operand || is_next(',') => Some(PanicKind::Overflow),
+                        (mark @ ('<' | '>'), _) => is_next(mark).then_some(PanicKind::Overflow),
+                        ('/' | '%', _) => Some(PanicKind::Division),
                         _ => None,
                     },
                     TokenTree::Ident(it) if is_next('!') => {
@@ -254,17 +267,17 @@ impl Visit<'_> for Survey {
             Expr::Path(_) => {
                 associated_name(expr).into_iter().for_each(|it| self.call(expr, it, true))
             }
-            // The compiler evaluates these.
-            Expr::Const(_) => return,
+            Expr::Const(it) => return self.compiled(|this| this.visit_block(&it.block)),
             Expr::Repeat(it) => return self.visit_expr(&it.expr),
             _ => {}
         }
-        let outer = (self.is_leading, self.is_in_loop);
+        let outer = (self.is_leading, self.is_in_loop, self.is_compiled);
+        self.is_compiled &= !matches!(expr, Expr::Closure(_));
         self.is_in_loop = tokens::is_loop(expr)
             || (self.is_in_loop && !matches!(expr, Expr::Closure(_) | Expr::Async(_)));
         self.is_leading &= !tokens::is_loop(expr) && !matches!(expr, Expr::Closure(_));
         visit::visit_expr(self, expr);
-        (self.is_leading, self.is_in_loop) = outer;
+        (self.is_leading, self.is_in_loop, self.is_compiled) = outer;
     }
 
     fn visit_stmt(&mut self, statement: &Stmt) {
@@ -302,9 +315,14 @@ impl Visit<'_> for Survey {
     }
 
     fn visit_item(&mut self, item: &syn::Item) {
-        // A macro that is defined here runs here.
-        if let syn::Item::Macro(it) = item {
-            self.guess(it.mac.tokens.clone());
+        match item {
+            // A macro that is defined here runs here.
+            syn::Item::Macro(it) => self.guess(it.mac.tokens.clone()),
+            syn::Item::Const(syn::ItemConst { expr, .. })
+            | syn::Item::Static(syn::ItemStatic { expr, .. }) => {
+                self.compiled(|this| this.visit_expr(expr))
+            }
+            _ => {}
         }
     }
 

@@ -89,8 +89,9 @@ impl<'p> Executor<'p> {
                 None => self.numbers.check(PanicKind::Index, Condition::Unknown, call.span),
             }
         }
-        if let Some(items) = sizes.allocates.and_then(|items| self.amount(&items, &it)) {
-            self.numbers.allocate(items);
+        if let Some(items) = sizes.allocates {
+            let items = self.amount(&items, &it);
+            self.numbers.allocate(items.unwrap_or_else(|| Polynomial::integer(i64::MAX)));
         }
         let (Success::When(margins) | Success::OnlyWhen(margins)) = sizes.succeeds else {
             return Some(self.succeed(sizes, &it, call.ty, call));
