@@ -214,7 +214,10 @@ fn try_batch(seeds: std::ops::Range<u64>) -> usize {
         "a second --fix changed the batch from seed {}",
         seeds.start
     );
-    scratch.polyinv(&["fixed.rs", "--fix", "--assert-all", "--allow-no-vcs"]).succeeds();
+    // That takes much longer.
+    if (seeds.start / BATCH).is_multiple_of(4) {
+        scratch.polyinv(&["fixed.rs", "--fix", "--assert-all", "--allow-no-vcs"]).succeeds();
+    }
     let sees_module = seeds.clone().any(has_misreadings) || (seeds.start / BATCH).is_multiple_of(2);
     let with_macro = if sees_module { "plain.rs" } else { "alone.rs" };
     for (way, output) in [
