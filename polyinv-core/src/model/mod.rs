@@ -17,6 +17,7 @@ pub use builder::TransitionBuilder;
 pub(crate) use formula::FIRST_QUOTIENT;
 pub use formula::{Formula, Rounded};
 pub(crate) use graph::{Body, Components};
+#[cfg(feature = "rust")]
 pub(crate) use syntax::{comparison_sides, congruence_sides};
 
 use crate::algebra::{Field, Monomial, ParseError, Polynomial, Rational};
