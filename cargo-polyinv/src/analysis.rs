@@ -7,7 +7,8 @@ use crate::modules::{File, FilePath, Project};
 use crate::z3::Z3;
 use polyinv_core::RealSolver;
 use polyinv_core::rust::{
-    Check, Claim, Edit, Evidence, FunctionReport, LoopReport, Origin, SourceError, SourceFile, Task,
+    Check, Claim, Edit, Evidence, FunctionReport, LoopReport, Origin, SourceError, SourceFile,
+    Task, TypeReport,
 };
 use rayon::prelude::*;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -18,8 +19,16 @@ pub struct FileReport {
     pub loops: Vec<LoopReport>,
     pub checks: Vec<Check>,
     pub functions: Vec<FunctionReport>,
+    pub types: Vec<TypeReport>,
     pub edits: Vec<Edit>,
     pub evidence: Vec<Evidence>,
+}
+
+impl FileReport {
+    pub fn claims(&self) -> impl Iterator<Item = &Claim> {
+        let of_loops = self.loops.iter().flat_map(|it| &it.claims);
+        of_loops.chain(self.types.iter().flat_map(|it| &it.claims))
+    }
 }
 
 pub fn analyse(
@@ -50,6 +59,13 @@ pub fn analyse(
         progress.inc(1);
         (index, result.ok())
     };
+    // Methods rely on these, so a thread that took the items first would wait for them.
+    let types = |file: &File| {
+        let find = || project.crates[file.krate].types(file.id, &args.options(file.config));
+        memory::working_on(&file.path.shown, || catch_unwind(AssertUnwindSafe(find)).ok())
+    };
+    let files = if args.wants_types() { &project.files[..] } else { &[] };
+    let types: Vec<_> = files.par_iter().with_max_len(1).map(types).collect();
     let results: Vec<_> = items.par_iter().with_max_len(1).map(analyse).collect();
     progress.finish_and_clear();
     let empty = |file: &File| {
@@ -60,6 +76,7 @@ pub fn analyse(
             loops: Vec::new(),
             checks: Vec::new(),
             functions: Vec::new(),
+            types: Vec::new(),
             edits: Vec::new(),
             evidence: Vec::new(),
         }
@@ -73,6 +90,11 @@ pub fn analyse(
             .iter()
             .flat_map(|file| file.source.errors().iter().map(|error| located(file, error))),
     );
+    for (file, types) in reports.iter_mut().zip(types) {
+        let failure = "internal error: a struct could not be analysed; please report this";
+        problems.extend(types.is_none().then(|| Problem::in_file(&file.path.shown, failure)));
+        file.types = types.unwrap_or_default();
+    }
     for (index, result) in results {
         let file = &mut reports[index];
         let Some(result) = result else {

@@ -244,6 +244,11 @@ impl Args {
     }
 
     /// Where the flags and a package's configuration meet.
+    /// A choice of functions leaves out the structs.
+    pub fn wants_types(&self) -> bool {
+        self.function.is_empty() && matches!(self.task(), Task::Report | Task::Check)
+    }
+
     pub fn options(&self, config: Config) -> Options {
         let mut options = Options::default();
         (options.degree, options.default_degree) = (self.degree, config.degree);

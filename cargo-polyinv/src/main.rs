@@ -62,7 +62,7 @@ fn run(args: &Args, console: &Console) -> Result<Exit, Failure> {
     };
     problems.iter().chain(&failing).for_each(|problem| console.error(&problem.to_string()));
     console.report(&text)?;
-    let mut claims = reports.iter().flat_map(|file| &file.loops).flat_map(|it| &it.claims);
+    let mut claims = reports.iter().flat_map(analysis::FileReport::claims);
     let mut checks = reports.iter().flat_map(|file| &file.checks);
     Ok(if !problems.is_empty() {
         Exit::CouldNotRun

@@ -3,14 +3,14 @@
 use super::checks::Urgency;
 use super::{
     NEVER_EXITS, checks, each_loop, findings, is_left_out, is_listed, is_unchecked, listed_unread,
-    lists_reasons, never_exits, reason, shown_count, unread_text,
+    lists_reasons, never_exits, reason, shown_count, types, unread_text,
 };
 use crate::analysis::FileReport;
 use crate::args::Args;
 use crate::console::{counted, printable};
 use crate::modules::UnreadAt;
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
-use polyinv_core::rust::{Check, Claim, LoopReport, Origin, Status, Verdict};
+use polyinv_core::rust::{Check, Claim, LoopReport, Origin, Status, TypeReport, Verdict};
 use std::ops::Range;
 
 /// Without `--all`, only so many lost variables are pointed at.
@@ -34,13 +34,41 @@ pub fn render(reports: &[FileReport], args: &Args) -> String {
             .claims
             .iter()
             .filter(|claim| is_listed(claim, args))
-            .map(|claim| verdict(file, it, claim));
+            .map(|claim| verdict(file, &it.function, claim));
         for group in results(file, it, args).into_iter().chain(warning).chain(claims) {
             text += &Renderer::styled().render(&[group]);
             text += "\n\n";
         }
     }
+    for (file, it) in types::each(reports) {
+        let claims = it.claims.iter().filter(|claim| is_listed(claim, args));
+        for group in structure(file, it, args)
+            .into_iter()
+            .chain(claims.map(|claim| verdict(file, &it.name, claim)))
+        {
+            text += &Renderer::styled().render(&[group]);
+            text += "\n\n";
+        }
+    }
     text
+}
+
+fn structure<'a>(file: &'a FileReport, it: &TypeReport, args: &Args) -> Option<Group<'a>> {
+    let (invariants, notes) = (types::invariants(it, args), types::notes(it, args));
+    let title = match invariants.len() {
+        0 => notes.first().map(|_| format!("struct `{}`", it.name))?,
+        count => format!("{} of `{}`, between calls", counted(count, "invariant"), it.name),
+    };
+    let lines = invariants
+        .into_iter()
+        .map(|it| ("invariant", it))
+        .chain(notes.iter().map(|it| ("note", it.as_str())));
+    let group =
+        Level::NOTE.primary_title(printable(&title)).element(snippet(file, &it.header, Vec::new()));
+    Some(
+        group
+            .elements(lines.map(|(label, it)| Level::NOTE.with_name(label).message(printable(it)))),
+    )
 }
 
 pub fn unread(unread: &[UnreadAt], args: &Args) -> String {
@@ -148,10 +176,9 @@ fn check<'a>(file: &'a FileReport, it: &Check) -> Group<'a> {
         .elements(notes.map(|note| Level::NOTE.message(printable(&note))))
 }
 
-fn verdict<'a>(file: &'a FileReport, it: &LoopReport, claim: &Claim) -> Group<'a> {
+fn verdict<'a>(file: &'a FileReport, owner: &str, claim: &Claim) -> Group<'a> {
     let level = if claim.verdict == Verdict::Proved { Level::NOTE } else { Level::ERROR };
-    let title =
-        level.primary_title(printable(&format!("{} in `{}`", claim.headline(), it.function)));
+    let title = level.primary_title(printable(&format!("{} in `{owner}`", claim.headline())));
     let help = (claim.origin == Origin::Assertion && claim.verdict != Verdict::Proved)
         .then_some("if the change is intended, `cargo polyinv --fix` replaces this assertion");
     let explanation =

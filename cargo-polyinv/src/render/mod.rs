@@ -3,14 +3,15 @@
 mod checks;
 mod human;
 mod sarif;
+mod types;
 
 use crate::analysis::FileReport;
 use crate::args::{Args, Format};
 use crate::console::{Console, Problem, counted, printable};
 use crate::modules::UnreadAt;
 use polyinv_core::rust::{
-    Check, Claim, Diverges, FunctionReport, LoopReport, Origin, Status, Task, Unread, UnreadKind,
-    Verdict,
+    Check, Claim, Diverges, FunctionReport, LoopReport, Origin, Status, Task, TypeReport, Unread,
+    UnreadKind, Verdict,
 };
 use serde::Serialize;
 
@@ -32,7 +33,10 @@ pub fn render(
         Format::Human => format!("{}{}\n", human(), summary(reports, unread, args)),
         Format::Short => {
             console.status("Finished", &summary(reports, unread, args).replace('\n', "; "));
-            short_checks(reports, args) + &short(reports, args) + &short_unread(unread, args)
+            short_checks(reports, args)
+                + &short(reports, args)
+                + &short_types(reports, args)
+                + &short_unread(unread, args)
         }
         Format::Json => json(reports, unread, problems, args),
         Format::Sarif => pretty(&sarif::log(reports, unread, problems, args)),
@@ -217,8 +221,11 @@ fn summary(reports: &[FileReport], unread: &[UnreadAt], args: &Args) -> String {
         .iter()
         .filter(|it| it.0 > 0)
         .for_each(|(count, what)| text += &format!(", {count} {what}"));
+    let structs =
+        types::each(reports).filter(|it| !types::invariants(it.1, args).is_empty()).count();
+    text.extend((structs > 0).then(|| format!("; {} with invariants", counted(structs, "struct"))));
     let judged = |verdict| {
-        loops().flat_map(|it| &it.claims).filter(|claim| claim.verdict == verdict).count()
+        reports.iter().flat_map(FileReport::claims).filter(|claim| claim.verdict == verdict).count()
     };
     let [proved, refuted, unknown] =
         [Verdict::Proved, Verdict::Refuted, Verdict::Unknown].map(judged);
@@ -264,25 +271,15 @@ fn short_checks(reports: &[FileReport], args: &Args) -> String {
 fn short(reports: &[FileReport], args: &Args) -> String {
     let mut text = String::new();
     for (file, it) in each_loop(reports) {
-        let mut add = |(line, column), label: &str, message: &str| {
-            text += &printable(&format!(
-                "{}:{line}:{column}: {}: {message}",
-                file.path.shown,
-                label.trim()
-            ));
-            text.push('\n');
-        };
+        let mut add =
+            |at, label: &str, message: &str| text += &short_line(file, at, label, message);
         let (here, lines) = ((it.line, it.column), findings(it, args));
         lines.iter().for_each(|(label, line)| add(here, label, line));
         if never_exits(it, args) && !args.termination {
             add(here, "warning", NEVER_EXITS);
         }
         for claim in it.claims.iter().filter(|claim| is_listed(claim, args)) {
-            add(
-                file.source.position(claim.bytes.start),
-                if claim.verdict == Verdict::Proved { "note" } else { "error" },
-                &claim_text(claim),
-            );
+            add(file.source.position(claim.bytes.start), claim_label(claim), &claim_text(claim));
         }
         let is_explained = lists_reasons(args) && !is_left_out(it, args);
         let notes = it
@@ -293,6 +290,39 @@ fn short(reports: &[FileReport], args: &Args) -> String {
         notes.chain(reason(it).filter(|_| is_explained)).for_each(|note| add(here, "note", &note));
     }
     text
+}
+
+fn short_types(reports: &[FileReport], args: &Args) -> String {
+    let mut text = String::new();
+    for (file, it) in types::each(reports) {
+        let here = (it.line, it.column);
+        let invariants =
+            types::invariants(it, args).into_iter().map(|it| (here, "invariant", it.to_owned()));
+        let notes = types::notes(it, args).iter().map(|it| (here, "note", it.clone()));
+        let claims = it
+            .claims
+            .iter()
+            .filter(|it| is_listed(it, args))
+            .map(|it| (file.source.position(it.bytes.start), claim_label(it), claim_text(it)));
+        invariants
+            .chain(claims)
+            .chain(notes)
+            .for_each(|(at, label, message)| text += &short_line(file, at, label, &message));
+    }
+    text
+}
+
+fn short_line(
+    file: &FileReport,
+    (line, column): (usize, usize),
+    label: &str,
+    text: &str,
+) -> String {
+    printable(&format!("{}:{line}:{column}: {}: {text}", file.path.shown, label.trim())) + "\n"
+}
+
+fn claim_label(claim: &Claim) -> &'static str {
+    if claim.verdict == Verdict::Proved { "note" } else { "error" }
 }
 
 fn pretty(value: &impl Serialize) -> String {
@@ -314,6 +344,7 @@ fn json(reports: &[FileReport], unread: &[UnreadAt], problems: &[Problem], args:
         checks: Option<Vec<Located<'a, Check>>>,
         #[serde(skip_serializing_if = "Option::is_none")]
         functions: Option<Vec<Located<'a, FunctionReport>>>,
+        types: Vec<Located<'a, TypeReport>>,
         unread: &'a [UnreadAt],
         #[serde(skip_serializing_if = "<[_]>::is_empty")]
         errors: &'a [Problem],
@@ -330,5 +361,6 @@ fn json(reports: &[FileReport], unread: &[UnreadAt], problems: &[Problem], args:
     let loops = located(reports, |it| &it.loops);
     let checks = Some(located(reports, |it| &it.checks)).filter(|it| args.panics || !it.is_empty());
     let functions = args.panics.then(|| located(reports, |it| &it.functions));
-    pretty(&Document { schema: SCHEMA, loops, checks, functions, unread, errors: problems })
+    let types = located(reports, |it| &it.types);
+    pretty(&Document { schema: SCHEMA, loops, checks, functions, types, unread, errors: problems })
 }

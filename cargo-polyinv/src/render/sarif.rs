@@ -27,7 +27,7 @@ enum Rule {
 
 /// The identifier, level and description of each [`Rule`].
 const RULES: [[&str; 3]; 11] = [
-    ["invariant", "note", "A proved fact about a loop"],
+    ["invariant", "note", "A proved fact about a loop or a struct"],
     ["never-exits", "warning", "A loop that only an overflow can end"],
     ["false-claim", "error", "A stated or asserted formula that fails on a real run"],
     ["undecided-claim", "error", "A stated or asserted formula that could not be proved"],
@@ -72,6 +72,16 @@ fn result_at(rule: Rule, text: &str, file: &str, region: Value) -> Value {
     json!({ "ruleId": id, "ruleIndex": rule as usize, "level": level, "message": message(text), "locations": [location] })
 }
 
+/// `None` if the claim is proved.
+fn failed(file: &FileReport, claim: &polyinv_core::rust::Claim) -> Option<Value> {
+    let rule = match claim.verdict {
+        Verdict::Proved => return None,
+        Verdict::Refuted => Rule::FalseClaim,
+        _ => Rule::UndecidedClaim,
+    };
+    Some(result(rule, &claim_text(claim), file, &claim.bytes))
+}
+
 pub fn log(
     reports: &[FileReport],
     unread: &[UnreadAt],
@@ -96,18 +106,13 @@ pub fn log(
         results.extend(
             never_exits(it, args).then(|| result(Rule::NeverExits, NEVER_EXITS, file, &it.header)),
         );
-        for claim in it.claims.iter().filter(|claim| claim.verdict != Verdict::Proved) {
-            results.push(result(
-                if claim.verdict == Verdict::Refuted {
-                    Rule::FalseClaim
-                } else {
-                    Rule::UndecidedClaim
-                },
-                &claim_text(claim),
-                file,
-                &claim.bytes,
-            ));
-        }
+        results.extend(it.claims.iter().filter_map(|claim| failed(file, claim)));
+    }
+    for (file, it) in super::types::each(reports) {
+        let invariant =
+            |text| result(Rule::Invariant, &format!("invariant: {text}"), file, &it.header);
+        results.extend(super::types::invariants(it, args).into_iter().map(invariant));
+        results.extend(it.claims.iter().filter_map(|claim| failed(file, claim)));
     }
     for it in unread.iter().filter(|it| !args.check || args.all || it.is_claim()) {
         let rule = if is_unchecked(it, args) { Rule::UnreadClaim } else { Rule::Unread };

@@ -21,6 +21,21 @@ impl System<'_> {
             let mut seen = BTreeSet::from_iter(self.proved[location].others.iter().cloned());
             list.retain(|it| seen.insert(it.clone()));
         }
+        let candidates = self.inductive(candidates, budget)?;
+        let has_proved = candidates.values().any(|it| !it.is_empty());
+        for (location, formulas) in candidates {
+            formulas.into_iter().for_each(|formula| self.record(location, formula));
+        }
+        Ok(has_proved)
+    }
+
+    /// Those of the formulas that hold at a location, by what is proved before it.
+    pub fn holding(&mut self, at: usize, formulas: Vec<Formula>, budget: &Budget) -> Vec<Formula> {
+        let found = self.inductive([(at, formulas)].into(), budget);
+        found.ok().and_then(|mut it| it.remove(&at)).unwrap_or_default()
+    }
+
+    fn inductive(&mut self, mut candidates: Candidates, budget: &Budget) -> Counted<Candidates> {
         let mut pending: BTreeSet<_> = candidates
             .keys()
             .flat_map(|&it| &self.edges_into[it])
@@ -67,11 +82,7 @@ impl System<'_> {
                 pending.extend(self.edges_from[to].iter().map(|&next| (Some(to), next)));
             }
         }
-        let has_proved = candidates.values().any(|it| !it.is_empty());
-        for (location, formulas) in candidates {
-            formulas.into_iter().for_each(|formula| self.record(location, formula));
-        }
-        Ok(has_proved)
+        Ok(candidates)
     }
 
     /// Of a formula that is proved.

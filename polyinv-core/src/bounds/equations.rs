@@ -66,7 +66,7 @@ impl System<'_> {
     }
 
     /// Proves the polynomial equations that it can at some locations, ascending.
-    pub(super) fn find_equations(
+    pub fn find_equations(
         &mut self,
         members: &[usize],
         degree: Degree,

@@ -8,6 +8,7 @@ use super::marks::Marks;
 use super::splice::{OutOfReach, Splicer};
 use super::tree::{Tree, is_mark};
 use super::witnesses::{self, Precautions};
+use crate::rust::across::structs::InItem;
 use crate::rust::analyse::{Caller, Context, Function, Ruling};
 use crate::rust::attribute::{self, Settings, Stated};
 use crate::rust::gather::{Body, Code, Collector, Owner, Resolver};
@@ -29,8 +30,14 @@ pub fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let tree = Tree::new(item.clone());
     let ((grouping, plain), marks) = (Grouping::of(&tree, &item), Marks::of(&tree));
     let parsed = syn::parse2::<Item>(plain);
-    let outcome = match (attribute::arguments(arguments, None), &parsed) {
+    let (is_struct, mut claims) = (matches!(parsed, Ok(Item::Struct(_))), Vec::new());
+    let outcome = match (attribute::arguments(arguments, is_struct.then_some(&mut claims)), &parsed)
+    {
         (Err(error), _) => Err(vec![error]),
+        // Its methods are out of sight, so its claims are left to `--check`.
+        (Ok(_), Ok(_)) if !claims.is_empty() => {
+            Some(Vec::new()).filter(|_| marks.errors.is_empty()).ok_or(marks.errors.clone())
+        }
         (Ok(settings), Ok(parsed)) => plan(settings, parsed, &marks),
         // The compiler reports a syntax error itself, and better. But it may also accept the item.
         (Ok(_), Err(error)) => {
@@ -138,6 +145,8 @@ fn plan<'a>(
     let inside = Collector::inside(item, Owner { settings, ..Owner::default() });
     let (resolver, options) =
         (Resolver::new(&[], &inside.outline, None, false), Options::default());
+    let structs =
+        if marks.claims.is_empty() { InItem::default() } else { InItem::of(item, &inside) };
     let context = Context {
         resolver: &resolver,
         blocks: &inside.blocks,
@@ -145,9 +154,18 @@ fn plan<'a>(
         solver: None,
         caller: Caller::Macro,
         is_wary: false,
+        contracts: &structs,
     };
     let (mut planned, mut errors) = (Vec::new(), inside.errors.clone());
     let (mut assertions, mut checked) = (Assertions::default(), Vec::new());
+    for claim in &structs.claims {
+        let stated = marks.claims.iter().find(|it| it.text.trim() == claim.equation);
+        checked.extend(stated.map(|it| it.text.clone()));
+        let error = |(it, why): (&Stated, _)| {
+            it.error(0..usize::MAX, format!("{}: {why}", claim.headline()))
+        };
+        errors.extend(stated.zip(claim.explanation()).map(error));
+    }
     for body in &inside.bodies {
         let Some(function) = context.analyse(body, settings) else { continue };
         errors.extend(function.checks.iter().filter_map(refusal));

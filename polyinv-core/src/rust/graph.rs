@@ -9,6 +9,7 @@ pub(crate) use super::ir::{ClaimOrigin, Projection};
 use super::functions::Function;
 use super::ir::{LocalId, Operator, PanicKind, Part};
 use super::obligations::Obligations;
+use super::observations::Observations;
 use super::types::{Int, TypeId, Types, Width};
 use crate::algebra::{Polynomial, Rational};
 use crate::model::{Formula, Guard, Relation};
@@ -31,6 +32,7 @@ pub(crate) struct Graph {
     /// In the order of their heads.
     pub loops: Vec<Loop>,
     pub obligations: Obligations,
+    pub observations: Observations,
     pub types: Types,
     /// Whether an integer of unknown width is surely an `i32`.
     pub has_default_integers: bool,
@@ -86,6 +88,8 @@ pub(crate) enum Operation {
     Integer(Function, Domain),
     /// Any other function of the library, by its name there.
     Library(&'static str, Domain),
+    /// A pure function of the crate, by its identity.
+    Call(usize),
     /// By its identity.
     Constant(usize, Option<Domain>),
 }
@@ -177,10 +181,22 @@ pub(crate) enum Doubt {
     Guess,
     /// Code that is not seen, which may panic or never return.
     Code(Span),
-    /// The same, of code that the caller chooses, and so can make return.
+    /// A call that is known by its summary. It may panic, and otherwise returns.
+    Finite(Span),
+    /// Code that is not seen and that the caller chooses, and so can make return.
     Callback(Span),
     /// Printing, which fails only for causes outside the program.
     Output(Span),
+}
+
+impl Doubt {
+    /// The code that may panic, if it is about any.
+    pub fn span(self) -> Option<Span> {
+        match self {
+            Self::Guess => None,
+            Self::Code(it) | Self::Finite(it) | Self::Callback(it) | Self::Output(it) => Some(it),
+        }
+    }
 }
 
 impl Step {
@@ -355,13 +371,19 @@ impl Graph {
         })
     }
 
+    /// The first call in a loop that is known by its summary to return.
+    pub fn finite_call_in(&self, it: &Loop) -> Option<Span> {
+        self.steps[it.steps.clone()].iter().find_map(|step| match step {
+            Step::Doubt(_, Doubt::Finite(span)) => Some(*span),
+            _ => None,
+        })
+    }
+
     /// The first code in a loop that may end it by a panic that is no overflow.
     pub fn panic_in(&self, it: &Loop) -> Option<Span> {
         self.steps[it.steps.clone()].iter().find_map(|step| match step {
             Step::Check(_, check) => (check.kind != PanicKind::Overflow).then_some(check.span),
-            Step::Doubt(_, Doubt::Code(span) | Doubt::Callback(span) | Doubt::Output(span)) => {
-                Some(*span)
-            }
+            Step::Doubt(_, doubt) => doubt.span(),
             _ => None,
         })
     }

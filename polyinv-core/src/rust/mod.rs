@@ -15,8 +15,10 @@
 //! Parsing and analysis recurse over syntax. For input that may be hostile, call them on a thread
 //! with a stack of [`STACK_BYTES`].
 
+pub(crate) mod across;
 pub(crate) mod analyse;
 pub(crate) mod attribute;
+mod contract;
 pub(crate) mod describe;
 mod execute;
 mod functions;
@@ -25,6 +27,7 @@ pub(crate) mod graph;
 mod ir;
 mod lexemes;
 pub(crate) mod obligations;
+mod observations;
 mod probes;
 mod program;
 mod readable;
@@ -45,7 +48,7 @@ pub use program::{Crate, Evidence, FileId, ItemId, ItemReport, ModelKind};
 pub use report::{
     Check, Claim, Counterexample, Diverges, Doubt, Edit, Fact, FactKind, FunctionReport, Invariant,
     LoopReport, Note, Origin, PanicKind, ParametricCase, ParametricReport, Purpose, Sense,
-    SourceError, Stage, Status, Termination, Unread, UnreadKind, Verdict,
+    SourceError, Stage, Status, Termination, TypeReport, Unread, UnreadKind, Verdict,
 };
 pub use source::SourceFile;
 pub use types::Width;

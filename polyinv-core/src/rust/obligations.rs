@@ -49,6 +49,10 @@ pub(crate) struct Obligations {
     pub callbacks: Vec<(SymbolId, String)>,
     /// The variables that symbols were put into, in order.
     pub names: Vec<(SymbolId, std::rc::Rc<str>)>,
+    /// The inputs that something is assumed of.
+    pub premised: Vec<SymbolId>,
+    /// Whether it runs code that is not followed, other than pure functions.
+    pub has_unknown_effects: bool,
     /// Whether some variable may run unseen code when it is dropped.
     pub has_unseen_drop: bool,
     /// Whether the compiler may refuse some values of the const parameters, on any path.

@@ -1,9 +1,10 @@
 //! The files of a crate, and the analysis of one item at a time.
 
+use super::across::{Across, Findings};
 use super::analyse::{Caller, Context, Finding, Function};
 use super::attribute::Settings;
 use super::gather::{self, Collector, Linked, ModuleId, Resolver};
-use super::report::{Check, Edit, FunctionReport, LoopReport, Purpose, SourceError};
+use super::report::{Check, Edit, FunctionReport, LoopReport, Purpose, SourceError, TypeReport};
 use super::source::{Piece, SourceFile};
 use super::{Options, Task, describe, syntax, tokens};
 use crate::emit;
@@ -20,6 +21,7 @@ pub struct Crate {
     /// For each file, the one whose modules its items are in: itself, unless it is included.
     hosts: Vec<usize>,
     is_2015: bool,
+    findings: Findings,
 }
 
 /// A file of the [`Crate`] that returned it. Any other crate may panic on it.
@@ -100,6 +102,7 @@ impl Crate {
         is_root: bool,
         settings: Settings,
     ) -> FileId {
+        self.findings = Findings::default();
         self.hosts.push(self.links.len());
         self.links.push(Linked {
             outline: source.outline.clone(),
@@ -171,6 +174,19 @@ impl Crate {
         (0..self.source(file).outline.units.len()).map(move |index| ItemId(file, index))
     }
 
+    fn across<'a>(&'a self, options: &'a Options) -> Across<'a> {
+        let Self { links, sources, is_2015, findings, .. } = self;
+        Across { links, sources, is_2015: *is_2015, findings, options }
+    }
+
+    /// The invariants of each struct of a file that has a private number or a `prove`, in source order.
+    /// Unless the task is [`Task::Report`], only of those with a `prove`.
+    pub fn types(&self, file: FileId, options: &Options) -> Vec<TypeReport> {
+        let mut all = self.across(options).types(file.0, options.task != Task::Report);
+        all.iter_mut().for_each(|it| it.test |= self.sources[file.0].1.is_test);
+        all
+    }
+
     /// Analyses one item. Items are independent, so threads can share them out. The `solver` helps
     /// with termination.
     pub fn analyse(
@@ -197,12 +213,8 @@ impl Crate {
             Err(error) => return ItemReport { errors: vec![piece.error(&error)], ..report },
         };
         let inside = Collector::unit(&parsed, unit.owner.clone());
-        let resolver = Resolver::new(
-            &self.links,
-            &inside.outline,
-            Some(ModuleId { file: self.hosts[item.0.0], module: unit.owner.module }),
-            self.is_2015,
-        );
+        let module = ModuleId { file: self.hosts[item.0.0], module: unit.owner.module };
+        let resolver = Resolver::new(&self.links, &inside.outline, Some(module), self.is_2015);
         let context = Context {
             resolver: &resolver,
             blocks: &inside.blocks,
@@ -210,6 +222,7 @@ impl Crate {
             solver,
             caller: Caller::Command,
             is_wary: false,
+            contracts: &self.across(options).around(module),
         };
         report.errors.extend(
             inside

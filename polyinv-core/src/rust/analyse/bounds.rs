@@ -36,11 +36,7 @@ impl Bound {
     }
 
     pub fn kind(&self) -> FactKind {
-        match self.formula {
-            Formula::Compare(_) => FactKind::Bound,
-            Formula::Congruent { .. } => FactKind::Congruence,
-            _ => FactKind::Cases,
-        }
+        FactKind::of(&self.formula)
     }
 }
 

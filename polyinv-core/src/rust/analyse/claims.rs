@@ -275,7 +275,10 @@ impl Trial<'_> {
             )
             .ok()?;
             let slice = scope
-                .slice(&Request { probes: &probes, assumed: &assumed, head: None }, budget)
+                .slice(
+                    &Request { probes: &probes, assumed: &assumed, ..Request::default() },
+                    budget,
+                )
                 .ok()?;
             bounds::argue(&slice.model, slice.probes[0], &goal, budget)
                 .map(|proof| (slice.model, proof))

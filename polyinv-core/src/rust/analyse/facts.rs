@@ -239,7 +239,10 @@ impl Shown<'_> {
             .filter(|used| used.iter().any(|&view| views[view].kind.varies()))
             .flatten()
             .collect();
-        let is_idle = |view: usize| views[view].kind >= ViewKind::Old && !moving.contains(&view);
+        let is_idle = |view: usize| {
+            let is_premised = self.graph.obligations.premised.contains(&views[view].symbol);
+            views[view].kind >= ViewKind::Old && !moving.contains(&view) && !is_premised
+        };
         if kept.iter().any(|&variable| self.head.views[variable].is_some_and(is_idle)) {
             kept.retain(|&variable| !self.head.views[variable].is_some_and(is_idle));
             if found.iter().any(|it| it.0.variables().into_iter().any(is_idle)) {

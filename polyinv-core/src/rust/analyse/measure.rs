@@ -1,13 +1,16 @@
 //! Why a loop has only finitely many rounds, in the values that have names.
 
+use super::Knowledge;
 use crate::algebra::Polynomial;
 use crate::algebra::print::write_side;
 use crate::bounds::{self, Care};
 use crate::budget::{Budget, Counted};
 use crate::invariants::Proof;
 use crate::model::Model;
-use crate::rust::graph::{Course, Graph, Loop, Meaning, ViewKind};
+use crate::rust::graph::{Course, Doubt, Graph, Loop, Meaning, Step, StepId, ViewKind};
+use crate::rust::obligations::Demand;
 use crate::rust::slice::integers::{Request, Scope, Setting};
+use std::ops::Range;
 
 /// The parts of a measure, of which there are none if some value in it has no name. No overflow
 /// counts as a way out of the loop, and any other panic does.
@@ -25,6 +28,11 @@ pub(super) fn find(
             Vec::new(),
             budget,
         )?;
+        // A summary speaks of arguments that are values of their types.
+        if graph.finite_call_in(it).is_some() && !never_overflows(graph, &scope, &it.steps, budget)
+        {
+            return Ok(None);
+        }
         let slice = scope.slice(&Request { head: Some(it.head), ..Request::default() }, budget)?;
         let Some((head, symbols)) = slice.nodes.get(&it.head) else { return Ok(Some(Vec::new())) };
         if let Ok(Some((model, argument))) =
@@ -39,6 +47,30 @@ pub(super) fn find(
         }
     }
     Ok(None)
+}
+
+/// Whether it is proved that no value that the scope follows overflows in these steps.
+fn never_overflows(graph: &Graph, scope: &Scope, steps: &Range<StepId>, budget: &Budget) -> bool {
+    let Ok(knowledge) = Knowledge::new(graph, &[], &[], budget) else { return false };
+    graph.obligations.all.iter().all(|it| match (&it.demand, it.point) {
+        (demand @ Demand::Fits(value, _), Some(point)) if steps.contains(&point) => {
+            !value.variables().into_iter().all(|it| scope.follows(it))
+                || knowledge.proves(point, demand)
+        }
+        _ => true,
+    })
+}
+
+/// Whether the function is proved to return or panic, and never by an overflow that the scope follows.
+pub(crate) fn is_finite(graph: &Graph, scope: &Scope, budget: &Budget) -> bool {
+    let may_stall = |it: &Step| matches!(it, Step::Doubt(_, Doubt::Code(_) | Doubt::Callback(_)));
+    let exits = |(index, it): (usize, &Loop)| {
+        it.is_counted || matches!(find(graph, index, &mut Vec::new(), budget), Ok(Some(_)))
+    };
+    !graph.steps.iter().any(may_stall)
+        && !graph.obligations.has_unseen_drop
+        && graph.loops.iter().enumerate().all(exits)
+        && never_overflows(graph, scope, &(0..graph.steps.len()), budget)
 }
 
 /// The text of a polynomial in symbols, if the views can stand in for those that have no name.

@@ -15,6 +15,7 @@ pub(crate) use bounds::Bound;
 pub(crate) use checks::{Gap, Knowledge, Need, Ruling};
 pub(crate) use claims::Decided;
 pub(crate) use facts::Fact;
+pub(crate) use measure::is_finite;
 pub(crate) use starts::Obstacle;
 pub(crate) use worth::{Consequence, Worth};
 
@@ -22,7 +23,7 @@ use super::attribute::{self, Settings, Stated};
 use super::gather::{Body, Code, Resolver};
 use super::graph::{Cause, ClaimOrigin, Graph, Loop, StepId};
 use super::report::{Origin, ParametricReport, Status, Termination, Verdict};
-use super::resolve::{self, Arena, Input, Witness};
+use super::resolve::{self, Arena, Contracts, Input, Watched, Witness};
 use super::tokens::{self, address};
 use super::types::Library;
 use super::{MAX_BUDGET, Options, Task};
@@ -62,6 +63,7 @@ pub(crate) struct Context<'a> {
     pub caller: Caller,
     /// Whether a name such as `Vec` is unknown where unseen code may have declared it.
     pub is_wary: bool,
+    pub contracts: &'a dyn Contracts,
 }
 
 pub(crate) struct Function<'a> {
@@ -219,6 +221,8 @@ impl Context<'_> {
             stated: &stated,
             is_in_attribute: self.caller == Caller::Macro,
             is_wary: self.is_wary,
+            contracts: self.contracts,
+            watched: Watched::Nothing,
         };
         let arena = Arena::default();
         let mut graph = resolve::resolve(&input, &arena).and_then(|resolved| {

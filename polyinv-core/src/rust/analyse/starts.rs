@@ -81,6 +81,9 @@ fn by_rounds(
     if !it.is_reachable || it.is_counted {
         return Ok(answer(Diverges::Never));
     }
+    if let Some(span) = graph.finite_call_in(it) {
+        return Err(Obstacle { reason: "too little is known of a call", culprit: Some(span) });
+    }
     let slice = Slice::new(graph, Question::Termination(index), None, budget)
         .map_err(|_| unknown("the work limit was reached"))?;
     let Some(head) = &slice.heads[index] else { return Ok(answer(Diverges::Never)) };

@@ -2,6 +2,7 @@
 
 use super::numbers::cause;
 use super::places::At;
+use super::subject::Handover;
 use super::values::{Data, Value};
 use super::{Executor, Frame};
 use crate::rust::graph::{Doubt, Meaning};
@@ -64,6 +65,8 @@ impl<'p> Executor<'p> {
         if let (Callee::Value, [function, rest @ ..]) = (callee, arguments) {
             return self.call_value(node, function, rest, ty);
         }
+        let handover = self.hand_over_among(arguments);
+        let receiver = handover.as_ref().filter(|it| it.0 == 0).map(|it| &it.1);
         let (operands, span) = (self.operands(arguments.iter(), true), node.span);
         let values = operands.values.as_slice();
         let known = match (callee, values) {
@@ -75,7 +78,10 @@ impl<'p> Executor<'p> {
             (Callee::Standard(row, name), _) => {
                 Some(self.call_standard(node, row, name, values, ty))
             }
-            (Callee::Function(body, types), _) => self.inline(node, *body, types, values),
+            (Callee::Function(body, types), _) => {
+                self.inline(node, *body, types, (values, receiver))
+            }
+            (Callee::Promised(it), _) => Some(self.call_promised(it, values, ty, span)),
             (Callee::Brief(Some(fields)), [Value { data: Data::Borrow(_), .. }, ..]) => {
                 Some(self.call_on_fields(fields, values, ty, span))
             }
@@ -83,7 +89,9 @@ impl<'p> Executor<'p> {
             _ => None,
         };
         match (callee, values) {
-            (Callee::Function(..) | Callee::Brief(_), _) => self.numbers.understand(span),
+            (Callee::Function(..) | Callee::Brief(_) | Callee::Promised(_), _) => {
+                self.numbers.understand(span)
+            }
             (Callee::Operator(op), [first, ..]) => self.note_operand(Some(*op), first.ty, span),
             (Callee::Negate | Callee::Unknown, [first, ..]) => {
                 self.note_operand(None, first.ty, span)
@@ -92,11 +100,13 @@ impl<'p> Executor<'p> {
         }
         let value = known.unwrap_or_else(|| self.unknown_call(values, ty, span));
         self.numbers.path.is_dead |= *self.types().get(ty) == Type::Never;
-        if operands.has_brief_borrow {
+        let value = if operands.has_brief_borrow {
             self.detach(value, cause(span, "borrows it mutably"))
         } else {
             value
-        }
+        };
+        handover.into_iter().for_each(|it| self.take_back(it.1));
+        value
     }
 
     /// `None` if a `Display` of the user's may run.
@@ -140,10 +150,11 @@ impl<'p> Executor<'p> {
         node: &'p Expr,
         body: BodyId,
         types: &[(usize, TypeId)],
-        arguments: &[Value<'p>],
+        (arguments, receiver): (&[Value<'p>], Option<&Handover<'p>>),
     ) -> Option<Value<'p>> {
         let body = self.program.bodies[body].as_ref()?;
         if !self.may_inline() {
+            self.observations.passed_over.push(body.name.clone());
             self.numbers.obligations.is_inlining_cut |= self.numbers.call.is_some();
             return None;
         }
@@ -155,7 +166,7 @@ impl<'p> Executor<'p> {
             ..Frame::new(body, self.next_variable)
         };
         let outer = self.numbers.call.replace(self.numbers.call.unwrap_or(node.span));
-        let value = self.in_frame(frame, |this| {
+        let run = |this: &mut Self| {
             for &local in &body.const_parameters {
                 let value = this.unknown(body.locals[local].ty, cause(node.span, "is a call"));
                 this.declare(local, value);
@@ -166,7 +177,8 @@ impl<'p> Executor<'p> {
                 .for_each(|(it, value)| this.declare(it.0, value.clone()));
             body.setup.iter().for_each(|step| drop(this.expr(step)));
             this.expr(&body.code)
-        });
+        };
+        let value = self.visiting(body, receiver, |this| this.in_frame(frame, run));
         self.numbers.call = outer;
         if outer.is_none() {
             self.numbers.obligations.end_inlining(earlier, point);

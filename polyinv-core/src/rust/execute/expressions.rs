@@ -51,8 +51,12 @@ impl<'p> Executor<'p> {
             }
             Kind::Constant(constant) => return self.constant(constant, ty, span),
             Kind::Use(_) | Kind::Borrow(..) | Kind::Lend(..) => {
+                let is_lent = matches!(expr.kind, Kind::Lend(..));
+                let handover = is_lent.then(|| self.hand_over_self(expr)).flatten();
                 let pending = self.begin(expr);
-                return self.complete(expr, pending, false).0;
+                let value = self.complete(expr, pending, false).0;
+                handover.into_iter().for_each(|it| self.take_back(it));
+                return value;
             }
             Kind::RawBorrow(place) => {
                 let spot = self.spot(place);
@@ -78,6 +82,7 @@ impl<'p> Executor<'p> {
                     self.note_name(place.local, &value);
                 }
                 self.assign(&spot, value, span);
+                self.note_assigned(place);
             }
             Kind::Update(place, op, value) => self.update(place, *op, value, span),
             Kind::Aggregate(parts, rest) => {
@@ -263,6 +268,7 @@ impl<'p> Executor<'p> {
                 whole = whole.with(projection.clone(), value);
             }
         }
+        self.note_built(&whole);
         whole
     }
 

@@ -11,6 +11,7 @@ mod closures;
 mod constants;
 mod control;
 mod effects;
+mod exits;
 mod expressions;
 mod iterators;
 mod loops;
@@ -18,12 +19,15 @@ mod merge;
 mod numbers;
 mod operators;
 mod places;
+mod promises;
 mod store;
+mod subject;
 mod values;
 mod views;
 
 use super::graph::{Graph, Loop, Meaning};
-use super::ir::{Body, LocalId, Program};
+use super::ir::{self, Body, LocalId, Program};
+use super::observations::Observations;
 use super::types::TypeId;
 use constants::Constants;
 use control::Target;
@@ -32,6 +36,7 @@ use numbers::Numbers;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use store::{Log, Parts, Slot, Watch};
+use subject::Selves;
 use values::{Place, Value, VariableId};
 
 const MAX_PASSES: usize = 24;
@@ -99,6 +104,8 @@ struct Executor<'p> {
     /// The store on entering the function.
     parameters: Vec<Slot<'p>>,
     finished: Vec<Loop>,
+    selves: Selves,
+    observations: Observations,
 }
 
 /// `None` if the function is too large, or its loops' assumptions do not settle.
@@ -125,9 +132,11 @@ pub(crate) fn execute<'p>(program: &'p Program<'p>) -> Option<Graph> {
             outer_loops: 0,
             parameters: Vec::new(),
             finished: Vec::new(),
+            selves: Selves::default(),
+            observations: Observations::default(),
         };
         executor.function();
-        let Executor { numbers, finished: mut loops, .. } = executor;
+        let Executor { numbers, finished: mut loops, observations, .. } = executor;
         memory = executor.memory;
         (numbers.steps.len() <= MAX_STEPS).then_some(())?;
         if memory.is_confirmed && memory.progress() == before {
@@ -145,6 +154,7 @@ pub(crate) fn execute<'p>(program: &'p Program<'p>) -> Option<Graph> {
                 pinned,
                 loops,
                 obligations,
+                observations,
                 types,
                 has_default_integers: program.has_default_integers,
             });
@@ -193,9 +203,20 @@ impl Executor<'_> {
             let symbol = self.numbers.symbol(ty, 0, Meaning::Input(name.unwrap_or_default()), None);
             self.declare(local, Value::symbol(symbol, ty));
         }
+        let arguments = self.store[body.const_parameters.len()..].iter();
+        let arguments = Vec::from_iter(arguments.map(|it| it.value.clone()));
+        self.enter_method();
+        self.rely_on_premises(&arguments);
         body.setup.iter().for_each(|step| drop(self.expr(step)));
         self.parameters = self.store.clone();
-        self.expr(&body.code);
+        let result = self.expr(&body.code);
+        if !matches!(self.program.watch, ir::Watch::Nothing) && !self.is_dead() {
+            let result = self.detach(result, None);
+            match self.program.watch {
+                ir::Watch::Exits => self.observe_exit(&arguments, &result),
+                _ => self.leave_method(),
+            }
+        }
     }
 
     /// A type of the running body, as this call sees it.

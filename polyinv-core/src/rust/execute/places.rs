@@ -41,6 +41,7 @@ pub(super) struct Spot<'p> {
 impl<'p> Executor<'p> {
     pub fn spot(&mut self, place: &'p ir::Place) -> Spot<'p> {
         place.setup.iter().for_each(|step| drop(self.expr(step)));
+        self.note_use(place);
         let mut spot = self.variable_spot(place.local);
         for step in &place.steps {
             let ty = self.ty(step.ty);

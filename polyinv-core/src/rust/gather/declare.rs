@@ -17,6 +17,8 @@ use syn::{Attribute, Block, Expr, ImplItem, Item, TraitItem, UseTree};
 
 /// The most expressions in a function that is inlined.
 const SMALL: usize = 120;
+/// The most expressions in a function that gets a summary.
+const MIDDLING: usize = 400;
 /// Attributes that leave a function's body as it is.
 const INERT: [&str; 11] = [
     "doc",
@@ -351,6 +353,7 @@ impl<'a> Collector<'a> {
                 let mut definition = self.function(member, &it.attrs, &it.sig, it.default.as_ref());
                 if let Definition::Function(signature) = &mut definition {
                     (signature.source, signature.uses_of_self) = (None, None);
+                    signature.longer_source = None;
                 }
                 (&it.sig.ident, &it.attrs, definition)
             }
@@ -439,13 +442,17 @@ impl<'a> Collector<'a> {
             attributes.iter().all(is_inert) && !matches!(signature.safety, syn::Safety::Unsafe(_));
         let is_small =
             census.as_ref().is_some_and(|it| it.loops + it.items == 0 && it.expressions <= SMALL);
-        let source = block.filter(|_| is_small && is_plain).and_then(|block| match self.file {
+        let is_middling = self.file.is_some()
+            && census.as_ref().is_some_and(|it| it.items == 0 && it.expressions <= MIDDLING);
+        let is_kept = is_plain && (is_small || is_middling);
+        let text = block.filter(|_| is_kept).and_then(|block| match self.file {
             Some(text) => {
                 let start = signature.fn_token.span.byte_range().start;
                 text.get(start..block.brace_token.span.close().byte_range().end).map(str::to_owned)
             }
             None => portable_text(quote::quote!(#signature #block)),
         });
+        let (source, longer_source) = if is_small { (text, None) } else { (None, text) };
         Definition::Function(Box::new(Signature {
             generics: Generics::new(&signature.generics),
             has_receiver: signature.receiver().is_some(),
@@ -453,6 +460,8 @@ impl<'a> Collector<'a> {
             result: TypeRef::of_result(&signature.output),
             borrows_briefly: !signature.inputs.iter().any(has_named_lifetime),
             source,
+            longer_source,
+            is_plain,
             uses_of_self: census.filter(|_| is_plain).and_then(Census::uses_of_self),
         }))
     }

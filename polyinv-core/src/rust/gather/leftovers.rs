@@ -202,6 +202,7 @@ impl<'ast> Visit<'ast> for Leftovers<'_, '_> {
                 visit::visit_item_mod(self, it);
                 self.modules.pop();
             }
+            Item::Struct(it) => self.structure(it),
             Item::Const(it) => self.constant(&it.ty, Some(&it.expr)),
             Item::Static(it) => self.constant(&it.ty, Some(&it.expr)),
             _ => self.with(false, |this| visit::visit_item(this, item)),
@@ -304,6 +305,27 @@ impl<'ast> Visit<'ast> for Leftovers<'_, '_> {
 }
 
 impl Leftovers<'_, '_> {
+    fn structure(&mut self, it: &syn::ItemStruct) {
+        self.with(false, |this| {
+            this.visit_generics(&it.generics);
+            this.visit_fields(&it.fields);
+        });
+        let (collector, mut stated) = (&mut *self.collector, Vec::new());
+        collector.errors.extend(attribute::read(&it.attrs, Some(&mut stated)).err());
+        let Some(reading) = collector.reading.filter(|_| !stated.is_empty()) else { return };
+        let spans = stated.iter().map(|it| (it.text.clone(), it.error(0..usize::MAX, "").span()));
+        if collector.site(it.ident.span()).inclusion.is_some() {
+            let place = "on a struct in an included file";
+            return spans.for_each(|it| collector.note_unread(it.1, UnreadKind::Claim, place));
+        }
+        let bytes = |span| reading.piece.bytes(span);
+        collector.outline.claiming_structs.push(super::ClaimingStruct {
+            name: spelling(&it.ident),
+            header: bytes(it.struct_token.span).start..bytes(it.ident.span()).end,
+            claims: spans.map(|(text, span)| (text, bytes(span))).collect(),
+        });
+    }
+
     fn function(&mut self, signature: &syn::Signature, body: Option<&Block>) {
         self.with(false, |this| this.visit_signature(signature));
         self.with(true, |this| body.into_iter().for_each(|it| this.visit_block(it)));

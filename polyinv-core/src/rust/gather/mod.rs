@@ -42,6 +42,7 @@ pub(crate) struct Outline {
     /// The mistakes in attributes on items.
     pub errors: Vec<SourceError>,
     pub unread: Vec<Unread>,
+    pub claiming_structs: Vec<ClaimingStruct>,
     pub inclusions: Vec<Inclusion>,
     pub included_bytes: usize,
     /// It has an `include!` among items, and was read with no way to follow that.
@@ -54,6 +55,15 @@ pub(crate) struct Outline {
     pub consulted: BTreeMap<String, Arc<Reach>>,
     /// Of other macros, only whether they were taken to name files.
     pub naming_files: BTreeMap<String, bool>,
+}
+
+/// A struct with a `prove`, wherever it stands. Bytes are in the file's whole text.
+#[derive(Clone, Debug)]
+pub(crate) struct ClaimingStruct {
+    pub name: String,
+    /// From `struct` to its name.
+    pub header: Range<usize>,
+    pub claims: Vec<(String, Range<usize>)>,
 }
 
 /// A function, or a constant with a loop, to be parsed again by whichever thread takes it.

@@ -4,9 +4,11 @@
 //!
 //! Nothing here refers to a syntax tree, so code from a macro's expansion is like any other.
 
+mod promises;
 mod walk;
 
 pub(crate) use super::report::PanicKind;
+pub(crate) use promises::{Promise, Promised, Subject, Watch};
 
 use super::standard::Row;
 use super::types::{TypeId, Types, Width};
@@ -27,6 +29,9 @@ pub(crate) struct Program<'s> {
     /// The function, and then the helpers and constants that it may inline. `None` for one that
     /// turned out not to be plain enough.
     pub bodies: Vec<Option<Body>>,
+    /// What holds of the parameters on entry.
+    pub premises: Vec<Promise>,
+    pub watch: Watch,
     /// Fields that the function may not simply name.
     pub awkward_fields: BTreeMap<Rc<str>, Awkward>,
     /// If a trait of the crate has a `len`, the types on which that name still gives the length.
@@ -46,6 +51,8 @@ pub(crate) enum Awkward {
 }
 
 pub(crate) struct Body {
+    /// Of the function, without its owner.
+    pub name: String,
     pub locals: Vec<Local>,
     /// Each with its name in a counterexample.
     pub parameters: Vec<(LocalId, String)>,
@@ -83,6 +90,13 @@ pub(crate) struct Variable {
     pub ident: Ident,
     /// Whether the compiler surely knows the shape of its type from its declaration on.
     pub is_typed_early: bool,
+}
+
+impl Body {
+    pub fn has_receiver(&self) -> bool {
+        let first = self.parameters.first().and_then(|it| self.locals[it.0].variable());
+        first.is_some_and(|it| &*it.name == "self")
+    }
 }
 
 impl Local {
@@ -212,6 +226,8 @@ pub(crate) enum Callee {
     /// A larger function of the crate, which keeps no borrow but in its result. Of its first
     /// argument's fields it changes only these, if they are given.
     Brief(Option<Vec<Part>>),
+    /// The same, of which more is known.
+    Promised(Rc<Promised>),
     /// The first argument, which is a [`Kind::Lend`].
     Value,
     /// Formats its arguments.
@@ -238,6 +254,16 @@ pub(crate) enum Operator {
     Xor,
     Shl,
     Shr,
+}
+
+impl Callee {
+    /// Whether its signature names no lifetime for what it borrows.
+    pub fn borrows_briefly(&self) -> bool {
+        match self {
+            Self::Promised(it) => it.is_brief,
+            _ => matches!(self, Self::Brief(_) | Self::Function(..) | Self::Standard(..)),
+        }
+    }
 }
 
 impl Operator {

@@ -223,10 +223,8 @@ impl<'a> Flow<'a> {
                     || types.is_static(types.peel(other.ty).0) && types.peel(other.ty).1 <= 1
             };
             // Its signature names no lifetime for the borrow, so only the result or another argument could keep it.
-            let is_brief = matches!(
-                callee,
-                Callee::Brief(_) | Callee::Function(..) | Callee::Standard(..)
-            ) && matches!(&argument.kind, Kind::Borrow(place, _) if place.setup.iter().all(|it| matches!(&it.kind, Kind::Let(local, _) if types.is_static(self.body.locals[*local].ty))))
+            let is_brief = callee.borrows_briefly()
+                && matches!(&argument.kind, Kind::Borrow(place, _) if place.setup.iter().all(|it| matches!(&it.kind, Kind::Let(local, _) if types.is_static(self.body.locals[*local].ty))))
                 && types.is_static(result)
                 && arguments.iter().all(is_harmless);
             if is_brief {

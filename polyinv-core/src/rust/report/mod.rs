@@ -2,6 +2,7 @@
 //! serialises to its form in the JSON report.
 
 use super::types::Width;
+use crate::model::Formula;
 use std::fmt;
 use std::ops::Range;
 
@@ -18,8 +19,10 @@ macro_rules! report {
 }
 
 mod checks;
+mod types;
 
 pub use checks::{Check, Doubt, FunctionReport, PanicKind, Stage};
+pub use types::TypeReport;
 
 report! {
     /// What was found for one loop.
@@ -399,6 +402,16 @@ impl fmt::Display for Counterexample {
             count => write!(f, "after iteration {count}")?,
         }
         if self.values.is_empty() { Ok(()) } else { write!(f, ": {}", list(&self.values)) }
+    }
+}
+
+impl FactKind {
+    pub(crate) fn of(formula: &Formula) -> Self {
+        match formula {
+            Formula::Compare(_) => Self::Bound,
+            Formula::Congruent { .. } => Self::Congruence,
+            _ => Self::Cases,
+        }
     }
 }
 

@@ -18,7 +18,7 @@ use std::collections::BTreeMap;
 const MAX_READINGS: usize = 8;
 /// How far from the function, and how many, helpers and constants are looked into.
 const MAX_DISTANCE: usize = 6;
-const MAX_BODIES: usize = 200;
+pub(crate) const MAX_BODIES: usize = 200;
 
 /// A helper or a constant.
 #[derive(Clone)]
@@ -213,6 +213,7 @@ impl<'s, 'a> Walker<'s, 'a> {
             if ty == TypeId::OPAQUE { self.expr(value, Some(ty)) } else { self.coerced(value, ty) };
         let locals = std::mem::take(&mut self.now.scope.locals);
         Body {
+            name: String::new(),
             locals,
             parameters: Vec::new(),
             const_parameters,
@@ -273,7 +274,8 @@ impl<'s, 'a> Walker<'s, 'a> {
         let locals = std::mem::take(&mut self.now.scope.locals);
         let elided = signature.inputs.iter().zip(&parameters).filter(|it| is_elided(it.0));
         let elided = elided.map(|it| it.1.0).collect();
-        Body { locals, parameters, const_parameters, elided, setup, visible, code, is_unsafe }
+        let name = tokens::spelling(&signature.ident);
+        Body { name, locals, parameters, const_parameters, elided, setup, visible, code, is_unsafe }
     }
 
     pub fn true_lengths(&mut self, bodies: &[Option<Body>]) -> Option<Vec<TypeId>> {

@@ -6,7 +6,7 @@ use super::control::sequence;
 use super::expressions::{aggregate, focus};
 use super::places::{lend, read};
 use super::typing::{Candidate, Instance, Passing, Site, Wanted};
-use super::{Walker, role};
+use super::{Routine, Walker, role};
 use crate::rust::gather::{
     ContainerKind, Data, Definition, ItemPath, Member, ModuleId, Namespace, Resolved, Signature,
     TypeRef,
@@ -403,7 +403,9 @@ impl<'s, 'a> Walker<'s, 'a> {
         let (has_receiver, values) =
             (receiver.is_some(), self.arguments(call, &instance, receiver));
         let container = member.map(|it| &*it.0.container);
-        let is_small = signature.source.is_some() && !signature.result.has_anonymous();
+        let is_small = signature.source.is_some()
+            && !signature.result.has_anonymous()
+            && !self.is_watched(signature);
         let callee = match is_small.then(|| self.request(module, container, definition)).flatten() {
             Some((body, parameters)) => Callee::Function(
                 body,
@@ -432,7 +434,11 @@ impl<'s, 'a> Walker<'s, 'a> {
                 let steps = value.setup.iter().cloned().chain(loans).collect();
                 return Some(sequence(steps, read(Place { setup: Vec::new(), ..value }, span)));
             }
-            other => other,
+            Callee::Function(..) => callee,
+            plain => {
+                let container = member.map(|it| &it.0.container);
+                self.promised(plain, Routine { module, container, signature }, &instance, &values)
+            }
         };
         Some(Expr::new(Kind::Call(callee, values), instance.result, focus(call.node)))
     }

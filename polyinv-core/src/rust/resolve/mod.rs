@@ -20,15 +20,19 @@ mod macros;
 mod operators;
 mod patterns;
 mod places;
+mod promises;
 mod scope;
 mod statements;
 mod typing;
 mod unknown;
 
 pub(crate) use arena::Arena;
+pub(crate) use bodies::MAX_BODIES;
 pub(crate) use expressions::focus;
 pub(crate) use macros::scrutinee_and_pattern;
 pub(crate) use operators::{Binary, classify};
+pub(crate) use places::member_name;
+pub(crate) use promises::{Contracts, Routine, Watched};
 pub(crate) use typing::{Evidence, Witness};
 
 use super::attribute::Stated;
@@ -58,6 +62,8 @@ pub(crate) struct Input<'s, 'a> {
     pub is_in_attribute: bool,
     /// Whether a name such as `Vec` is unknown where unseen code may have declared it.
     pub is_wary: bool,
+    pub contracts: &'s dyn Contracts,
+    pub watched: Watched<'a>,
 }
 
 pub(crate) struct Resolved<'s> {
@@ -129,6 +135,7 @@ pub(crate) fn resolve<'s>(input: &'s Input<'s, '_>, arena: &'s Arena) -> Option<
         now: Reading::new(Site::bare(here)),
     };
     let bodies = walker.bodies()?;
+    let (premises, watch) = (walker.premises(&bodies), walker.watch(&bodies)?);
     let witnesses = walker.typing.assumed.witnesses(walker.typing.types(), &walker.evidence);
     let (true_lengths, has_default_integers) =
         (walker.true_lengths(&bodies), walker.sees_all_integers(&bodies));
@@ -143,6 +150,8 @@ pub(crate) fn resolve<'s>(input: &'s Input<'s, '_>, arena: &'s Arena) -> Option<
         program: Program {
             types,
             bodies,
+            premises,
+            watch,
             awkward_fields,
             true_lengths,
             has_default_integers,

@@ -14,7 +14,7 @@ use syn::{Member, UnOp};
 
 const MAX_DEREFS: usize = 8;
 
-pub(super) fn member_name(member: &Member) -> String {
+pub(crate) fn member_name(member: &Member) -> String {
     match member {
         Member::Named(name) => spelling(name),
         Member::Unnamed(index) => index.index.to_string(),

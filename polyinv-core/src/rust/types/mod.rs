@@ -270,6 +270,11 @@ impl Types {
         self.get(self.peel(id).0)
     }
 
+    /// The number of the struct or enum, behind any references and boxes.
+    pub fn declared(&self, id: TypeId) -> Option<usize> {
+        if let Type::Declared(index, _) = self.core(id) { Some(*index) } else { None }
+    }
+
     pub fn is_integer(&self, id: TypeId) -> bool {
         self.core(id).is_integer()
     }

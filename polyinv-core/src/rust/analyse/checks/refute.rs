@@ -40,7 +40,7 @@ impl<'a, 'k> Refuter<'a, 'k> {
         !knowledge.context.above(point).any(|step| {
             matches!(
                 knowledge.graph.steps[step],
-                Step::Doubt(_, Doubt::Code(_) | Doubt::Guess)
+                Step::Doubt(_, Doubt::Code(_) | Doubt::Finite(_) | Doubt::Guess)
                     | Step::Check(_, Check { condition: Condition::Unknown, .. })
             )
         })

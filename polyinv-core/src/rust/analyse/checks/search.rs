@@ -58,8 +58,8 @@ impl Problem {
             Probe { point: goal.point, name: format!("check {}", at + 1), values: values.collect() }
         };
         let probes = Vec::from_iter(goals.iter().enumerate().map(probe));
-        let slice =
-            scope.slice(&Request { probes: &probes, assumed: &assumed, head: None }, budget)?;
+        let slice = scope
+            .slice(&Request { probes: &probes, assumed: &assumed, ..Request::default() }, budget)?;
         let numbered = |(goal, location): (&Goal, &LocationId)| {
             let symbols = goal.formula.variables();
             (location.0, goal.formula.renamed(|symbol| symbols.partition_point(|&it| it < symbol)))

@@ -138,6 +138,7 @@ impl Numbers {
     }
 
     pub fn doubt(&mut self, doubt: Doubt) {
+        self.obligations.has_unknown_effects = true;
         let is_repeated = matches!(self.steps[self.path.trail], Step::Doubt(_, Doubt::Code(_)));
         if !self.path.is_dead && !is_repeated {
             self.step(Step::Doubt(self.path.trail, doubt));

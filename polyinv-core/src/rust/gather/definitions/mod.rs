@@ -157,6 +157,10 @@ pub(crate) struct Signature {
     pub borrows_briefly: bool,
     /// The text of a function that is small and plain enough to inline.
     pub source: Option<String>,
+    /// The same, of one that is too large for that, and small enough for a summary.
+    pub longer_source: Option<String>,
+    /// Whether no attribute may change its body, or call it.
+    pub is_plain: bool,
     /// For a plain `&mut self`, unless it is also used as a whole.
     pub uses_of_self: Option<UsesOfSelf>,
 }

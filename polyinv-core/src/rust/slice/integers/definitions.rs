@@ -87,7 +87,10 @@ impl Scope<'_> {
                 Operation::Integer(Function::Or | Function::Shr | Function::Shl, _),
                 operands,
             ) => operands.iter().any(has_data),
-            Meaning::Computed(Operation::Element | Operation::Library(..), _)
+            Meaning::Computed(
+                Operation::Element | Operation::Library(..) | Operation::Call(_),
+                _,
+            )
             | Meaning::Unknown => {
                 is_wide && it.site > 0 && self.graph.types.int(it.ty) != Some(Int::USIZE)
             }

@@ -34,12 +34,16 @@ pub(crate) struct Request<'a> {
     pub assumed: &'a [(StepId, Formula)],
     /// A head that is wanted for itself.
     pub head: Option<StepId>,
+    /// Starts at which these symbols, ascending, have the values of one location's variables.
+    pub origins: &'a [(StepId, Vec<SymbolId>)],
 }
 
 pub(crate) struct IntegerSlice {
     pub model: Model,
     /// For each probe. They come after all other locations.
     pub probes: Vec<LocationId>,
+    /// The location of the origins, if there are any. No transition leads to it.
+    pub origin: Option<LocationId>,
     /// Each node that is a location, with the symbols of its variables.
     pub nodes: BTreeMap<StepId, (LocationId, Vec<SymbolId>)>,
 }
@@ -59,8 +63,10 @@ impl Scope<'_> {
     pub fn slice(&self, request: &Request, budget: &Budget) -> Counted<IntegerSlice> {
         let mut paths = paths::compose(self, request, budget)?;
         self.keep_useful(request, &mut paths, budget)?;
-        let mut slice =
-            IntegerSlice { model: Model::new(), probes: Vec::new(), nodes: BTreeMap::new() };
+        let mut model = Model::new();
+        let origin =
+            request.origins.first().map(|it| model.add_location("", it.1.iter().map(|_| "")));
+        let mut slice = IntegerSlice { model, probes: Vec::new(), origin, nodes: BTreeMap::new() };
         for (node, symbols) in self.live_symbols(&paths, budget)? {
             let index = self.graph.loops.iter().position(|it| it.head == node);
             let views = index.map_or(&[][..], |index| &self.graph.loops[index].views);
@@ -102,9 +108,11 @@ impl Scope<'_> {
                     values.iter().map(|it| (Some(it.clone()), None)).collect(),
                 ),
             };
-            let source = slice.nodes.get(&path.from);
+            let start = request.origins.iter().find(|it| it.0 == path.from);
+            let source = slice.nodes.get(&path.from).map(|it| (it.0, &it.1));
+            let source = source.or(origin.zip(start.map(|it| &it.1)));
             let transition =
-                self.transition(path, source.map_or(&[], |it| &it.1), updates, budget)?;
+                self.transition(path, source.map_or(&[], |it| it.1), updates, budget)?;
             slice.model.transitions.push(Transition {
                 from: source.map(|it| it.0),
                 to: Some(to),
