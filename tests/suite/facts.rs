@@ -8,10 +8,13 @@
 //! | `false: F` | It fails on a real run, so it is neither proved nor follows. |
 //! | `shows: TEXT` | A fact that is not trivial contains it. |
 //! | `exits: yes`, `exits: no` | `--termination` says, or does not say, that it always exits. |
+//! | `type: F`, `not of the type: F` | Above a struct: it follows, or does not, from its invariants. |
 
 use crate::support::{ROOT, Scratch, loops_of, texts};
 use polyinv_core::model::Model;
-use polyinv_core::rust::{Crate, Diverges, LoopReport, Options, Sense, SourceFile, Verdict};
+use polyinv_core::rust::{
+    Crate, Diverges, LoopReport, Options, Sense, SourceFile, TypeReport, Verdict,
+};
 use polyinv_core::{Budget, Decision, prove_formula};
 use regex_lite::Regex;
 
@@ -31,6 +34,20 @@ fn analyse(source: &SourceFile, adjust: impl FnOnce(&mut Options)) -> Vec<LoopRe
 fn known(it: &LoopReport) -> Vec<&str> {
     let equations = it.invariants.iter().filter(|it| it.sense == Sense::Integers);
     equations.map(|it| &*it.equation).chain(it.facts.iter().map(|it| &*it.formula)).collect()
+}
+
+fn types(source: &SourceFile) -> Vec<TypeReport> {
+    let mut krate = Crate::new();
+    let file = krate.add_root(source.clone());
+    krate.types(file, &Options::default())
+}
+
+fn known_of_type(it: &TypeReport) -> Vec<&str> {
+    it.invariants
+        .iter()
+        .map(|it| &*it.equation)
+        .chain(it.facts.iter().map(|it| &*it.formula))
+        .collect()
 }
 
 fn follows(goal: &str, known: &[&str], is_unsigned: bool) -> bool {
@@ -57,10 +74,23 @@ fn every_annotation_holds() {
     for name in FILES {
         let source = SourceFile::parse(facts_file(name)).unwrap();
         let (all, mut notes) = (analyse(&source, |it| it.termination = true), Vec::new());
+        let types = types(&source);
         for (text, line) in source.text().lines().map(str::trim).zip(1..) {
             if let Some(note) = text.strip_prefix("// ").and_then(|note| note.split_once(": ")) {
                 notes.push(note);
                 continue;
+            }
+            for (kind, value) in notes.extract_if(.., |it| it.0.ends_with("type")) {
+                let known = types
+                    .iter()
+                    .find(|it| it.line >= line && it.line <= line + 1)
+                    .map(known_of_type);
+                let known = known.unwrap_or_default();
+                checked += 1;
+                failures.extend(
+                    (follows(value, &known, true) != (kind == "type"))
+                        .then(|| format!("{name}:{line} {kind}: {value}, with {known:?}")),
+                );
             }
             for (kind, value) in notes.drain(..) {
                 let it = all.iter().find(|it| it.line == line).unwrap();

@@ -21,6 +21,7 @@ mod replay;
 mod report;
 mod singular;
 mod stages;
+mod structs;
 mod support;
 mod termination;
 mod verifiers;

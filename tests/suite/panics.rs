@@ -30,7 +30,8 @@ pub fn checks_of(source: &str) -> Vec<Value> {
 #[test]
 fn every_annotation_holds() {
     let (mut checked, mut failures) = (0, Vec::new());
-    for (name, source) in FILES.map(|name| (name, panics_file(name))) {
+    let of_calls = ["calls.rs", "structs.rs"].map(|name| (name, crate::facts::facts_file(name)));
+    for (name, source) in FILES.map(|name| (name, panics_file(name))).into_iter().chain(of_calls) {
         let checks = checks_of(&source);
         for (text, line) in source.lines().zip(1..) {
             let Some((expected, kind)) =

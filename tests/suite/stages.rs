@@ -5,16 +5,18 @@ use regex_lite::Regex;
 use std::{fs, path::Path};
 
 /// The modules of `rust`, each with those that it may import.
-const STAGES: [(&str, &str); 10] = [
+const STAGES: [(&str, &str); 12] = [
     ("types", ""),
     ("functions", "types"),
     ("standard", "types functions report"),
-    ("ir", "types standard"),
-    ("graph", "types functions standard ir obligations"),
+    ("contract", ""),
+    ("ir", "types standard contract"),
+    ("graph", "types functions standard ir obligations observations"),
+    ("observations", "types contract graph"),
     ("obligations", "types ir graph"),
     ("gather", "types attribute tokens syntax lexemes source report written"),
-    ("resolve", "types standard ir gather attribute tokens syntax written"),
-    ("execute", "types functions standard ir graph obligations"),
+    ("resolve", "types standard contract ir gather attribute tokens syntax written"),
+    ("execute", "types functions standard contract ir graph obligations observations"),
     ("readable", "types ir graph"),
 ];
 

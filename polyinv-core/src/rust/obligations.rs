@@ -49,7 +49,7 @@ pub(crate) struct Obligations {
     pub callbacks: Vec<(SymbolId, String)>,
     /// The variables that symbols were put into, in order.
     pub names: Vec<(SymbolId, std::rc::Rc<str>)>,
-    /// The inputs that something is assumed of.
+    /// The inputs that something is assumed of, and the flags that choose among the cases of a summary.
     pub premised: Vec<SymbolId>,
     /// Whether it runs code that is not followed, other than pure functions.
     pub has_unknown_effects: bool,

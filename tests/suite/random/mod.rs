@@ -4,11 +4,13 @@
 //! `POLYINV_FUNCTIONS` and `POLYINV_SEED` choose how many functions, and the first one's seed.
 
 mod bounded;
+mod calls;
 mod checks;
 mod facts;
 mod grammar;
 mod misreadings;
 mod risky;
+mod structs;
 mod verdicts;
 
 use crate::support::{Random, Scratch, setting};

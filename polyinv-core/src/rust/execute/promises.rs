@@ -184,6 +184,10 @@ impl<'p> Executor<'p> {
                 Root::Result => Some(result.clone()),
             });
             self.rely_on(promise, values, span);
+            let flags = values.iter().flatten().filter_map(Polynomial::as_variable);
+            let flags =
+                Vec::from_iter(flags.filter(|&it| self.numbers.symbols[it].ty == TypeId::BOOL));
+            self.numbers.obligations.premised.extend(flags);
         }
         result
     }

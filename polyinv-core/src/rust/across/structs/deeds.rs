@@ -1,6 +1,7 @@
 //! What some code may do to the fields of structs, as far as its syntax tells. Types are not known
 //! here, so a field goes by its name wherever its struct is not certain.
 
+use super::variables::Variables;
 use crate::rust::gather::{
     Data, Definition, ItemPath, ModuleId, Namespace, Resolved, Resolver, TypeRef, Visibility,
     is_standard_macro,
@@ -61,8 +62,8 @@ impl Shape {
 /// What code does that is not followed.
 #[derive(Debug, Default)]
 pub(super) struct Deeds {
-    /// The fields that it may change or give a first value.
-    pub written: BTreeSet<String>,
+    /// The fields that it may change or give a first value, each with its struct if that is certain.
+    pub written: BTreeSet<(String, Option<usize>)>,
     pub shapes: Vec<Shape>,
     /// The names that it may use as constructors.
     pub constructors: BTreeSet<String>,
@@ -94,6 +95,9 @@ pub(super) struct Reader<'a, 'n> {
     target: Option<Target<'n>>,
     /// If `self` is a plain value of that or a reference to one, whether it can be changed.
     receiver: Option<bool>,
+    variables: Variables,
+    /// The type parameters in scope.
+    generics: Vec<String>,
     /// Whether a block around may give names another meaning.
     has_items: bool,
     is_unsafe: bool,
@@ -119,8 +123,18 @@ fn binds_mutably(pattern: &Pat) -> bool {
 
 impl<'a, 'n> Reader<'a, 'n> {
     pub fn new(names: &'a Resolver<'n>, module: ModuleId, deeds: &'a mut Deeds) -> Self {
-        let (own, target, receiver) = (None, None, None);
-        Self { names, module, deeds, own, target, receiver, has_items: true, is_unsafe: false }
+        Self {
+            names,
+            module,
+            deeds,
+            own: None,
+            target: None,
+            receiver: None,
+            variables: Variables::default(),
+            generics: Vec::new(),
+            has_items: true,
+            is_unsafe: false,
+        }
     }
 
     pub fn function(
@@ -128,8 +142,10 @@ impl<'a, 'n> Reader<'a, 'n> {
         signature: &syn::Signature,
         block: &syn::Block,
         target: Option<Target<'n>>,
+        generics: Vec<String>,
         may_write: Option<bool>,
     ) -> Own {
+        (self.variables, self.generics) = (Variables::of(signature, block), generics);
         (self.target, self.receiver, self.has_items) = (target, target.and(may_write), false);
         self.visit_signature(signature);
         self.own = Some(Own::default());
@@ -143,14 +159,28 @@ impl<'a, 'n> Reader<'a, 'n> {
         self.own.unwrap_or_default()
     }
 
-    /// Whether `self.name` is surely a field of `Self`, and none behind a `Deref`.
-    fn is_own_field(&self, name: &str) -> bool {
-        let Some(Target { module, data }) = self.target.filter(|_| self.receiver.is_some()) else {
-            return false;
-        };
+    /// Whether `.name` is surely a field of this type, and none behind a `Deref`.
+    fn has_field(&self, Target { module, data }: Target, name: &str) -> bool {
         let is_near = self.names.is_within(self.module, module);
         let mut fields = data.fields().into_iter().flatten().filter(|it| it.name == name);
         fields.any(|it| !it.is_conditional && (is_near || it.visibility == Visibility::Crate))
+    }
+
+    fn is_own_field(&self, name: &str) -> bool {
+        self.receiver.is_some() && self.target.is_some_and(|it| self.has_field(it, name))
+    }
+
+    /// The struct that a variable certainly is, or points to. A macro may hide bindings in its input.
+    fn type_of_variable(&self, expr: &Expr) -> Option<Target<'n>> {
+        let Expr::Path(it) = bare(expr) else { return None };
+        let path = self.variables.type_of(&spelling(it.path.get_ident()?))?;
+        (self.own.is_some() && !self.has_items && !self.generics.contains(&path.segments[0]))
+            .then_some(())?;
+        match self.names.resolve(path, self.module, Namespace::Type) {
+            _ if path.single() == Some("Self") => self.target,
+            Resolved::Item(module, Definition::Data(data)) => Some(Target { module, data }),
+            _ => None,
+        }
     }
 
     /// The place may be assigned to, or borrowed mutably.
@@ -160,10 +190,12 @@ impl<'a, 'n> Reader<'a, 'n> {
             Expr::Field(it) => {
                 let name = member_name(&it.member);
                 let is_own = is_self(&it.base) && self.is_own_field(&name);
+                let owner = if is_own { self.target } else { self.type_of_variable(&it.base) };
+                let of = owner.filter(|it| self.has_field(*it, &name)).map(|it| address(it.data));
                 match &mut self.own {
                     _ if is_own && self.receiver == Some(false) => {}
                     Some(own) if is_own => drop(own.written.insert(name)),
-                    _ => drop(self.deeds.written.insert(name)),
+                    _ => drop(self.deeds.written.insert((name, of))),
                 }
             }
             Expr::Tuple(syn::ExprTuple { elems: all, .. })
@@ -446,12 +478,12 @@ impl Visit<'_> for Reader<'_, '_> {
                             .then(|| word.clone()),
                         );
                         self.deeds.constructors.insert(word.clone());
-                        self.deeds.written.insert(word);
+                        self.deeds.written.insert((word, None));
                     }
                     TokenTree::Literal(it) => {
                         let text = it.to_string();
                         let numbers = text.split('.').filter(|it| it.parse::<u8>().is_ok());
-                        self.deeds.written.extend(numbers.map(str::to_owned));
+                        self.deeds.written.extend(numbers.map(|it| (it.to_owned(), None)));
                     }
                     _ => {}
                 }

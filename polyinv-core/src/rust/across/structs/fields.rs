@@ -6,6 +6,7 @@ use crate::rust::contract::{Root, Selector, Term};
 use crate::rust::gather::{
     Data, Definition, ModuleId, Namespace, Resolved, Resolver, TypeRef, Visibility,
 };
+use crate::rust::tokens::address;
 use crate::rust::types::Int;
 use std::collections::BTreeSet;
 
@@ -187,7 +188,9 @@ impl Sight<'_> {
         let shaped = BTreeSet::from_iter(shapes.flat_map(|it| &it.fields));
         let (mut fields, mut notes) = (Vec::new(), Vec::new());
         for field in numeric(data, module, self.names) {
-            let (name, is_written) = (&field.name, |it: &&Deeds| it.written.contains(&field.name));
+            let (name, owners) = (&field.name, [None, Some(address(data))]);
+            let is_written =
+                |it: &&Deeds| owners.iter().any(|&of| it.written.contains(&(name.clone(), of)));
             let reason = match () {
                 _ if field.kind == Kind::ArrayLength => None,
                 _ if !field.is_private => Some("is not private"),

@@ -11,6 +11,7 @@ mod report;
 mod solve;
 mod survey;
 mod transitions;
+mod variables;
 
 pub(crate) use attribute::InItem;
 pub(super) use survey::Survey;

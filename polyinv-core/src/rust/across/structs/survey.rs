@@ -251,7 +251,11 @@ impl<'n> Surveyor<'_, 'n> {
             ReceiverKind::Reference(_, _, unique) => Some(unique.is_some()),
             _ => None,
         });
-        let own = self.reader(module).function(signature, block, around.target, may_write);
+        let outer = around.container.iter().flat_map(|it| it.generics.parameters.clone());
+        let generics = outer.chain(Generics::new(&signature.generics).parameters);
+        let generics = generics.map(|it| it.name).collect();
+        let own =
+            self.reader(module).function(signature, block, around.target, generics, may_write);
         self.survey.functions.push(Function {
             name: spelling(&signature.ident),
             module,

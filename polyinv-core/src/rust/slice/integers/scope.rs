@@ -178,6 +178,7 @@ impl<'a> Scope<'a> {
         if self.is_flag(symbol) {
             let is_set = |it: SymbolId| self.assigned[it].iter().any(|value| value.degree() == 0);
             let is_known = is_set(symbol)
+                || self.graph.obligations.premised.contains(&symbol)
                 || self.assigned[symbol].iter().flat_map(|it| it.variables()).any(is_set);
             !steps.is_empty()
                 && (is_known
