@@ -86,9 +86,10 @@ impl<'a> Planned<'a> {
             _ => return None,
         };
         let excuse = precautions.is_some().then(witnesses::is_mistaken);
-        let each = body.loops.iter().zip(&function.loops);
+        let each = function.loops.iter().filter(|it| !it.is_call());
         let loops: Vec<_> = each
-            .filter_map(|(expr, finding)| {
+            .filter_map(|finding| {
+                let expr = body.loops.iter().find(|&&it| std::ptr::eq(it, finding.expr))?;
                 Some((*expr, assertions.of_loop(graph, finding, excuse.as_ref())?))
             })
             .collect();

@@ -6,7 +6,7 @@ use crate::algebra::Polynomial;
 use crate::algebra::print::Sides;
 use crate::budget::Budget;
 use crate::rust::analyse::{Fact, Finding};
-use crate::rust::graph::{Course, Graph, Loop, Reading, View, ViewKind};
+use crate::rust::graph::{Course, Graph, Loop, Reading, Spelling, View, ViewKind};
 use crate::rust::report::Sense;
 use crate::rust::types::power_of_two;
 use std::collections::BTreeMap;
@@ -45,7 +45,7 @@ pub(crate) fn annotate(
     let (mut conditions, mut omitted) = (Vec::new(), Vec::new());
     // The facts that say little by themselves may be what makes the others inductive.
     for fact in &finding.facts {
-        match annotator.condition(fact) {
+        match (!finding.is_call()).then(|| annotator.condition(fact)).flatten() {
             Some(condition) => conditions.push(condition),
             None => omitted.push(format!(
                 "// Not expressible here: {}{}",
@@ -104,6 +104,12 @@ impl Annotator<'_> {
         })
     }
 
+    /// Only Kani's invariants are code, which can call that `len`.
+    fn is_iterators_length(&self, view: &View) -> bool {
+        matches!(&view.spelling, Some(Spelling::Place(_, steps))
+            if steps.last().is_some_and(|it| self.graph.types.is_counted(it.0)))
+    }
+
     fn condition(&mut self, fact: &Fact) -> Option<String> {
         let (left, right) =
             (self.without_counters(&fact.sides.left)?, self.without_counters(&fact.sides.right)?);
@@ -112,6 +118,9 @@ impl Annotator<'_> {
         let sides = Sides { left: &left - &shared, right: &right - &shared, ..fact.sides.clone() };
         let used = [sides.left.variables(), sides.right.variables()].concat();
         let is_readable = |&index: &usize| match self.views.get(index) {
+            Some(view) if self.is_iterators_length(view) && self.verifier != Verifier::Kani => {
+                false
+            }
             Some(view) => {
                 // Creusot's view of a text is its characters, not its bytes.
                 view.reading

@@ -2,7 +2,8 @@
 
 use super::analyse::{Bound, Consequence, Fact, Finding, Function, Gap, Need, Ruling, Worth};
 use super::gather::{Body, Code};
-use super::graph::ClaimOrigin;
+use super::graph::{ClaimOrigin, Spelling, View};
+use super::ir::Part;
 use super::report::{
     self, Check, Claim, Doubt, FunctionReport, Invariant, LoopReport, Note, Verdict,
 };
@@ -126,6 +127,39 @@ pub(super) fn function(body: &Body, function: &Function, piece: Piece) -> Option
     })
 }
 
+/// Each begins at the loop's keyword, or at the name of its method.
+fn header_and_extent(expr: &Expr, piece: Piece) -> (Range<usize>, Range<usize>) {
+    if let Some((call, closure)) = tokens::looping_call(expr) {
+        let up_to = |last| extent(piece, [call.method.span(), last]);
+        return (up_to(closure.inputs_end.span), up_to(call.paren_token.span.close()));
+    }
+    let keyword = piece.bytes(match expr {
+        Expr::While(it) => it.while_token.span,
+        Expr::ForLoop(it) => it.for_token.span,
+        Expr::Loop(it) => it.loop_token.span,
+        _ => Span::call_site(),
+    });
+    let body = tokens::loop_body(expr)
+        .map_or(keyword.clone(), |body| piece.bytes(body.brace_token.span.join()));
+    let length = piece.text.all[keyword.start..body.start].trim_end().len();
+    (keyword.start..keyword.start + length, keyword.start..body.end)
+}
+
+/// Why the results of a loop are not what they would be elsewhere.
+fn caveats(finding: &Finding, views: &[View]) -> Vec<String> {
+    let equations =
+        finding.facts.iter().filter(|it| !it.is_trivial).map(|it| it.polynomial().variables());
+    let bounds =
+        finding.bounds.iter().filter(|it| it.worth.is_shown).map(|it| it.formula.variables());
+    let used: Vec<_> = equations.chain(bounds).flatten().map(|it| &views[it]).collect();
+    let is_pointer = |view: &&View| matches!(&view.spelling, Some(Spelling::Place(_, steps)) if steps.last().is_some_and(|it| it.1 == Part::POSITION));
+    let pointers = "a pointer stands for its position in elements, which cannot be asserted";
+    let calls = "nothing is asserted in the closure of an iterator's method";
+    let pointers = used.iter().any(is_pointer).then_some(pointers);
+    let calls = (finding.is_call() && !used.is_empty()).then_some(calls);
+    pointers.into_iter().chain(calls).map(str::to_owned).collect()
+}
+
 pub(super) fn loop_report(
     name: &str,
     function: &Function,
@@ -133,16 +167,7 @@ pub(super) fn loop_report(
     task: Task,
     piece: Piece,
 ) -> LoopReport {
-    let keyword = piece.bytes(match finding.expr {
-        Expr::While(it) => it.while_token.span,
-        Expr::ForLoop(it) => it.for_token.span,
-        Expr::Loop(it) => it.loop_token.span,
-        _ => proc_macro2::Span::call_site(),
-    });
-    let body = tokens::loop_body(finding.expr)
-        .map_or(keyword.clone(), |body| piece.bytes(body.brace_token.span.join()));
-    let header =
-        keyword.start..keyword.start + piece.text.all[keyword.start..body.start].trim_end().len();
+    let (header, extent) = header_and_extent(finding.expr, piece);
     let executed = function
         .graph
         .as_ref()
@@ -167,7 +192,9 @@ pub(super) fn loop_report(
     let mut notes: Vec<_> = finding
         .notes
         .iter()
-        .map(|message| Note { message: message.clone(), culprit: None })
+        .cloned()
+        .chain(caveats(finding, views))
+        .map(|message| Note { message, culprit: None })
         .collect();
     notes.extend(finding.obstacle.iter().map(|it| {
         let place = it.culprit.map(|span| piece.text.position(piece.bytes(span).start));
@@ -197,14 +224,14 @@ pub(super) fn loop_report(
         };
         Claim { bytes, ..decided.claim.clone() }
     });
-    let (line, column) = piece.text.position(keyword.start);
+    let (line, column) = piece.text.position(header.start);
     LoopReport {
         function: name.to_owned(),
         line,
         column,
         claims: claims.collect(),
         header,
-        extent: keyword.start..body.end,
+        extent,
         degree: finding.degree,
         variables: finding.variables.iter().map(|&view| views[view].name.clone()).collect(),
         status: finding.status,

@@ -17,7 +17,14 @@ pub(super) fn probes(program: &Program) -> BTreeMap<usize, String> {
     let Some(Some(body)) = program.bodies.first() else { return BTreeMap::new() };
     let (mut loops, mut first_own) = (Vec::new(), BTreeMap::new());
     body.code.walk(&mut |expr| match &expr.kind {
-        Kind::Loop(it) => loops.push(it),
+        Kind::Loop(it) => match &it.callback {
+            Some(callback) => it.body.walk(&mut |inner| {
+                if let Kind::Loop(it) = &inner.kind {
+                    first_own.insert(it.id, callback.first_local);
+                }
+            }),
+            None => loops.push(it),
+        },
         Kind::Closure(closure) => closure.code.walk(&mut |inner| {
             if let Kind::Loop(it) = &inner.kind {
                 first_own.insert(it.id, closure.first_local);

@@ -159,6 +159,19 @@ pub(crate) fn is_loop(expr: &Expr) -> bool {
     matches!(expr, Expr::While(_) | Expr::ForLoop(_) | Expr::Loop(_))
 }
 
+/// A call that is a loop if its method turns out to be the library's, with the closure that is its body.
+pub(crate) fn looping_call(expr: &Expr) -> Option<(&syn::ExprMethodCall, &syn::ExprClosure)> {
+    let Expr::MethodCall(call) = expr else { return None };
+    let Expr::Closure(closure) = bare(call.args.last()?) else { return None };
+    let names: &[_] = match (call.args.len(), closure.inputs.len()) {
+        (1, 1) => &["for_each", "try_for_each"],
+        (2, 2) => &["fold", "try_fold", "scan"],
+        _ => return None,
+    };
+    let is_plain = closure.attrs.is_empty() && closure.asyncness.is_none();
+    (is_plain && names.iter().any(|name| call.method == name)).then_some((call, closure))
+}
+
 pub(crate) fn loop_body(expr: &Expr) -> Option<&syn::Block> {
     match expr {
         Expr::While(it) => Some(&it.body),

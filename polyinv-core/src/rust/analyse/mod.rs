@@ -136,6 +136,23 @@ impl<'a> Finding<'a> {
         }
     }
 
+    /// Whether it is written as a call of an iterator's method.
+    pub fn is_call(&self) -> bool {
+        !tokens::is_loop(self.expr)
+    }
+
+    fn has_attribute_claims(&self) -> bool {
+        self.stated.iter().any(|it| !it.tokens.is_empty())
+    }
+
+    /// Whether it is a call that changes no number, and of which nothing is asked.
+    fn is_idle_call(&self) -> bool {
+        self.is_call()
+            && self.has_no_numbers
+            && self.claims.is_empty()
+            && self.termination.is_none()
+    }
+
     fn degree(&self) -> Degree {
         self.settings.degree.map_or(Degree::Auto, Degree::AtMost)
     }
@@ -234,6 +251,10 @@ impl Context<'_> {
             (function.witnesses, function.assumed) = (resolved.witnesses, resolved.assumed);
             Some(graph)
         });
+        let is_run = |it: &Finding| {
+            graph.iter().flat_map(|it| &it.loops).any(|own| own.id == address(it.expr))
+        };
+        function.loops.retain(|it| !it.is_call() || is_run(it) || it.has_attribute_claims());
         for finding in &mut function.loops {
             finding.index = graph
                 .as_ref()
@@ -245,6 +266,9 @@ impl Context<'_> {
                 None if graph.is_none() => finding
                     .notes
                     .push("the function is too large or too deeply nested to analyse".to_owned()),
+                None if finding.is_call() => finding
+                    .notes
+                    .push("the method is not certain to be that of a standard iterator".to_owned()),
                 None => finding.notes.push(
                     "the loop is in a type or a pattern, or in syntax that is not known".to_owned(),
                 ),
@@ -253,7 +277,7 @@ impl Context<'_> {
             }
         }
         if let Some(graph) =
-            graph.as_mut().filter(|_| !body.loops.is_empty() && self.options.task != Task::Horn)
+            graph.as_mut().filter(|_| !function.loops.is_empty() && self.options.task != Task::Horn)
         {
             // These ask about other starts too, so they come before the bounds change the graph.
             for finding in function
@@ -266,6 +290,7 @@ impl Context<'_> {
             self.find_invariants(graph, &mut function);
         }
         self.conclude(graph.as_ref(), body.code, &mut function);
+        function.loops.retain(|it| !it.is_idle_call());
         Some(Function { graph, ..function })
     }
 

@@ -146,6 +146,7 @@ impl<'p> Executor<'p> {
             }
             Test::Compare(comparison, operands) => {
                 let values = [self.expr(&operands[0]), self.expr(&operands[1])];
+                let values = self.as_positions(values);
                 self.compare(*comparison, values, operands[0].span, fails);
             }
             Test::Not(inner) => {

@@ -117,9 +117,11 @@ impl<'p> Executor<'p> {
     }
 
     /// The type whose bounds a part keeps on every path. After a failed `checked_sub` the payload is
-    /// still the difference, so it keeps none.
+    /// still the difference, so it keeps none. Nor does the first value of a range that has run out.
     pub fn bounds_of_part(&self, part: &Part) -> TypeId {
-        if part.projection == Projection::Payload && self.types().is_integer(part.ty) {
+        if matches!(part.projection, Projection::Payload | Projection::First)
+            && self.types().is_integer(part.ty)
+        {
             TypeId::UNBOUNDED
         } else {
             part.ty

@@ -158,9 +158,16 @@ impl<'p> Executor<'p> {
             Hidden::Part | Hidden::Overloaded => "is a value that is not followed",
         };
         let value = self.unknown(ty, cause(span, reason));
+        // What a raw pointer points to is no part of it.
+        let is_apart = how == Hidden::Overloaded && *self.types().get(base.ty) == Type::Pointer;
+        let base = if is_apart { Spot { access: Access::Shared, ..base } } else { base };
         let spot = self.loose(value, &base, matches!(how, Hidden::Element | Hidden::Elements));
         // A raw pointer writes even from behind a shared reference.
-        if self.frame.is_unsafe { Spot { access: Access::Mutable, ..spot } } else { spot }
+        if self.frame.is_unsafe || is_apart {
+            Spot { access: Access::Mutable, ..spot }
+        } else {
+            spot
+        }
     }
 
     fn indexed(
@@ -388,7 +395,7 @@ impl<'p> Executor<'p> {
             None => self.touch(spot),
         }
         let value = self.retype(value, spot.ty);
-        self.write(place, value);
+        self.write_moved(place, value);
     }
 
     /// A raw pointer is made to the spot.

@@ -200,6 +200,9 @@ impl<'p> Executor<'p> {
         {
             return Some(Value::number(length, part.ty));
         }
+        if let (Data::Iteration(it), Projection::Length) = (&value.data, &part.projection) {
+            return Some(Value::number(it.count.clone()?, part.ty));
+        }
         if let Some(known) = value.plain()?.parts.get(&part.projection) {
             return Some(known.clone());
         }

@@ -3,7 +3,7 @@
 use super::Executor;
 use super::loops::{Head, OpenLoop};
 use super::store::{Slot, position};
-use super::values::{Place, Value};
+use super::values::{Data, Place, Value};
 use crate::algebra::Polynomial;
 use crate::rust::graph::{Cause, Course, Meaning, Spelling, SymbolId, View, ViewKind};
 use crate::rust::ir::{Awkward, Expr, Extent, Kind, LocalId, Part, Projection};
@@ -40,12 +40,15 @@ struct Leaf {
     steps: Vec<(TypeId, Part)>,
     number: Polynomial,
     ty: TypeId,
+    /// Whether its name is a closure's for what the round before has given, and so not that of its place.
+    is_accumulated: bool,
 }
 
 impl Leaf {
     fn view(&self, name: String, symbol: SymbolId, kind: ViewKind) -> View {
         View {
-            spelling: Some(Spelling::Place(self.place.variable, self.steps.clone())),
+            spelling: (!self.is_accumulated)
+                .then(|| Spelling::Place(self.place.variable, self.steps.clone())),
             ..fixed(name, symbol, self.ty, kind)
         }
     }
@@ -137,17 +140,43 @@ impl<'p> Executor<'p> {
     fn leaves(&mut self, locals: &[LocalId], store: &[Slot<'p>]) -> Vec<Leaf> {
         let mut leaves = Vec::new();
         for &local in locals {
-            let (place, name) = (Place::whole(local), self.name_of(local).to_owned());
-            if let Some(value) = self.find_exposed(store, &place) {
-                let root = Leaf {
-                    place,
-                    name,
-                    steps: Vec::new(),
-                    number: Polynomial::zero(),
-                    ty: value.ty,
-                };
-                self.gather(&value, root, &mut leaves);
+            self.gather_at(Place::whole(local), self.name_of(local), store, &mut leaves);
+        }
+        leaves
+    }
+
+    fn gather_at(&mut self, place: Place, name: &str, store: &[Slot<'p>], leaves: &mut Vec<Leaf>) {
+        if let Some(value) = self.find_exposed(store, &place) {
+            let root = Leaf {
+                place,
+                name: name.to_owned(),
+                steps: Vec::new(),
+                number: Polynomial::zero(),
+                ty: value.ty,
+                is_accumulated: false,
+            };
+            self.gather(&value, root, leaves);
+        }
+    }
+
+    /// The numbers that a closure's pattern takes from the round before. Each has the place that the
+    /// loop keeps it in, if it changes.
+    fn accumulated(&mut self, head: &Head<'p>) -> Vec<Leaf> {
+        let mut leaves = Vec::new();
+        for &local in head.source.callback.iter().flat_map(|it| &it.accumulators) {
+            let mut place = Place::whole(local);
+            if let Some(Data::Borrow(target)) =
+                self.find_exposed(&head.body.store, &place).map(|it| it.data)
+            {
+                place = target;
             }
+            self.gather_at(place, self.name_of(local), &head.body.store, &mut leaves);
+        }
+        for leaf in &mut leaves {
+            let carried =
+                head.carried.iter().find(|it| leaf.number.as_variable() == Some(it.symbol));
+            carried.into_iter().for_each(|it| leaf.place = it.place.clone());
+            leaf.is_accumulated = true;
         }
         leaves
     }
@@ -168,6 +197,7 @@ impl<'p> Executor<'p> {
                     format!(".{name}")
                 }
                 Projection::Index(index) => format!("[{index}]"),
+                Projection::Position => String::new(),
                 Projection::Length
                     if self.types().fixed_length(at.ty).is_none()
                         && self.program.true_lengths.as_ref().is_none_or(is_true) =>
@@ -189,6 +219,7 @@ impl<'p> Executor<'p> {
                     steps,
                     number: Polynomial::zero(),
                     ty: inner.ty,
+                    is_accumulated: false,
                 },
                 leaves,
             );
@@ -223,11 +254,14 @@ impl<'p> Executor<'p> {
         })
     }
 
+    fn leaves_at(&mut self, head: &Head<'p>) -> Vec<Leaf> {
+        [self.leaves(&head.source.visible, &head.state.store), self.accumulated(head)].concat()
+    }
+
     pub fn views(&mut self, head: &Head<'p>, open: &OpenLoop) -> Vec<View> {
         let (mut views, mut entries, mut order) = (Vec::<View>::new(), Vec::new(), Vec::new());
         let is_rebound = |leaf: &Leaf| head.source.rebound.contains(&leaf.place.variable);
-        let mut leaves: Vec<_> =
-            self.leaves(&head.source.visible, &head.state.store).into_iter().enumerate().collect();
+        let mut leaves: Vec<_> = self.leaves_at(head).into_iter().enumerate().collect();
         leaves.retain(|(_, leaf)| {
             (head.counters.is_empty() || !is_rebound(leaf)) && !self.may_move_on(&leaf.place, head)
         });
@@ -240,7 +274,8 @@ impl<'p> Executor<'p> {
                 .find(|it| it.place == leaf.place && leaf.number.as_variable() == Some(it.symbol));
             let is_older =
                 self.numbers.newest_site(&leaf.number).is_none_or(|site| site < head.node);
-            let is_read = open.watch.read.iter().any(|read| read.contains(&leaf.place));
+            let is_read = leaf.is_accumulated
+                || open.watch.read.iter().any(|read| read.contains(&leaf.place));
             let (kind, symbol) = match carried {
                 Some(carried) => (ViewKind::Changed, carried.symbol),
                 None if is_older => (
@@ -267,7 +302,7 @@ impl<'p> Executor<'p> {
             }
             order.push(index);
             views.push(View {
-                reaches_body: is_kept && !is_rebound(&leaf),
+                reaches_body: leaf.is_accumulated || (is_kept && !is_rebound(&leaf)),
                 arrival: arrival.unwrap_or(Polynomial::variable(symbol)),
                 is_wanted: is_read,
                 course: if is_recurrent { Course::Recurrent } else { Course::Other },
@@ -389,9 +424,6 @@ impl<'p> Executor<'p> {
                 *open.losses.iter().rfind(|(place, _)| place.contains(&leaf.place))?.1,
             ))
         };
-        self.leaves(&head.source.visible, &head.state.store)
-            .into_iter()
-            .filter_map(cause_of)
-            .collect()
+        self.leaves_at(head).into_iter().filter_map(cause_of).collect()
     }
 }

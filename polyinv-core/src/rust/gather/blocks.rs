@@ -47,6 +47,11 @@ impl<'a> Visit<'a> for Collector<'a> {
                 _ => {}
             }
             self.visit_block(body);
+        } else if let Some((call, _)) = tokens::looping_call(expr) {
+            self.visit_expr(&call.receiver);
+            self.loops.push(expr);
+            call.turbofish.iter().for_each(|it| self.visit_angle_bracketed_generic_arguments(it));
+            call.args.iter().for_each(|it| self.visit_expr(it));
         } else {
             visit::visit_expr(self, expr);
         }

@@ -57,7 +57,7 @@ impl Census {
 impl Visit<'_> for Census {
     fn visit_expr(&mut self, expr: &Expr) {
         self.expressions += 1;
-        self.loops += usize::from(tokens::is_loop(expr));
+        self.loops += usize::from(tokens::is_loop(expr) || tokens::looping_call(expr).is_some());
         match expr {
             Expr::Field(it) if is_self(&it.base) => {
                 self.expressions += 1;

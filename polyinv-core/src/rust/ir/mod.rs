@@ -338,12 +338,16 @@ pub(crate) enum Projection {
     /// 1 for `Some` or `Ok`, and 0 otherwise.
     Tag,
     Payload,
+    /// What an `Err` holds, if that is an integer.
+    Error,
     /// A number with the sign of an `Ordering`.
     Difference,
     /// The first value of a range that has no public field for it.
     First,
     /// The first value after such a range.
     Limit,
+    /// Of a raw pointer: a number that goes up by one for each element that it is moved on.
+    Position,
 }
 
 impl Projection {
@@ -362,6 +366,7 @@ pub(crate) struct Part {
 impl Part {
     pub const ELEMENTS: Self = Self { projection: Projection::Elements, ty: TypeId::OPAQUE };
     pub const LENGTH: Self = Self { projection: Projection::Length, ty: TypeId::USIZE };
+    pub const POSITION: Self = Self { projection: Projection::Position, ty: TypeId::UNBOUNDED };
     pub const TAG: Self = Self { projection: Projection::Tag, ty: TypeId::BOOL };
 }
 
@@ -403,6 +408,17 @@ pub(crate) struct Loop {
     pub claims: Vec<Claim>,
     /// Whether it runs at compile time, in a function that does not.
     pub is_constant: bool,
+    /// If it is a call of an iterator's method, the closure that is its body.
+    pub callback: Option<Callback>,
+}
+
+/// A closure that runs in place, as the body of a loop.
+#[derive(Clone)]
+pub(crate) struct Callback {
+    /// The locals from this one on are its own.
+    pub first_local: LocalId,
+    /// Those among the loop's bound variables that name what one round hands to the next.
+    pub accumulators: Vec<LocalId>,
 }
 
 #[derive(Clone)]

@@ -395,7 +395,8 @@ impl<'a> Flow<'a> {
         if let Header::For(items, ..) = &it.header {
             self.expr(items);
         }
-        let entering = self.now.clone();
+        let (entering, outer) = (self.now.clone(), self.first_in_closure);
+        self.first_in_closure = it.callback.as_ref().map(|it| it.first_local).or(outer);
         // What comes back was made within the loop, so the statement around it may end it.
         let back = self.backs.get(&it.id).cloned().unwrap_or_else(Holds::dead);
         if !self.now.is_dead {
@@ -415,6 +416,7 @@ impl<'a> Flow<'a> {
         };
         let body = self.now.clone();
         self.expr(&it.body);
+        self.first_in_closure = outer;
         let (Some((_, breaks, continues)), Some(open)) = (self.targets.pop(), self.open.pop())
         else {
             return;

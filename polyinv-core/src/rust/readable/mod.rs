@@ -36,7 +36,8 @@ pub(crate) fn review(program: &Program, graph: &mut Graph, wants_readings: bool)
         if entries::has_entries(it) {
             entries::drop_lent(it, all.get(&it.id), body, &program.types);
         }
-        if wants_readings && let Some(at) = all.get(&it.id).filter(|at| !at.source.is_constant) {
+        let has_place = |at: &&AtLoop| !at.source.is_constant && at.source.callback.is_none();
+        if wants_readings && let Some(at) = all.get(&it.id).filter(has_place) {
             let reader = Reader { program, body, types: &graph.types, at };
             it.views.iter_mut().for_each(|view| reader.read(view));
         }
@@ -118,7 +119,11 @@ impl Reader<'_> {
                 Projection::Index(index) if self.types.fixed_length(*whole)? > *index => {
                     format!("[{index}]")
                 }
-                Projection::Length => ".len()".to_owned(),
+                Projection::Length
+                    if self.types.has_length(*whole) || self.types.is_counted(*whole) =>
+                {
+                    ".len()".to_owned()
+                }
                 _ => return None,
             };
         }

@@ -229,6 +229,15 @@ impl<'s, 'a> Walker<'s, 'a> {
         let method = arguments
             .as_ref()
             .and_then(|_| self.typing.method(place.ty, &name, self.now.site.module));
+        if let Some(arguments) = &arguments
+            && let Some(row) = self.pointer_method(place.ty, &name, arguments.len())
+        {
+            let (owner, turbofish) = (place.ty, it.turbofish.as_ref());
+            let receiver = self.receiver(place, &[owner], Passing::Value, span);
+            let call = Call { node, turbofish, arguments, expected };
+            let value = self.call_standard(call, row, owner, Some(receiver));
+            return value.unwrap_or_else(|| Expr::unit(span));
+        }
         let Some((method, arguments)) =
             method.zip(arguments).filter(|(it, all)| it.candidate.arity() == all.len() + 1)
         else {
@@ -337,7 +346,7 @@ impl<'s, 'a> Walker<'s, 'a> {
         values
     }
 
-    fn argument(&mut self, argument: &'s syn::Expr, wanted: &Wanted) -> Expr {
+    pub fn argument(&mut self, argument: &'s syn::Expr, wanted: &Wanted) -> Expr {
         let value = match (wanted, bare(argument)) {
             (Wanted::Type(ty), _) => return self.coerced(argument, *ty),
             (Wanted::Function(parts), syn::Expr::Closure(it)) if it.attrs.is_empty() => {

@@ -1,5 +1,7 @@
 //! Closures and `async` blocks.
 
+mod folds;
+
 use super::coercions::convert;
 use super::control::{TargetKind, has_no_value};
 use super::{Walker, role};
@@ -19,47 +21,83 @@ struct Header {
     is_async: bool,
 }
 
+/// A closure whose parameters have been bound.
+pub(super) struct Opened {
+    pub first_local: LocalId,
+    /// Each with what takes it apart.
+    pub parameters: Vec<(LocalId, Vec<Expr>)>,
+    /// Of the parameters, and then of the result.
+    pub types: Vec<TypeId>,
+}
+
 impl<'s> Walker<'s, '_> {
     /// `wanted` are the parameters and the result that its callee calls it with.
     pub fn closure(&mut self, it: &'s syn::ExprClosure, wanted: Option<&[TypeId]>) -> Expr {
-        let (first_local, is_async) = (self.now.scope.locals.len(), it.asyncness.is_some());
+        let is_async = it.asyncness.is_some();
         let wanted = wanted.filter(|all| all.len() == it.inputs.len() + 1 && !is_async);
-        self.now.is_lost |= it.inputs.iter().any(crate::rust::tokens::starts_with_attribute);
-        let (mut parameters, mut setup, mut types) = (Vec::new(), Vec::new(), Vec::new());
-        let code = self.scoped(|this| {
-            for (at, input) in it.inputs.iter().enumerate() {
-                let (pattern, ty) = match input {
-                    syn::Pat::Type(typed) => (&*typed.pat, this.written_type(&typed.ty)),
-                    _ => (input, this.open_type(input, role::PARAMETER)),
-                };
-                wanted.into_iter().for_each(|all| this.unify(ty, all[at]));
-                parameters.push(this.bind_new(pattern, ty, &mut setup));
-                types.push(ty);
-            }
-            let result = match &it.output {
-                syn::ReturnType::Type(_, ty) => this.written_type(ty),
-                syn::ReturnType::Default => this.open_type(it, role::JUMP),
-            };
-            wanted.into_iter().for_each(|all| this.unify(result, all[types.len()]));
-            types.push(result);
-            this.with_target(TargetKind::Function, None, result, |this| {
-                let value = this.expr(&it.body, Some(result));
-                let span = value.span;
-                // A body without a value leaves the result's type open, and is not worth a new value.
-                let value = if has_no_value(this.typing.types().get(value.ty)) {
-                    value
-                } else {
-                    this.coerce(value, result)
-                };
-                Expr::new(Kind::Block(setup, Box::new(value)), result, span)
-            })
+        let (header, code, types) = self.scoped(|this| {
+            let Opened { first_local, parameters, types } = this.open_closure(it, wanted);
+            let (parameters, setup): (_, Vec<_>) = parameters.into_iter().unzip();
+            let code = this.closure_body(it, setup.concat(), types[it.inputs.len()]);
+            let is_move = it.capture.is_some();
+            (Header { first_local, parameters, is_move, is_async }, code, types)
         });
         let ty = if is_async {
             self.open_type(it, role::RESULT)
         } else {
             self.add(Type::Closure(types))
         };
-        let header = Header { first_local, parameters, is_move: it.capture.is_some(), is_async };
+        self.closure_value(header, code, ty, it.inputs_begin.span)
+    }
+
+    /// The names of its parameters stay in scope.
+    pub fn open_closure(&mut self, it: &'s syn::ExprClosure, wanted: Option<&[TypeId]>) -> Opened {
+        self.now.is_lost |= it.inputs.iter().any(crate::rust::tokens::starts_with_attribute);
+        let first_local = self.now.scope.locals.len();
+        let (mut parameters, mut types) = (Vec::new(), Vec::new());
+        for (at, input) in it.inputs.iter().enumerate() {
+            let (pattern, ty) = match input {
+                syn::Pat::Type(typed) => (&*typed.pat, self.written_type(&typed.ty)),
+                _ => (input, self.open_type(input, role::PARAMETER)),
+            };
+            wanted.into_iter().for_each(|all| self.unify(ty, all[at]));
+            let mut setup = Vec::new();
+            parameters.push((self.bind_new(pattern, ty, &mut setup), setup));
+            types.push(ty);
+        }
+        let result = match &it.output {
+            syn::ReturnType::Type(_, ty) => self.written_type(ty),
+            syn::ReturnType::Default => self.open_type(it, role::JUMP),
+        };
+        wanted.into_iter().for_each(|all| self.unify(result, all[types.len()]));
+        types.push(result);
+        Opened { first_local, parameters, types }
+    }
+
+    pub fn closure_body(
+        &mut self,
+        it: &'s syn::ExprClosure,
+        setup: Vec<Expr>,
+        result: TypeId,
+    ) -> Expr {
+        self.with_target(TargetKind::Function, None, result, |this| {
+            let value = this.expr(&it.body, Some(result));
+            let span = value.span;
+            // A body without a value leaves the result's type open, and is not worth a new value.
+            let value = if has_no_value(this.typing.types().get(value.ty)) {
+                value
+            } else {
+                this.coerce(value, result)
+            };
+            Expr::new(Kind::Block(setup, Box::new(value)), result, span)
+        })
+    }
+
+    /// Code that runs at some later time, as part of this closure.
+    pub fn postponed(&mut self, it: &syn::ExprClosure, first_local: LocalId, code: Expr) -> Expr {
+        let is_move = it.capture.is_some();
+        let header = Header { first_local, parameters: Vec::new(), is_move, is_async: false };
+        let ty = self.add(Type::Closure(vec![TypeId::UNIT]));
         self.closure_value(header, code, ty, it.inputs_begin.span)
     }
 

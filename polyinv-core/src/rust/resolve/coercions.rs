@@ -50,6 +50,7 @@ impl<'s> Walker<'s, '_> {
             // A block that seems to give `()` may end in a call that does not return.
             _ if is_unit(&from) && !is_unit(&to) => Conversion::Erase,
             (Shared(_) | Unique(_), Pointer) => Conversion::ToPointer,
+            (Pointer, Pointer) => Conversion::Same,
             (Shared(a) | Unique(a), Shared(b) | Unique(b)) => match self.path(*a, *b) {
                 Path::Through(steps) if steps.is_empty() && matches!(from, Shared(_)) => {
                     Conversion::Same

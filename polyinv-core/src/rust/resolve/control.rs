@@ -8,9 +8,9 @@ use super::scope::Name;
 use super::{Walker, role};
 use crate::rust::gather::ModuleId;
 use crate::rust::ir::{
-    Callee, Choice, Conversion, Expr, Header, Kind, Label, Loop, Projection, Test,
+    Callee, Choice, Conversion, Expr, Header, Kind, Label, LocalId, Loop, Projection, Test,
 };
-use crate::rust::tokens::{address, bare, is_conditional};
+use crate::rust::tokens::{address, bare, is_conditional, loop_body};
 use crate::rust::types::{Type, TypeId};
 use proc_macro2::Span;
 use quote::ToTokens;
@@ -332,6 +332,22 @@ impl<'s> Walker<'s, '_> {
             }
             _ => Header::Forever,
         };
+        let mut it = Loop { claims, ..self.loop_head(expr, label, header, visible, outer) };
+        it.body = self.block(body, Some(TypeId::UNIT));
+        self.now.scope.bindings.truncate(outer);
+        self.now.targets.pop();
+        Expr::new(Kind::Loop(Box::new(it)), ty, focus(expr))
+    }
+
+    /// A loop that has no body and no claims yet. `outer` names were in scope before its header.
+    pub fn loop_head(
+        &self,
+        expr: &syn::Expr,
+        label: Label,
+        header: Header,
+        visible: Vec<LocalId>,
+        outer: usize,
+    ) -> Loop {
         let scope = &self.now.scope;
         let text = |local: &usize| scope.locals[*local].variable().map_or("", |it| &*it.name);
         let is_rebound =
@@ -340,7 +356,9 @@ impl<'s> Walker<'s, '_> {
             (scope.visible_from(outer), visible.iter().copied().filter(is_rebound).collect());
         let (names, inside) = (
             self.input.names,
-            self.input.blocks.get(&address(body)).map(|&it| ModuleId::inside(it)),
+            loop_body(expr)
+                .and_then(|it| self.input.blocks.get(&address(it)))
+                .map(|&it| ModuleId::inside(it)),
         );
         let is_hidden =
             |local: &usize| inside.is_some_and(|it| names.may_hide_variable(it, text(local)));
@@ -348,22 +366,19 @@ impl<'s> Walker<'s, '_> {
             names.has_items_between(inside.unwrap_or(self.now.site.module), self.home());
         let behind_items =
             has_items.then(|| visible.iter().chain(&bound).copied().filter(is_hidden).collect());
-        let body = self.block(body, Some(TypeId::UNIT));
-        self.now.scope.bindings.truncate(outer);
-        self.now.targets.pop();
-        let it = Loop {
+        Loop {
             id: address(expr),
             label,
             header,
-            body,
+            body: Expr::unit(focus(expr)),
             visible,
             bound,
             rebound,
             behind_items,
-            claims,
+            claims: Vec::new(),
             is_constant: self.now.is_constant,
-        };
-        Expr::new(Kind::Loop(Box::new(it)), ty, focus(expr))
+            callback: None,
+        }
     }
 
     pub fn unknown_syntax(&mut self, expr: &syn::Expr) -> Expr {

@@ -220,7 +220,9 @@ impl<'s> Walker<'s, '_> {
         if let (Type::IntOrRef(inner), true) = (self.head(value.ty), head.is_scalar()) {
             self.unify(value.ty, inner);
         }
+        self.note_pointee(target, &it.ty, &self.now.site.clone());
         let conversion = match head {
+            Type::Pointer if self.point_alike(value.ty, target) => Conversion::Same,
             _ if head.is_scalar() => Conversion::Cast,
             Type::Shared(_) | Type::Unique(_) => return self.coerce(value, target),
             _ => Conversion::ToPointer,

@@ -1,5 +1,7 @@
 //! Calls of the standard library's rows, and the variants of enums.
 
+mod details;
+
 use super::calls::Call;
 use super::coercions::convert;
 use super::control::sequence;
@@ -27,7 +29,7 @@ impl<'s, 'a> Walker<'s, 'a> {
         call: Call<'s, '_>,
         (row, name): (&'static Row, &'static str),
         owner: TypeId,
-        receiver: Option<Expr>,
+        mut receiver: Option<Expr>,
     ) -> Option<Expr> {
         (row.arity() == call.arguments.len() + usize::from(receiver.is_some())).then_some(())?;
         let instance = self.instance(call, |this, given| {
@@ -40,6 +42,10 @@ impl<'s, 'a> Walker<'s, 'a> {
                 .for_each(|item| self.unify(instance.item, item));
         }
         self.typing.settle(&instance, owner);
+        self.add_details((row, name), owner, instance.result);
+        if let Some(code) = self.fold(call, (name, &instance), owner, &mut receiver) {
+            return Some(code);
+        }
         let (mut values, span) = (self.arguments(call, &instance, receiver), focus(call.node));
         let is_standard = match name {
             "extend" => self.fills(owner, instance.arguments[0], "Extend"),
@@ -107,6 +113,7 @@ impl<'s, 'a> Walker<'s, 'a> {
             let own = self.open_type(node, role::ITEM);
             self.unify(own, item);
             let (ty, steps) = (self.typing.library(Library::Iterator, &[own]), [place.ty]);
+            self.add_details((&standard::INTO_ITER, name), place.ty, ty);
             let receiver = self.receiver(place, &steps, Passing::Value, span);
             return Ok(self.settled(
                 node,

@@ -162,6 +162,13 @@ impl<'s> Walker<'s, '_> {
                 _ => self.opaque_pattern(pattern, place, mode, out),
             },
             Pat::Or(it) => {
+                if mode.is_none()
+                    && let Some((name, value)) = self.either_side(it, &place)
+                {
+                    let mut value = self.stored(value);
+                    out.tests.extend(value.setup.drain(..).map(Test::Do));
+                    return self.bind_name(name, value, None, out);
+                }
                 let found = Inventory::of(pattern);
                 if !out.is_refutable
                     || found.has_unknown
@@ -201,6 +208,34 @@ impl<'s> Walker<'s, '_> {
                 }
             }
         }
+    }
+
+    fn is_whole_number(&mut self, ty: TypeId) -> bool {
+        matches!(self.head(ty), Type::Int(_) | Type::SomeInt)
+    }
+
+    /// For `Ok(i) | Err(i)` of integers, the name and its value.
+    fn either_side(&mut self, it: &'s syn::PatOr, place: &Place) -> Option<(&'s PatIdent, Expr)> {
+        let Type::Library(Library::Result, types) = self.head(place.ty) else { return None };
+        let side = |case: &'s Pat| {
+            let Pat::TupleStruct(it) = case else { return None };
+            let Some(Pat::Ident(name @ PatIdent { by_ref: None, subpat: None, .. })) =
+                it.elems.first()
+            else {
+                return None;
+            };
+            let variant = self.prelude_variant(&ItemPath::new(&it.path))?;
+            self.is_binding(name).then_some((name, variant.is_success))
+        };
+        let [(name, a), (_, b)] = it.cases.iter().map(side).collect::<Option<Vec<_>>>()?[..] else {
+            return None;
+        };
+        (a != b && types.iter().all(|&it| self.is_whole_number(it))).then_some(())?;
+        let span = name.ident.span();
+        let [success, error] = [Projection::Payload, Projection::Error]
+            .map(|it| read(place.clone().part(it, types[0], span), span));
+        let arms = vec![(self.has_tag(place, true, span), success), (Test::ALWAYS, error)];
+        Some((name, Expr::new(Kind::Branch(arms), types[0], span)))
     }
 
     fn resolve_name(&self, it: &PatIdent) -> Resolved<'_> {
@@ -291,6 +326,8 @@ impl<'s> Walker<'s, '_> {
                 test = Some(self.has_tag(place, is_success, span));
                 let step = if is_success {
                     StepKind::Part(Projection::Payload)
+                } else if types.get(1).is_some_and(|&it| self.is_whole_number(it)) {
+                    StepKind::Part(Projection::Error)
                 } else {
                     StepKind::Hidden(Hidden::Part)
                 };

@@ -1,8 +1,9 @@
 //! Slices, lists, strings, sets and maps.
 
 use super::Amount::{self, *};
-use super::Effect::{Iterate, Opaque, Same, Swap};
+use super::Effect::{Iterate, Opaque, Same, Search, Swap};
 use super::Risk::{Calls, Nothing, Panics};
+use super::Search::{Gap, Match, PositionOrGap};
 use super::Shape::{self, Any, IsZero, Number, Pair, Picked, Sequence};
 use super::Success::{Always, OnlyWhen, When};
 use super::{Effect, Owner, Row, Sizes, Source, Success, row};
@@ -87,6 +88,7 @@ pub(super) const COPIES: Effect = gives(Sequence(LEN));
 #[rustfmt::skip]
 pub(super) const ROWS: &[Row] = &[
     row(SIZED, "len", "&self -> usize", gives(Number(LEN)), Nothing),
+    row(&[Owner::Library(L::Iterator)], "len", "&self -> usize", gives(Number(LEN)), Calls).of("ExactSizeIterator"),
     row(SIZED, "is_empty", "&self -> bool", gives(IsZero(LEN)), Nothing),
 
     row(SLICE, "get", "&self, Index -> Option<&Output>", gives_if(When(IN_BOUNDS), Picked), Nothing),
@@ -121,12 +123,11 @@ pub(super) const ROWS: &[Row] = &[
     row(SLICE, "starts_with ends_with", "&self, &[T] -> bool", Opaque, Calls),
     row(SLICE, "is_sorted", "&self -> bool", Opaque, Calls),
     row(&[Owner::Bytes], "is_ascii", "&self -> bool", Opaque, Nothing),
-    row(SLICE, "binary_search", "&self, &T -> Result<usize, usize>", Opaque, Calls),
-    row(SLICE, "binary_search_by", "&self, Fn(&T) -> Ordering -> Result<usize, usize>", Opaque, Calls),
-    row(SLICE, "binary_search_by_key", "&self, _, Fn(&T) -> _ -> Result<usize, usize>", Opaque, Calls),
-    row(SLICE, "partition_point", "&self, Fn(&T) -> bool -> usize", Opaque, Calls),
-    row(SLICE, "as_ptr as_ptr_range", "&self -> _", Opaque, Nothing),
-    row(SLICE, "as_mut_ptr", "&mut self -> _", Opaque, Nothing),
+    row(SLICE, "binary_search", "&self, &T -> Result<usize, usize>", Search(PositionOrGap), Calls),
+    row(SLICE, "binary_search_by", "&self, Fn(&T) -> Ordering -> Result<usize, usize>", Search(PositionOrGap), Calls),
+    row(SLICE, "binary_search_by_key", "&self, _, Fn(&T) -> _ -> Result<usize, usize>", Search(PositionOrGap), Calls),
+    row(SLICE, "partition_point", "&self, Fn(&T) -> bool -> usize", Search(Gap), Calls),
+    row(SLICE, "as_ptr_range", "&self -> _", Opaque, Nothing),
     row(SLICE, "concat", "&self -> _", Opaque, Calls),
     row(SLICE, "join", "&self, _ -> _", Opaque, Calls),
     row(SLICE, "swap", "&mut self, usize, usize", Swap, Nothing),
@@ -208,7 +209,7 @@ pub(super) const ROWS: &[Row] = &[
     row(STR, "split rsplit split_terminator split_inclusive matches", "&self, _ -> Iter<&str>", Opaque, Nothing),
     row(STR, "splitn rsplitn", "&self, usize, _ -> Iter<&str>", Opaque, Nothing),
     row(STR, "match_indices", "&self, _ -> Iter<(usize, &str)>", Opaque, Nothing),
-    row(STR, "find rfind", "&self, _ -> Option<usize>", Opaque, Calls),
+    row(STR, "find rfind", "&self, _ -> Option<usize>", Search(Match), Calls),
     row(STR, "contains starts_with ends_with", "&self, _ -> bool", Opaque, Calls),
     row(STR, "split_once rsplit_once", "&self, _ -> Option<(&str, &str)>", Opaque, Calls),
     row(STR, "trim trim_start trim_end", "&self -> &str", Opaque, Nothing),
@@ -216,7 +217,6 @@ pub(super) const ROWS: &[Row] = &[
     row(STR, "to_lowercase to_uppercase to_ascii_lowercase to_ascii_uppercase", "&self -> String", Opaque, Nothing),
     row(STR, "is_char_boundary", "&self, usize -> bool", Opaque, Nothing),
     row(STR, "is_ascii", "&self -> bool", Opaque, Nothing),
-    row(STR, "as_ptr", "&self -> _", Opaque, Nothing),
     row(STR, "parse", "&self -> Result<U, _>", Opaque, Calls),
 
     row(KEYED, "new", "-> Self", Opaque, Nothing),

@@ -1,8 +1,11 @@
 //! `Option`, `Result`, `Box`, ranges and free functions.
 
-use super::Effect::{Duplicate, Expose, Integer, Iterate, Maybe, Opaque, Replace, Same, Swap};
+use super::Effect::{
+    Duplicate, Expose, Integer, Iterate, Maybe, Opaque, Replace, Same, Search, Swap,
+};
 use super::MaybeEffect::*;
 use super::Risk::{Calls, Nothing, Panics};
+use super::Search::Count;
 use super::{IntegerEffect, Owner, Row, Source, row};
 use crate::rust::types::Library as L;
 
@@ -32,7 +35,7 @@ pub(super) const ROWS: &[Row] = &[
     row(EITHER, "unwrap_or", "self, T -> T", Maybe(UnwrapOr), Calls),
     row(EITHER, "unwrap_or_default", "self -> T", Opaque, Calls),
     row(OPTION, "unwrap_or_else", "self, Fn() -> T -> T", Opaque, Calls),
-    row(RESULT, "unwrap_or_else", "self, Fn(E) -> T -> T", Opaque, Calls),
+    row(RESULT, "unwrap_or_else", "self, Fn(E) -> T -> T", Maybe(Recover), Calls),
     row(RESULT, "ok", "self -> Option<T>", Maybe(Retag), Calls),
     row(OPTION, "ok_or", "self, U -> Result<T, U>", Maybe(Retag), Calls),
     row(OPTION, "ok_or_else", "self, Fn() -> U -> Result<T, U>", Maybe(Retag), Calls),
@@ -53,7 +56,7 @@ pub(super) const ROWS: &[Row] = &[
     row(&[Owner::Library(L::Box)], "new", "T -> Self", Same, Nothing),
     row(RANGES, "contains", "&self, _ -> bool", Opaque, Calls),
     row(RANGES, "is_empty", "&self -> bool", Opaque, Calls),
-    row(&[Owner::Library(L::Range)], "len", "&self -> usize", Opaque, Nothing).of("ExactSizeIterator"),
+    row(&[Owner::Library(L::Range)], "len", "&self -> usize", Search(Count), Nothing).of("ExactSizeIterator"),
 
     row(FREE, "mem::swap", "&mut U, &mut U", Swap, Nothing),
     row(FREE, "mem::replace", "&mut U, U -> U", Replace, Nothing),

@@ -2,9 +2,10 @@
 
 use super::Adaptor::*;
 use super::Amount::Size;
-use super::Effect::{self, Adapt, Opaque};
+use super::Effect::{self, Adapt, Advance, Opaque, Search};
 use super::Risk::{Calls, Nothing, Panics};
-use super::{Owner, Risk, Row, Shape, Sizes, Success, row};
+use super::Search::{Count, Position};
+use super::{End, Owner, Risk, Row, Shape, Sizes, Success, row};
 
 const fn method(names: &'static str, signature: &'static str, effect: Effect, risk: Risk) -> Row {
     row(&[Owner::Iterator], names, signature, effect, risk).of("Iterator")
@@ -39,15 +40,19 @@ pub(super) const ROWS: &[Row] = &[
     method("flatten", "self -> Iter<_>", Opaque, Nothing),
     method("by_ref", "&mut self -> Iter<T>", Opaque, Nothing),
     method("collect", "self -> U", COLLECTS, Calls),
-    method("next next_back", "&mut self -> Option<T>", Opaque, Calls),
+    method("next", "&mut self -> Option<T>", Advance(End::Front), Calls),
+    method("next_back", "&mut self -> Option<T>", Advance(End::Back), Calls),
     method("nth", "&mut self, usize -> Option<T>", Opaque, Calls),
-    method("count", "self -> usize", Opaque, Calls),
+    method("count", "self -> usize", Search(Count), Calls),
     method("last min max", "self -> Option<T>", Opaque, Calls),
     method("sum product", "self -> U", Opaque, Panics),
     method("fold", "self, U, Fn(U, T) -> U -> U", Opaque, Calls),
     method("for_each", "self, Fn(T) -> ()", Opaque, Calls),
+    method("try_fold", "&mut self, U, Fn(U, T) -> V -> V", Opaque, Calls),
+    method("try_for_each", "&mut self, Fn(T) -> V -> V", Opaque, Calls),
+    method("scan", "self, U, Fn(&mut U, T) -> Option<V> -> Iter<V>", Opaque, Nothing),
     method("any all", "&mut self, Fn(T) -> bool -> bool", Opaque, Calls),
     method("find", "&mut self, Fn(&T) -> bool -> Option<T>", Opaque, Calls),
-    method("position rposition", "&mut self, Fn(T) -> bool -> Option<usize>", Opaque, Calls),
+    method("position rposition", "&mut self, Fn(T) -> bool -> Option<usize>", Search(Position), Calls),
     row(&[Owner::Free], "iter::repeat iter::once", "U -> Iter<U>", Opaque, Nothing),
 ];

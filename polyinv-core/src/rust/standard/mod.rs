@@ -9,6 +9,7 @@ mod general;
 mod iterators;
 mod numbers;
 mod panicking;
+mod pointers;
 #[cfg(test)]
 mod tests;
 
@@ -70,6 +71,7 @@ pub(crate) enum Owner {
     Library(Library),
     /// Whatever implements `Iterator`.
     Iterator,
+    Pointer,
     /// Whatever a bound or its name shows to be a number, but no primitive. A type parameter has the
     /// function only with one of the bounds in [`Row::of_trait`].
     Ring,
@@ -107,6 +109,10 @@ pub(crate) enum Effect {
     Maybe(MaybeEffect),
     Iterate(Source),
     Adapt(Adaptor),
+    /// Takes the item at one end of an iterator.
+    Advance(End),
+    Search(Search),
+    Pointer(PointerEffect),
     Swap,
     /// Gives what the first argument points to, and puts the second there.
     Replace,
@@ -163,6 +169,8 @@ pub(crate) enum MaybeEffect {
     Is(bool),
     Unwrap,
     UnwrapOr,
+    /// A closure makes the value from the error.
+    Recover,
     /// The tag and the payload stay.
     Retag,
     /// The tag stays.
@@ -204,6 +212,41 @@ pub(crate) enum Adaptor {
     TakeWhile,
     /// Its items have nothing to do with the old ones, and there are at most as many.
     Fewer,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum End {
+    Front,
+    Back,
+}
+
+/// A result that the number of the receiver's items limits.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Search {
+    /// That number itself.
+    Count,
+    /// Perhaps the position of an item.
+    Position,
+    /// A position between two items, or at an end.
+    Gap,
+    /// Perhaps such a gap.
+    Match,
+    /// The position of an item, or else a gap as the error.
+    PositionOrGap,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum PointerEffect {
+    /// A pointer to the first element of a sequence.
+    Start,
+    /// Moves it by so many elements for each unit of the argument, within its allocation.
+    Move(i64),
+    /// The same, to anywhere, and perhaps round the end of memory.
+    Wrap(i64),
+    /// How many elements it is beyond the argument.
+    Distance,
+    /// Unknown code, which gets a copy of the pointer.
+    Use,
 }
 
 /// What a function does with lengths.
@@ -326,7 +369,8 @@ impl Row {
     }
 }
 
-const TABLES: [&[Row]; 4] = [numbers::ROWS, collections::ROWS, iterators::ROWS, general::ROWS];
+const TABLES: [&[Row]; 5] =
+    [numbers::ROWS, collections::ROWS, iterators::ROWS, pointers::ROWS, general::ROWS];
 
 /// Every row, once for each of its names.
 pub(crate) fn entries() -> impl Iterator<Item = (&'static Row, &'static str)> {

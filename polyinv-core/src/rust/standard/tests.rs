@@ -40,7 +40,8 @@ fn samples(owner: Owner, name: &str) -> Vec<(String, &'static str)> {
         Owner::Array => &["[T; 2]"],
         Owner::BoxedSlice => return vec![("[u16]".to_owned(), element)],
         Owner::OptionOfReference => &["Option<T>"],
-        Owner::Iterator => &["std::vec::IntoIter<T>"],
+        Owner::Iterator | Owner::Library(Library::Iterator) => &["std::vec::IntoIter<T>"],
+        Owner::Pointer => &["*mut u16"],
         Owner::Library(Library::String) => &["String"],
         Owner::Library(kind @ (Library::Result | Library::HashMap | Library::BTreeMap)) => {
             return vec![(format!("{kind:?}<{element}, i64>"), element)];
@@ -66,6 +67,8 @@ fn open_types(owner: &str, name: &str) -> (&'static str, &'static str) {
         (_, "collect") => ("Vec<u16>", ""),
         (_, "from_bits") => ("", "u64"),
         (_, "flat_map") => ("", "Vec<u8>"),
+        (_, "offset_from") => ("", "*const u16"),
+        ("*mut u16", _) => ("", "u16"),
         ("str", _) => ("char", "char"),
         (_, "binary_search_by_key") => ("", "&u8"),
         (_, "sort_by_key" | "sort_unstable_by_key" | "sort_by_cached_key") => ("", "u8"),
@@ -112,6 +115,8 @@ fn check(row: &Row, name: &str, owner: Owner, (path, element): (String, &str)) -
             "T" | "Output" => element,
             "E" => "i64",
             "U" => open,
+            "V" if name == "try_for_each" => "Option<()>",
+            "V" => "Option<u16>",
             "N" => "2",
             "Signed" => "i32",
             "Unsigned" => "u32",
@@ -136,7 +141,9 @@ fn check(row: &Row, name: &str, owner: Owner, (path, element): (String, &str)) -
     };
     let arguments: String = parameters.iter().map(argument).collect();
     let function = if owner == Owner::Free { name.to_owned() } else { format!("<{path}>::{name}") };
-    let call = if name.contains("unchecked") {
+    let call = if name == "cast" {
+        format!("{function}::<u8>({arguments})")
+    } else if name.contains("unchecked") || owner == Owner::Pointer {
         format!("unsafe {{ {function}({arguments}) }}")
     } else {
         format!("call{}({arguments}{function})", parameters.len())

@@ -126,9 +126,21 @@ pub(crate) struct Qualities {
     pub ring: Option<Ring>,
 }
 
+/// What is certain of an iterator's or a pointer's type, from the code that gave it. Two types that
+/// differ only in this may be one.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Detail {
+    /// Its `len()` is the number of items left, and taking one runs none of the user's code.
+    Counted,
+    /// It may be the user's own iterator, with any version of the methods.
+    Foreign,
+    PointsTo(TypeId),
+}
+
 #[derive(Clone)]
 struct Node {
     ty: Type,
+    detail: Option<Detail>,
     /// Itself, or a type that it has been found to equal.
     link: usize,
 }
@@ -232,7 +244,7 @@ impl Type {
 
 impl Types {
     pub fn add(&mut self, ty: Type) -> TypeId {
-        self.nodes.push(Node { ty, link: self.nodes.len() });
+        self.nodes.push(Node { ty, detail: None, link: self.nodes.len() });
         TypeId(self.nodes.len() - 1)
     }
 
@@ -251,6 +263,31 @@ impl Types {
 
     pub fn get(&self, id: TypeId) -> &Type {
         &self.nodes[self.root(id).0].ty
+    }
+
+    pub fn detail(&self, id: TypeId) -> Option<Detail> {
+        self.nodes[self.root(id).0].detail
+    }
+
+    pub fn add_detail(&mut self, id: TypeId, detail: Detail) {
+        let root = self.root(id).0;
+        self.nodes[root].detail = Some(detail);
+    }
+
+    /// Whether it is a [`Detail::Counted`] iterator, behind any references.
+    pub fn is_counted(&self, id: TypeId) -> bool {
+        self.detail(self.peel(id).0) == Some(Detail::Counted)
+    }
+
+    /// Whether it is a raw pointer, behind any references, to elements that surely have a size.
+    pub fn has_stride(&self, id: TypeId) -> bool {
+        let Some(Detail::PointsTo(element)) = self.detail(self.peel(id).0) else { return false };
+        !self.all(element, &|ty| match ty {
+            Type::Tuple(_) => None,
+            Type::Array([_, length]) if matches!(self.get(*length), Type::Length(1..)) => None,
+            Type::Pointer | Type::Library(Library::Vec | Library::String, _) => Some(false),
+            _ => Some(!ty.is_scalar() && ty.target().is_none()),
+        }) && self.all(element, &|_| None)
     }
 
     pub fn reference(&mut self, target: TypeId, is_unique: bool) -> TypeId {

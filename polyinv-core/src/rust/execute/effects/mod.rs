@@ -1,7 +1,10 @@
 //! Runs the effects of the standard library's table.
 
 mod integers;
+mod pointers;
+mod searches;
 mod sizes;
+mod steps;
 
 use super::Executor;
 use super::iterators::Item;
@@ -45,7 +48,10 @@ impl<'p> Executor<'p> {
                 types.is_plain(it.ty) && types.all(it.ty, &is_closed)
             }
         };
+        let only_counts = matches!(name, "len" | "next" | "next_back")
+            && arguments.first().is_some_and(|it| types.is_counted(it.ty));
         let runs_code = matches!(row.risk, Risk::Calls | Risk::Panics)
+            && !only_counts
             && !(types.is_plain(ty) && arguments.iter().all(is_plain));
         // Whatever it gives is dropped somewhere.
         let runs_code = runs_code || !types.drops_quietly(ty);
@@ -120,6 +126,9 @@ impl<'p> Executor<'p> {
             Effect::Maybe(effect) => self.maybe_effect(effect, call),
             Effect::Iterate(source) => self.source(source, arguments, span).map(iterator),
             Effect::Adapt(adaptor) => self.adapt(adaptor, arguments, ty, span).map(iterator),
+            Effect::Advance(end) => self.advance(end, call),
+            Effect::Search(search) => self.search(search, call),
+            Effect::Pointer(effect) => self.pointer_effect(effect, call),
             Effect::Swap => self.swap(call),
             Effect::Replace => {
                 let [target, new] = arguments else { return None };
@@ -256,6 +265,21 @@ impl<'p> Executor<'p> {
         Value::empty(ty).with(Projection::Tag, Value::flag(false))
     }
 
+    /// Calls a function that the library is given, whose result has this type.
+    fn apply(
+        &mut self,
+        function: &Value<'p>,
+        argument: Value<'p>,
+        ty: TypeId,
+        call: Call<'_, 'p>,
+    ) -> Value<'p> {
+        let inlined = match &function.data {
+            Data::Closure(it) => self.call_closure(call.node, it, std::slice::from_ref(&argument)),
+            _ => None,
+        };
+        inlined.unwrap_or_else(|| self.unknown_call(&[function.clone(), argument], ty, call.span))
+    }
+
     fn maybe_effect(&mut self, effect: MaybeEffect, call: Call<'_, 'p>) -> Option<Value<'p>> {
         let Call { arguments, ty, span, .. } = call;
         let whole = self.through(arguments.first()?.clone());
@@ -278,6 +302,17 @@ impl<'p> Executor<'p> {
                 let otherwise = otherwise?.clone();
                 self.either(ty, is_success, |this| this.project(&whole, &payload), |_| otherwise)
             }
+            (MaybeEffect::Recover, function) => {
+                let error = *self.types().core(whole.ty).parts().get(1)?;
+                let is_followed = self.types().get(error).is_integer() && !whole.has_loans();
+                let function = function.filter(|_| is_followed)?;
+                let recover = |this: &mut Self| {
+                    let error =
+                        this.project(&whole, &Part { projection: Projection::Error, ty: error });
+                    this.apply(function, error, ty, call)
+                };
+                self.either(ty, is_success, |this| this.project(&whole, &payload), recover)
+            }
             (MaybeEffect::Retag, other) => {
                 other.iter().for_each(|it| self.escape(it, cause(span, "may change it")));
                 let payload = self.project(&whole, &payload);
@@ -289,16 +324,9 @@ impl<'p> Executor<'p> {
             (MaybeEffect::Map | MaybeEffect::AndThen, function) => {
                 let (function, mapped) = (function?, self.types().get(ty).payload()?);
                 let apply = |this: &mut Self| {
-                    let argument = [this.project(&whole, &payload)];
-                    let inlined = if let Data::Closure(it) = &function.data {
-                        this.call_closure(call.node, it, &argument)
-                    } else {
-                        None
-                    };
+                    let argument = this.project(&whole, &payload);
                     let result = if effect == MaybeEffect::Map { mapped } else { ty };
-                    let value = inlined.unwrap_or_else(|| {
-                        this.unknown_call(&[function.clone(), argument[0].clone()], result, span)
-                    });
+                    let value = this.apply(function, argument, result, call);
                     if effect == MaybeEffect::Map {
                         this.tagged(ty, Polynomial::integer(1), value)
                     } else {

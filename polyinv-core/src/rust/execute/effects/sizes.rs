@@ -28,6 +28,10 @@ impl<'p> Executor<'p> {
         let is_about_text = types.core(call.arguments[0].ty).is_text();
         match &value.data {
             Data::Iteration(it) if types.get(value.ty).is(Library::Iterator) => it.count.clone(),
+            _ if types.is_counted(value.ty) => {
+                let iterator = self.through(value.clone());
+                Some(self.length(&iterator))
+            }
             _ if core.is_integer() => value.as_number().cloned(),
             _ if *core == Type::Char => self.width(value, call.span),
             // As a pattern, a list of characters is a choice among them.

@@ -52,7 +52,7 @@ pub(super) struct Iteration<'p> {
     /// Whether taking an item runs code that we do not see.
     pub calls: bool,
     /// Whether some part of it is the user's own iterator, which may miscount what is left of it.
-    is_foreign: bool,
+    pub is_foreign: bool,
     /// A list's length once this is dropped, if that is before this many writes have been passed.
     drains: Option<(Place, Polynomial, usize)>,
 }
@@ -137,7 +137,32 @@ impl<'p> Iteration<'p> {
         self.count.take()
     }
 
-    fn unknown() -> Self {
+    pub fn of_length(count: Polynomial) -> Self {
+        Self::finite(Item::Unknown, Some(count))
+    }
+
+    /// How far a counter that goes by ones is from its limit, if it ends only there. That is the
+    /// number of items unless it is negative.
+    pub fn distance(&self) -> Option<Polynomial> {
+        let Item::Counter(counter) = &self.item else { return None };
+        let is_plain = counter.step.as_constant().is_some_and(|it| it.abs() == 1.into());
+        Some(counter.room().filter(|_| is_plain && self.ends_at_limit)?.offset(1))
+    }
+
+    /// What is at least zero if there is an item after `done` others.
+    pub fn margins(&self, done: &Polynomial) -> Vec<Polynomial> {
+        let exact = self.count.clone().or_else(|| self.distance()).map(Cap::at);
+        let margin = |Cap { limit, stride }: &Cap| {
+            Some((limit - &in_ring(Operator::Mul, stride.clone(), done.clone())?).offset(-1))
+        };
+        exact
+            .iter()
+            .chain(self.caps.iter().filter(|_| self.count.is_none()))
+            .filter_map(margin)
+            .collect()
+    }
+
+    pub fn unknown() -> Self {
         Self {
             is_finite: false,
             calls: true,

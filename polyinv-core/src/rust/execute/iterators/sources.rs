@@ -13,7 +13,7 @@ use proc_macro2::Span;
 
 impl<'p> Executor<'p> {
     /// The first value of a range of integers, and the one after its last; each `None` if it has no such end.
-    fn ends(&mut self, range: &Value<'p>) -> Option<[Option<Polynomial>; 2]> {
+    pub fn ends(&mut self, range: &Value<'p>) -> Option<[Option<Polynomial>; 2]> {
         let Type::Library(kind, parts) = self.types().get(range.ty).clone() else { return None };
         let ty = parts.first().copied().unwrap_or(TypeId::USIZE);
         (kind.is_range() && self.types().get(ty).is_integer()).then_some(())?;
@@ -50,6 +50,9 @@ impl<'p> Executor<'p> {
         let outer = self.types().get(value.ty).clone();
         if let (Data::Iteration(known), false) = (&value.data, outer.is_reference()) {
             return Iteration::clone(known);
+        }
+        if outer.is(Library::Iterator) && self.types().is_counted(value.ty) {
+            return Iteration::of_length(self.length(&value));
         }
         if let Some([Some(first), limit]) = self.ends(&value) {
             let count = limit

@@ -105,7 +105,13 @@ impl<'p> Executor<'p> {
         let mut iteration = match &it.header {
             Header::For(items, ..) => {
                 let value = self.operands([items].into_iter(), true).values.remove(0);
-                Some(self.iteration(value, items.span))
+                let items = self.iteration(value, items.span);
+                // The user's own `fold` need not take the items that its `next` would.
+                Some(if items.is_foreign && it.callback.is_some() {
+                    Iteration::unknown()
+                } else {
+                    items
+                })
             }
             _ => None,
         };
