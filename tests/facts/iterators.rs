@@ -194,14 +194,13 @@ fn scan_goes_on_after_none(n: u32) {
 }
 
 fn scan_is_lazy(n: u32) {
-    let (mut calls, mut later) = (0, 0);
-    // false: later == 0
+    let mut calls = 0;
+    // bound: state == i
     let mut items = (0..n).scan(0, |state, i| {
         *state += 1;
         calls += 1;
         Some(i)
     });
-    later += 1;
     items.next();
     // false: calls == n
     // false: calls == 0
@@ -369,7 +368,7 @@ unsafe fn distance(start: *const u16, n: usize) {
 
 fn elements_may_have_no_size<T>(v: &[T]) {
     let (mut p, end, mut seen) = (v.as_ptr(), unsafe { v.as_ptr().add(v.len()) }, 0);
-    // bound: end - p + seen == v.len()
+    // bound: p == entry(p) + seen
     while p != end {
         p = unsafe { p.add(1) };
         seen += 1;
@@ -396,6 +395,27 @@ unsafe fn a_cast_changes_the_unit(start: *const u32, n: usize) {
         seen += 1;
     }
     // false: seen == n
+    for _ in 0..2 {}
+}
+
+unsafe fn floats_differ_in_width(start: *const f64, n: usize) {
+    let (mut p, end, mut seen) = (start as *const f32, unsafe { start.add(n) } as *const f32, 0);
+    while p != end {
+        p = unsafe { p.add(1) };
+        seen += 1;
+    }
+    // false: seen == n
+    for _ in 0..2 {}
+}
+
+fn a_write_through_a_pointer(n: u32) {
+    let mut total = 0u32;
+    let p = &mut total as *mut u32;
+    for _ in 0..n {
+        unsafe { p.write(p.read() + 1) };
+    }
+    let copy = total;
+    // false: copy == 0
     for _ in 0..2 {}
 }
 

@@ -73,7 +73,7 @@ fn position(v: &[u8]) -> Option<u8> {
 }
 
 fn position_in_a_tail(v: &[u8], from: usize) -> Option<u8> {
-    let at = v.get(from..)?.iter().position(|&it| it == 0)?;
+    let at = v[from..].iter().position(|&it| it == 0)?;
     Some(v[from + at]) // safe: index
 }
 

@@ -5,7 +5,7 @@ use super::numbers::{cause, small};
 use super::store::position;
 use super::values::{Data, Place, Value};
 use crate::algebra::Polynomial;
-use crate::rust::graph::{Cause, Condition, Meaning, Operation};
+use crate::rust::graph::{Cause, Condition, Doubt, Meaning, Operation};
 use crate::rust::ir::{self, Hidden, LocalId, PanicKind, Part, Projection, Reach, StepKind};
 use crate::rust::types::{Type, TypeId};
 use proc_macro2::Span;
@@ -149,7 +149,11 @@ impl<'p> Executor<'p> {
     }
 
     fn hidden(&mut self, base: Spot<'p>, how: Hidden, ty: TypeId, span: Span) -> Spot<'p> {
-        if matches!(how, Hidden::Overloaded | Hidden::Elements) {
+        // What a raw pointer points to is no part of it, and no code runs on the way there.
+        let is_apart = how == Hidden::Overloaded && *self.types().get(base.ty) == Type::Pointer;
+        if is_apart {
+            self.numbers.doubt(Doubt::Guess);
+        } else if matches!(how, Hidden::Overloaded | Hidden::Elements) {
             self.numbers.unknown_code(span);
         }
         let reason = match how {
@@ -158,8 +162,6 @@ impl<'p> Executor<'p> {
             Hidden::Part | Hidden::Overloaded => "is a value that is not followed",
         };
         let value = self.unknown(ty, cause(span, reason));
-        // What a raw pointer points to is no part of it.
-        let is_apart = how == Hidden::Overloaded && *self.types().get(base.ty) == Type::Pointer;
         let base = if is_apart { Spot { access: Access::Shared, ..base } } else { base };
         let spot = self.loose(value, &base, matches!(how, Hidden::Element | Hidden::Elements));
         // A raw pointer writes even from behind a shared reference.

@@ -125,6 +125,7 @@ impl<'s> Walker<'s, '_> {
             return self.expr(inner, expected);
         }
         if let Some(place) = self.named_place(expr) {
+            self.type_pointee(&place);
             return read(place, focus(expr));
         }
         match expr {

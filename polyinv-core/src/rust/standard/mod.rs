@@ -245,6 +245,8 @@ pub(crate) enum PointerEffect {
     Wrap(i64),
     /// How many elements it is beyond the argument.
     Distance,
+    Read,
+    Write,
     /// Unknown code, which gets a copy of the pointer.
     Use,
 }

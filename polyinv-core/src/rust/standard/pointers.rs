@@ -21,6 +21,7 @@ pub(super) const ROWS: &[Row] = &[
     row(POINTER, "is_null", "self -> bool", Opaque, Nothing),
     row(POINTER, "addr", "self -> usize", Opaque, Nothing),
     row(POINTER, "byte_add byte_sub", "self, usize -> Self", Pointer(Use), Nothing),
-    row(POINTER, "cast read read_unaligned read_volatile drop_in_place", "self -> _", Pointer(Use), Nothing),
-    row(POINTER, "write write_unaligned write_volatile", "self, _", Pointer(Use), Nothing),
+    row(POINTER, "cast drop_in_place", "self -> _", Pointer(Use), Nothing),
+    row(POINTER, "read read_unaligned read_volatile", "self -> _", Pointer(Read), Nothing),
+    row(POINTER, "write write_unaligned write_volatile", "self, _", Pointer(Write), Nothing),
 ];

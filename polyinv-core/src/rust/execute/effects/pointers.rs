@@ -40,6 +40,10 @@ impl<'p> Executor<'p> {
                 }
                 Some(Value::number(distance, call.ty))
             }
+            (PointerEffect::Read | PointerEffect::Write, _) => {
+                self.numbers.doubt(Doubt::Guess);
+                Some(self.hand_over(call.arguments, call.ty, call.span))
+            }
             _ => None,
         }
     }

@@ -218,7 +218,7 @@ impl<'s> Walker<'s, '_> {
         let mut steps = std::mem::take(&mut outcome.setup);
         let failure = leave(exit, read(outcome.clone(), span));
         let unknown = |ty| Expr::new(Kind::Unknown(Some("is a call")), ty, span);
-        let body = |steps| statement(Kind::Block(steps, Box::new(Expr::unit(span))), span);
+        let body = |steps| sequence(steps, Expr::unit(span));
         let Some(payload) = head.payload() else {
             steps.extend([
                 when(Test::Either(Choice::Unknown), failure),

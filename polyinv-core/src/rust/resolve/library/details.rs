@@ -1,6 +1,7 @@
 //! What a call says of the iterator or the raw pointer that it gives, beyond its signature.
 
 use crate::rust::gather::{Code, TypeRef};
+use crate::rust::ir::{Hidden, Place, Step, StepKind};
 use crate::rust::resolve::typing::Site;
 use crate::rust::resolve::{Walker, role};
 use crate::rust::standard::{self, Adaptor, Effect, Owner, PointerEffect, Row, Source};
@@ -24,6 +25,7 @@ impl Walker<'_, '_> {
                     .add_detail(pointer, Detail::PointsTo(element.unwrap_or(TypeId::U8)));
                 return self.unify(result, pointer);
             }
+            (Effect::Pointer(PointerEffect::Read), _) => return self.read_through(owner, result),
             _ => None,
         };
         detail.into_iter().for_each(|it| self.typing.infer.types.add_detail(result, it));
@@ -50,7 +52,15 @@ impl Walker<'_, '_> {
         name: &str,
         arguments: usize,
     ) -> Option<(&'static Row, &'static str)> {
-        (self.head(receiver) == Type::Pointer).then_some(())?;
+        self.is_pointer(receiver).then_some(())?;
+        standard::find(Owner::Pointer, name).filter(|it| it.0.arity() == arguments + 1)
+    }
+
+    /// If it is one, it is also learnt what the function's parameters point to.
+    fn is_pointer(&mut self, ty: TypeId) -> bool {
+        if self.head(ty) != Type::Pointer {
+            return false;
+        }
         if let (Code::Function(signature, _), 0) = (self.input.body.code, self.requests.current) {
             for input in &signature.inputs {
                 let known = self.memory.types.get(&(address(input), role::PARAMETER)).copied();
@@ -61,7 +71,7 @@ impl Walker<'_, '_> {
                 }
             }
         }
-        standard::find(Owner::Pointer, name).filter(|it| it.0.arity() == arguments + 1)
+        true
     }
 
     /// What the type points to, if it is written as a raw pointer.
@@ -73,13 +83,36 @@ impl Walker<'_, '_> {
         }
     }
 
-    /// Whether both are raw pointers to one type.
+    fn element_of(&mut self, pointer: TypeId) -> Option<Type> {
+        let Detail::PointsTo(element) = self.typing.types().detail(pointer)? else { return None };
+        Some(self.head(element))
+    }
+
+    /// Whether both are raw pointers to one type. Two floats, say, may differ in width.
     pub fn point_alike(&mut self, a: TypeId, b: TypeId) -> bool {
-        match [a, b].map(|it| self.typing.types().detail(it)) {
-            [Some(Detail::PointsTo(a)), Some(Detail::PointsTo(b))] => {
-                self.typing.infer.are_equal(a, b)
-            }
-            _ => false,
+        let element = self.element_of(a).filter(|it| matches!(it, Type::Int(_) | Type::Bounded(_)));
+        element.is_some() && element == self.element_of(b)
+    }
+
+    /// Gives a value that is read through a raw pointer its type, if that is a scalar.
+    fn read_through(&mut self, pointer: TypeId, value: TypeId) {
+        if let Some(Detail::PointsTo(element)) = self.typing.types().detail(pointer)
+            && self.head(element).is_scalar()
+        {
+            self.unify(value, element);
+        }
+    }
+
+    /// The same, if the place is `*pointer`.
+    pub fn type_pointee(&mut self, place: &Place) {
+        let [earlier @ .., Step { kind: StepKind::Hidden(Hidden::Overloaded), .. }] =
+            &place.steps[..]
+        else {
+            return;
+        };
+        let pointer = earlier.last().map_or(self.variable(place.local).ty, |it| it.ty);
+        if self.is_pointer(pointer) {
+            self.read_through(pointer, place.ty);
         }
     }
 }
