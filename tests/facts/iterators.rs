@@ -282,6 +282,16 @@ fn next_of_a_slice(v: &[u8]) {
     for _ in 0..2 {}
 }
 
+fn two_at_a_time(v: &[u8]) {
+    let (mut items, mut pairs) = (v.iter(), 0);
+    // bound: 2*pairs + items.len() <= v.len()
+    while let Some(&byte) = items.next() {
+        if byte > 0 && items.next().is_some() {
+            pairs += 1;
+        }
+    }
+}
+
 fn another_method_takes_items(v: &[u8]) {
     let (mut items, mut seen) = (v.iter(), 0);
     // false: seen + items.len() == v.len()

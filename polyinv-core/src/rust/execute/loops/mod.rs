@@ -8,7 +8,7 @@ use super::claims::Asserted;
 use super::iterators::Iteration;
 use super::numbers::{Assumed, Attempt, Candidate, Hoist};
 use super::store::{State, Watch, position};
-use super::values::{Place, Value};
+use super::values::{Data, Place, Value};
 use super::views::Expression;
 use crate::algebra::Polynomial;
 use crate::rust::graph::{Cause, Edge, Loop, Meaning, Step, StepId, SymbolId};
@@ -211,12 +211,25 @@ impl<'p> Executor<'p> {
                 let value = self.detach(value, None);
                 self.write(&whole, value);
             }
+            self.start_iterator(&place);
             let value = self.current(&place);
             value.into_iter().for_each(|value| {
                 value.each_part(&place, &mut |part, _| places.extend([part.clone()]))
             });
         }
         places
+    }
+
+    /// If the place is the length of an untouched iterator, that is all that is kept of it. This takes
+    /// a step, which must come before the head.
+    fn start_iterator(&mut self, place: &Place) {
+        let Some((_, path)) = place.path.split_last() else { return };
+        let whole = self.held(&Place { variable: place.variable, path: path.to_vec() });
+        if let (Some(Data::Iteration(_)), Some(length)) =
+            (whole.map(|it| it.data), self.held(place))
+        {
+            self.set(place, length);
+        }
     }
 
     /// Leaves the arriving path, and begins the one from the head.
