@@ -41,6 +41,8 @@ pub(crate) struct Obligations {
     pub all: Vec<Obligation>,
     /// The function's own operators and calls whose demands are all listed.
     pub understood: Vec<Span>,
+    /// The inlined calls that run code which is not seen.
+    pub partly_seen: Vec<Span>,
     /// After each of these steps, memory for so many items is asked for.
     pub allocations: Vec<(StepId, Polynomial)>,
     /// These flags are set in a debug build.

@@ -7,12 +7,17 @@ use crate::budget::Budget;
 use crate::model::{Components, Model};
 use std::collections::BinaryHeap;
 
+/// The automatic degree goes up no further than this, nor to more monomials in one nest.
+const MAX_RAISED: u32 = 6;
+const MAX_RAISED_COLUMNS: usize = 750;
+
 /// The highest total degree of the invariants to look for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Degree {
     /// For each loop nest, by the number of variables that no linear relation determines: 6 for up
-    /// to three, 5 for four, 4 for five, 3 for up to nine, and 2 beyond.
+    /// to three, 5 for four, 4 for five, 3 for up to nine, and 2 beyond. Where a nest multiplies what
+    /// it changes and that gives no equation, it goes further up while that is cheap.
     #[default]
     Auto,
     /// This degree everywhere. One above [`Degree::MAX`] is searched as far as that, and is partial.
@@ -67,6 +72,17 @@ impl Plan {
             degrees: self.degrees.iter().map(|&degree| degree.min(cap)).collect(),
             ..self.clone()
         }
+    }
+
+    /// With the locations of one nest a degree higher, if that is cheap.
+    pub fn raised(&self, nest: &[usize], budget: &Budget) -> Option<Self> {
+        let mut plan = self.clone();
+        nest.iter().for_each(|&at| plan.degrees[at] += 1);
+        let columns = nest.iter().map(|&at| Monomial::count(plan.free[at], plan.degrees[at]));
+        let is_cheap = plan.highest() <= MAX_RAISED
+            && columns.fold(0, usize::saturating_add) <= MAX_RAISED_COLUMNS
+            && plan.within(budget).degrees == plan.degrees;
+        is_cheap.then_some(plan)
     }
 
     pub fn highest(&self) -> u32 {

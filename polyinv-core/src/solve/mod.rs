@@ -7,6 +7,7 @@ mod hunt;
 mod induction;
 mod machine;
 mod propose;
+mod rise;
 mod sample;
 mod shortcut;
 mod space;
@@ -140,7 +141,14 @@ fn solve_or_descend(terrain: &Terrain, degree: Degree, budget: &Budget) -> Solut
     let mut solve_linear = || linear.get_or_insert_with(|| attempt(&plan.capped(1), 0)).clone();
     while let cap @ 2.. = lower.highest() {
         match attempt(&lower, budget.remaining() / 4) {
-            Some(solution) if !solution.is_undecided => return solution,
+            Some(solution) if !solution.is_undecided => {
+                let may_rise = degree == Degree::Auto && lower.degrees == plan.degrees;
+                return if may_rise {
+                    rise::raised(terrain, &plan, solution, budget)
+                } else {
+                    solution
+                };
+            }
             Some(solution) => return solution.joined(solve_linear(), budget),
             None if solve_linear().is_none() => break,
             None => lower = lower.capped(if cap == 3 { 2 } else { cap / 2 }).within(budget),

@@ -1,5 +1,7 @@
 //! Operators, casts and comparisons, by the types of their operands.
 
+mod kinship;
+
 use super::Executor;
 use super::numbers::{cause, in_ring, small, within_limits};
 use super::store::State;
@@ -24,7 +26,10 @@ impl<'p> Executor<'p> {
         let all = |test: &dyn Fn(TypeId) -> bool| test(left.ty) && test(right.ty) && test(ty);
         let lost = cause(span, "is not a polynomial");
         let number = if all(&|it| types.is_integer(it)) {
-            Some(self.numbers.operate(op, a, b, ty, span))
+            let is_bitwise = matches!(op, Operator::And | Operator::Or | Operator::Xor);
+            let related = (is_bitwise && self.relates_bits())
+                .then(|| self.numbers.by_common_bits(op, [&a, &b], ty, span));
+            Some(related.flatten().unwrap_or_else(|| self.numbers.operate(op, a, b, ty, span)))
         } else if all(&|it| *types.core(it) == Type::Bool) {
             None
         } else if all(&|it| *types.core(it) == Type::Float) {
@@ -65,6 +70,12 @@ impl<'p> Executor<'p> {
             }
         };
         Some(Value::number(number.unwrap_or_else(|| self.numbers.unknown(ty, lost)), ty))
+    }
+
+    fn relates_bits(&mut self) -> bool {
+        let body = self.frame.body;
+        let known = self.numbers.relates_bits.entry(std::ptr::from_ref(body) as usize);
+        *known.or_insert_with(|| kinship::relates_bits(body))
     }
 
     /// An operator of a float never panics, and an operator or method of a struct is a call like any other.

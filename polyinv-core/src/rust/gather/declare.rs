@@ -113,6 +113,19 @@ fn has_named_lifetime(input: &syn::FnArg) -> bool {
     }
 }
 
+/// A default may be overridden, so a trait's own member keeps only its types.
+fn take_body(declared: &mut Signature) -> Option<Definition> {
+    declared.uses_of_self = None;
+    Some(Definition::Function(Box::new(Signature {
+        source: Some(declared.source.take()?),
+        generics: declared.generics.clone(),
+        parameters: declared.parameters.clone(),
+        result: declared.result.clone(),
+        uses_of_self: None,
+        ..*declared
+    })))
+}
+
 /// The number of elements in `&[..]`. In a file, some may be only in the true `text`.
 fn table_length(value: &Expr, text: Option<&str>) -> Option<usize> {
     let Expr::Reference(syn::ExprReference { mutability: None, expr, .. }) = value else {
@@ -315,13 +328,24 @@ impl<'a> Collector<'a> {
         name: &Ident,
         visibility: Visibility,
         attributes: &[Attribute],
-        definition: Definition,
+        mut definition: Definition,
     ) {
         let Some(container) = self.owner.container.clone() else { return };
         let is_conditional =
             self.is_optional || container.is_conditional || is_conditional(attributes);
-        let member =
-            Member { module: self.owner.module, container, visibility, is_conditional, definition };
+        let default = match (&container.kind, &mut definition) {
+            (ContainerKind::Trait, Definition::Function(it)) => take_body(it),
+            _ => None,
+        };
+        let member = |definition, default| Member {
+            module: self.owner.module,
+            container: container.clone(),
+            visibility,
+            is_conditional,
+            definition,
+            default,
+        };
+        let member = member(definition, default.map(|it| Box::new(member(it, None))));
         self.outline.members.named.entry(spelling(name)).or_default().push(member);
     }
 
@@ -344,14 +368,10 @@ impl<'a> Collector<'a> {
         self.member(name, visibility(vis), attributes, definition);
     }
 
-    /// A default may be overridden, so only the types of a trait's members are kept.
     pub(super) fn declare_trait_member(&mut self, member: &'a TraitItem) {
         let (name, attributes, definition) = match member {
             TraitItem::Fn(it) => {
-                let mut definition = self.function(member, &it.attrs, &it.sig, it.default.as_ref());
-                if let Definition::Function(signature) = &mut definition {
-                    (signature.source, signature.uses_of_self) = (None, None);
-                }
+                let definition = self.function(member, &it.attrs, &it.sig, it.default.as_ref());
                 (&it.sig.ident, &it.attrs, definition)
             }
             TraitItem::Const(it) => {

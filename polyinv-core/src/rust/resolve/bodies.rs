@@ -1,7 +1,7 @@
 //! Whole bodies: the function's, and those of the helpers and constants that it asks for.
 
 use super::control::TargetKind;
-use super::typing::{Evidence, Site};
+use super::typing::{Evidence, HEIR, Site};
 use super::{Memory, Reading, Walker, role};
 use crate::rust::gather::{
     Code, Container, ContainerKind, Definition, Generics, ItemPath, ModuleId, Namespace, Resolved,
@@ -76,12 +76,14 @@ impl<'s, 'a> Walker<'s, 'a> {
             (distance <= MAX_DISTANCE && self.requests.all.len() < MAX_BODIES).then_some(())?;
             let own =
                 if let Definition::Function(it) = definition { Some(&it.generics) } else { None };
-            let all = container
-                .map(|it| &it.generics)
-                .into_iter()
-                .chain(own)
-                .flat_map(|it| &it.parameters);
-            let generics = all.map(|it| (it.name.clone(), self.typing.bounded())).collect();
+            let [outer, own] = [container.map(|it| &it.generics), own].map(|generics| {
+                let all = generics.into_iter().flat_map(|it| &it.parameters);
+                Vec::from_iter(all.map(|it| (it.name.clone(), self.typing.bounded())))
+            });
+            let of_trait = container.filter(|it| matches!(it.kind, ContainerKind::Trait));
+            let heir =
+                of_trait.map(|it| (HEIR.to_owned(), self.typing.bounded_by_trait(module, it)));
+            let generics = outer.into_iter().chain(heir).chain(own).collect();
             self.requests.all.push(Request { module, container, definition, generics, distance });
             self.requests.by_definition.insert(address(definition), self.requests.all.len());
         }
@@ -138,11 +140,12 @@ impl<'s, 'a> Walker<'s, 'a> {
         let mut site = Site::bare(module);
         site.generics = parameters;
         generics.iter().for_each(|it| site.note_constants(it));
-        let own = container.map(|it| match &it.kind {
-            ContainerKind::Inherent(ty) | ContainerKind::Implementation(_, ty) => {
+        let own = container.map(|it| match (&it.kind, site.generic(HEIR)) {
+            (ContainerKind::Inherent(ty) | ContainerKind::Implementation(_, ty), _) => {
                 self.typing.convert(ty, &site)
             }
-            ContainerKind::Trait => {
+            (ContainerKind::Trait, Some(heir)) => heir,
+            (ContainerKind::Trait, None) => {
                 let path = ItemPath::named(it.name.as_deref().unwrap_or_default());
                 match self.input.names.resolve(&path, site.module, Namespace::Type) {
                     Resolved::Item(module, Definition::Trait(found))
@@ -156,6 +159,7 @@ impl<'s, 'a> Walker<'s, 'a> {
         });
         site.generics.extend(own.map(|ty| ("Self".to_owned(), ty)));
         self.typing.bind_all(generics, &site);
+        container.into_iter().for_each(|it| self.typing.add_associated_types(it, &mut site));
         site
     }
 
@@ -168,6 +172,9 @@ impl<'s, 'a> Walker<'s, 'a> {
             Definition::Function(signature) => {
                 let Signature { source: Some(source), .. } = &**signature else { return None };
                 let it = self.kept(definition, || syntax::parse::<syn::ItemFn>(source).ok())?;
+                if let Some((heir, declaring)) = site.generic(HEIR).zip(container) {
+                    self.typing.note_heir(heir, declaring, &tokens::spelling(&it.sig.ident));
+                }
                 self.read(&site, |this| this.signature_and_block(&it.sig, &it.block, &all))
             }
             Definition::Constant(constant) => {

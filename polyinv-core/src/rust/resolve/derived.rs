@@ -40,7 +40,7 @@ impl<'a> Walker<'_, 'a> {
     }
 
     /// The fields of a struct that derives this trait.
-    fn derived_fields(&mut self, ty: TypeId, name: &str, depth: usize) -> Option<&'a [Field]> {
+    pub fn derived_fields(&mut self, ty: TypeId, name: &str, depth: usize) -> Option<&'a [Field]> {
         let Type::Declared(index, _) = self.head(ty) else { return None };
         let (module, data) = self.typing.data(index);
         let is_plain = |all: &&[Field]| {

@@ -1,12 +1,15 @@
 //! Operators, comparisons and assignments.
 
+mod overloads;
+
 use super::coercions::convert;
 use super::control::{sequence, when};
 use super::expressions::focus;
 use super::places::{bind, lend, read};
 use super::{Walker, role};
 use crate::rust::ir::{
-    Callee, Choice, Comparison, Conversion, Expr, Kind, Operator, Place, Projection, Reach, Test,
+    Callee, Choice, Comparison, Conversion, Expr, Kind, Mutability, Operator, Place, Projection,
+    Reach, Test,
 };
 use crate::rust::tokens::bare;
 use crate::rust::types::{Type, TypeId};
@@ -57,17 +60,9 @@ pub(crate) fn classify(op: &BinOp) -> Option<Binary> {
 
 /// The trait of an operator whose right side, for an integer on the left, can only be another.
 fn integer_trait(op: Operator, is_assigning: bool) -> Option<&'static str> {
-    let names = match op {
-        Operator::Add => ["Add", "AddAssign"],
-        Operator::Sub => ["Sub", "SubAssign"],
-        Operator::Mul => ["Mul", "MulAssign"],
-        Operator::And => ["BitAnd", "BitAndAssign"],
-        Operator::Or => ["BitOr", "BitOrAssign"],
-        Operator::Xor => ["BitXor", "BitXorAssign"],
-        // A divisor may be a `NonZero`, and a shift's amount has a type of its own.
-        _ => return None,
-    };
-    Some(names[usize::from(is_assigning)])
+    // A divisor may be a `NonZero`, and a shift's amount has a type of its own.
+    let takes_others = op.is_shift() || matches!(op, Operator::Div | Operator::Rem);
+    (!takes_others).then(|| overloads::names(op, is_assigning)[0])
 }
 
 /// Code that may run first, so that its checks cannot rely on what comes between.
@@ -148,7 +143,7 @@ impl<'s> Walker<'s, '_> {
                 let Some(result) =
                     self.operator_type(op, [operands[0].ty, operands[1].ty], ty, false)
                 else {
-                    return Expr::new(Kind::Call(Callee::Unknown, operands), ty, span);
+                    return self.overloaded_call(overloads::names(op, false), operands, ty, span);
                 };
                 self.unify(ty, result);
                 Expr::new(Kind::Call(Callee::Operator(op), operands), result, span)
@@ -161,7 +156,7 @@ impl<'s> Walker<'s, '_> {
 
     fn update(&mut self, it: &'s syn::ExprBinary, op: Operator, span: proc_macro2::Span) -> Expr {
         let (mut place, value) =
-            (self.place(&it.left, None), self.expr(&it.right, Some(TypeId::OPAQUE)));
+            (self.written_place(&it.left), self.expr(&it.right, Some(TypeId::OPAQUE)));
         if let Type::IntOrRef(inner) = self.head(place.ty) {
             self.unify(place.ty, inner);
         }
@@ -193,8 +188,11 @@ impl<'s> Walker<'s, '_> {
             changed.iter().filter(|_| !is_ordered).map(|it| lend(it.clone(), Reach::Tokens, span))
         };
         steps.extend(loans().chain(std::mem::take(&mut place.setup)).chain(loans()));
-        let target = self.borrow(place, crate::rust::ir::Mutability::Unique, span);
-        steps.push(Expr::new(Kind::Call(Callee::Unknown, vec![target, value]), TypeId::UNIT, span));
+        let own =
+            is_ordered.then(|| self.overloaded(overloads::names(op, true), &[place.ty, value.ty]));
+        let callee = own.flatten().map_or(Callee::Unknown, |it| it.0);
+        let target = self.borrow(place, Mutability::Unique, span);
+        steps.push(Expr::new(Kind::Call(callee, vec![target, value]), TypeId::UNIT, span));
         steps.extend(loans());
         Expr::new(Kind::Sequence(steps, Box::new(Expr::unit(span))), TypeId::UNIT, span)
     }
@@ -214,7 +212,11 @@ impl<'s> Walker<'s, '_> {
         let callee = match it.op {
             UnOp::Neg(_) if head.is_scalar() || self.typing.is_closed(ty) => Callee::Negate,
             UnOp::Not(_) if head.is_scalar() => Callee::Not,
-            _ => return self.unknown_call(expr, vec![value]),
+            _ => {
+                let names = if let UnOp::Neg(_) = it.op { ["Neg", "neg"] } else { ["Not", "not"] };
+                let open = self.open_type(expr, role::RESULT);
+                return self.overloaded_call(names, vec![value], open, focus(expr));
+            }
         };
         let result = self.open_type(expr, role::RESULT);
         self.unify(result, ty);
@@ -228,6 +230,9 @@ impl<'s> Walker<'s, '_> {
         });
         if cores.iter().all(|&it| self.typing.types().is_integer(it)) {
             self.unify(cores[0], cores[1]);
+        }
+        if self.compare_by_fields(comparison, [left.ty, right.ty]) {
+            return self.derived_comparison(comparison, [left, right]);
         }
         Test::Compare(comparison, Box::new([left, right]))
     }
@@ -249,7 +254,7 @@ impl<'s> Walker<'s, '_> {
                 span,
             );
         }
-        let place = self.place(&it.left, None);
+        let place = self.written_place(&it.left);
         let value = self.coerced(&it.right, place.ty);
         Expr::new(Kind::Assign(place, Box::new(value)), TypeId::UNIT, focus(&it.left))
     }

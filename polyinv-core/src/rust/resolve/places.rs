@@ -53,7 +53,21 @@ impl<'s> Walker<'s, '_> {
 
     /// The place that an expression names, or a temporary with its value.
     pub fn place(&mut self, expr: &'s syn::Expr, expected: Option<TypeId>) -> Place {
-        let named = self.nested(|this| this.named_place(expr)).flatten();
+        self.place_for(expr, expected, None)
+    }
+
+    /// The left side of an assignment.
+    pub fn written_place(&mut self, expr: &'s syn::Expr) -> Place {
+        self.place_for(expr, None, Some(Mutability::Unique))
+    }
+
+    fn place_for(
+        &mut self,
+        expr: &'s syn::Expr,
+        expected: Option<TypeId>,
+        access: Option<Mutability>,
+    ) -> Place {
+        let named = self.nested(|this| this.named_place_for(expr, access)).flatten();
         named.unwrap_or_else(|| {
             let value = self.expr(expr, expected);
             self.stored(value)
@@ -73,8 +87,17 @@ impl<'s> Walker<'s, '_> {
         self.with_source(value, expr)
     }
 
-    /// `None`, with nothing done, for a value expression.
+    /// A place that is only read. `None`, with nothing done, for a value expression.
     pub fn named_place(&mut self, expr: &'s syn::Expr) -> Option<Place> {
+        self.named_place_for(expr, Some(Mutability::Shared))
+    }
+
+    /// `access` tells `Index` from `IndexMut`, if it is known how the place is used.
+    fn named_place_for(
+        &mut self,
+        expr: &'s syn::Expr,
+        access: Option<Mutability>,
+    ) -> Option<Place> {
         let expr = bare(expr);
         (!tokens::is_conditional(tokens::attributes(expr)) || self.typing.infer.region != 0)
             .then_some(())?;
@@ -87,7 +110,7 @@ impl<'s> Walker<'s, '_> {
                 let base = self.place(&it.base, None);
                 self.field(expr, base, &member_name(&it.member), focus(expr))
             }
-            syn::Expr::Index(it) => self.indexed(expr, it),
+            syn::Expr::Index(it) => self.indexed(expr, it, access),
             syn::Expr::Unary(it) if matches!(it.op, UnOp::Deref(_)) => {
                 let (base, span) = (self.place(&it.expr, None), focus(expr));
                 match self.head(base.ty) {
@@ -178,7 +201,12 @@ impl<'s> Walker<'s, '_> {
         }
     }
 
-    fn indexed(&mut self, expr: &'s syn::Expr, it: &'s syn::ExprIndex) -> Place {
+    fn indexed(
+        &mut self,
+        expr: &'s syn::Expr,
+        it: &'s syn::ExprIndex,
+        access: Option<Mutability>,
+    ) -> Place {
         let (base, span) = (self.place(&it.expr, None), focus(expr));
         let mut base = self.innermost(base, span);
         let (sequence, index) = (self.head(base.ty), self.expr(&it.index, Some(TypeId::OPAQUE)));
@@ -188,6 +216,9 @@ impl<'s> Walker<'s, '_> {
         if redirects {
             let before = lend(Place { setup: Vec::new(), ..base.clone() }, Reach::Tokens, span);
             base.setup.push(before);
+        }
+        if !redirects && let Some(method) = self.index_method([base.ty, index.ty], access) {
+            return self.indexed_by(method, base, index, span);
         }
         let kind = self.head(index.ty);
         let part = match (&kind, sequence.element()) {

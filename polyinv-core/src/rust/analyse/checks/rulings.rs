@@ -70,17 +70,26 @@ fn listed(graph: Option<&Graph>, code: Code) -> Vec<Ruling> {
     }
     let understood = graph.iter().flat_map(|it| &it.obligations.understood);
     let understood: BTreeSet<_> = understood.map(|&it| Spot::of(it)).collect();
+    let partly_seen = graph.iter().flat_map(|it| &it.obligations.partly_seen);
+    let partly_seen: BTreeSet<_> = partly_seen.map(|&it| Spot::of(it)).collect();
     for Operation { span, kind, ends, needs, is_leading } in operations(code) {
         let spot = Spot::of(span);
+        // One of the crate's own operators may make more demands in code that is not seen.
+        let is_open = partly_seen.contains(&spot);
         let at = match positions.get(&(spot.clone(), kind)) {
             Some(&at) => at,
-            None if understood.contains(&spot) => continue,
+            None if understood.contains(&spot) && !(is_open && kind == PanicKind::Index) => {
+                continue;
+            }
             None => {
                 all.push(ruling(kind, span, outside));
                 all.len() - 1
             }
         };
         (all[at].ends, all[at].needs) = (Some(ends), needs);
+        if is_open {
+            all[at].demands.clear();
+        }
         // A signed division can overflow too.
         if let Some(&twin) =
             positions.get(&(spot, PanicKind::Overflow)).filter(|_| kind == PanicKind::Division)

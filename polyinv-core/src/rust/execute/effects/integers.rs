@@ -1,5 +1,7 @@
 //! The effects of methods on numbers.
 
+mod rings;
+
 use super::Call;
 use crate::algebra::Polynomial;
 use crate::model::Relation;
@@ -58,6 +60,15 @@ impl<'p> Executor<'p> {
         } else {
             ty
         };
+        match (operation, overflow) {
+            (Arithmetic::Div | Arithmetic::Rem, Overflow::Panics) => {
+                return self.divided_in_ring(operation, call);
+            }
+            (_, Overflow::Fails) if types.ring(own).is_some() => {
+                return self.checked_in_ring(operation, own, call);
+            }
+            _ => {}
+        }
         if *types.get(own) == Type::Float
             || types.ring(own).is_some() && overflow == Overflow::Panics
         {

@@ -153,8 +153,11 @@ impl Numbers {
         {
             return masked;
         }
-        if op != Operator::And && (self.are_disjoint(&a, &b) || self.are_disjoint(&b, &a)) {
+        if op != Operator::And && self.are_apart(&a, &b) {
             return a + b;
+        }
+        if op == Operator::And && a.degree() > 0 && b.degree() > 0 {
+            return self.common_bits([&a, &b], ty, span);
         }
         let function = match op {
             Operator::And => Function::And,

@@ -77,8 +77,16 @@ impl Numbers {
         }
     }
 
+    /// Whether no bit is set in both.
+    pub(super) fn are_apart(&self, a: &Polynomial, b: &Polynomial) -> bool {
+        self.share_no_bit(a, b)
+            || [(a, b), (b, a)]
+                .into_iter()
+                .any(|(high, low)| self.fits_below(high, low) || self.is_bit_below(high, low))
+    }
+
     /// Whether `low` has bits only where `high` has trailing zeros.
-    pub fn are_disjoint(&self, high: &Polynomial, low: &Polynomial) -> bool {
+    fn fits_below(&self, high: &Polynomial, low: &Polynomial) -> bool {
         let wrapped = high.as_variable().and_then(|symbol| {
             if let Meaning::Wrapped(it, int) = &self.symbols[symbol].meaning {
                 Some((it, int))
@@ -91,7 +99,8 @@ impl Numbers {
             .content()
             .numerator()
             .trailing_zeros()
-            .map_or(most, |zeros| most.min(zeros as u32));
+            .map_or(most, |zeros| most.min(zeros as u32))
+            .max(self.trailing_zeros(high));
         zeros > 0
             && high.degree() > 0
             && self.lies_in(low, None, &[Rational::ZERO, power_of_two(zeros).minus(&Rational::ONE)])

@@ -6,6 +6,7 @@
 
 mod arithmetic;
 mod bits;
+mod carries;
 mod demands;
 mod powers;
 mod ranges;
@@ -23,6 +24,7 @@ use crate::rust::obligations::Obligations;
 use crate::rust::types::{Library, Type, TypeId, Types};
 use proc_macro2::Span;
 use std::cell::Cell;
+use std::collections::BTreeMap;
 
 /// How far back along a path facts are looked for.
 const HORIZON: usize = 200;
@@ -82,6 +84,8 @@ pub(super) struct Numbers {
     pub shortcuts: Cell<usize>,
     /// The call that notes and checks point at, for code that is in another file.
     pub call: Option<Span>,
+    /// By the address of a body, whether it combines the same values by different bit operators.
+    pub relates_bits: BTreeMap<usize, bool>,
     /// For each ghost of the divisibility analysis, the number that it is a power of.
     ghosts: Vec<Option<i64>>,
 }
@@ -101,6 +105,7 @@ impl Numbers {
             hoists: Vec::new(),
             shortcuts: Cell::new(0),
             call: None,
+            relates_bits: BTreeMap::new(),
             ghosts: Vec::new(),
         }
     }
@@ -138,6 +143,9 @@ impl Numbers {
     }
 
     pub fn doubt(&mut self, doubt: Doubt) {
+        if matches!(doubt, Doubt::Code(_) | Doubt::Callback(_)) && !self.path.is_dead {
+            self.obligations.partly_seen.extend(self.call);
+        }
         let is_repeated = matches!(self.steps[self.path.trail], Step::Doubt(_, Doubt::Code(_)));
         if !self.path.is_dead && !is_repeated {
             self.step(Step::Doubt(self.path.trail, doubt));

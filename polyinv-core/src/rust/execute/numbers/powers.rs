@@ -112,6 +112,24 @@ impl Numbers {
         true
     }
 
+    /// Whether shapes show that `bit` is a power of two, and `high` a multiple of the next.
+    pub(super) fn is_bit_below(&self, high: &Polynomial, bit: &Polynomial) -> bool {
+        if self.ghosts.is_empty() || bit.degree() == 0 {
+            return false;
+        }
+        let [high, bit] = [high, bit].map(|it| self.shape(it, self.path.known));
+        let is_power = |radix| {
+            let base = self.split_power(&bit, radix).and_then(|it| super::small(&it.1));
+            matches!(base, Some(1 | 2))
+        };
+        let is_below =
+            (is_power(2) || is_power(4)) && divides(&bit.scaled(&2.into()), &high).is_some();
+        if is_below {
+            self.take_shortcut();
+        }
+        is_below
+    }
+
     /// A merged value is a multiple of whatever divides it on every path.
     pub fn merge_shapes(&mut self, merged: SymbolId, values: &[(&Polynomial, usize)]) {
         if self.ghosts.is_empty() {

@@ -45,6 +45,8 @@ pub(crate) struct Member {
     pub visibility: Visibility,
     pub is_conditional: bool,
     pub definition: Definition,
+    /// A trait's method with its small default body, for the types that are known not to override it.
+    pub default: Option<Box<Member>>,
 }
 
 /// An `impl` or a trait.

@@ -118,6 +118,11 @@ impl<'a> Resolver<'a> {
         std::iter::successors(Some(id), |&id| self.parent(id))
     }
 
+    /// Whether the code around the item under analysis is in sight.
+    pub fn sees_the_crate(&self) -> bool {
+        self.around.is_some()
+    }
+
     /// Whether code in `user` sees what is private to `owner`.
     pub fn is_within(&self, user: ModuleId, owner: ModuleId) -> bool {
         self.named(owner).is_none_or(|owner| self.ancestry(user).any(|id| id == owner))

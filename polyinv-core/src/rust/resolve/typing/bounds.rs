@@ -63,7 +63,9 @@ impl Bounds<'_> {
     /// Addition alone also joins strings and lists.
     fn ring(&self) -> Option<Ring> {
         let more = ["Sub", "SubAssign", "Mul", "MulAssign", "Neg", "Zero", "One", "From<integer>"];
-        let is_number = self.is_family() || (self.has(&["Add", "AddAssign"]) && self.has(&more));
+        let adds = self.has(&["Add", "AddAssign"])
+            || (self.has(&["Zero"]) && self.has(&["CheckedSub", "CheckedMul"]));
+        let is_number = self.is_family() || (adds && self.has(&more));
         let is_whole = self.has(&["Integer", "PrimInt", "Shl", "Shr", "ShlAssign", "ShrAssign"]);
         (is_number && !self.has_other_result).then_some(if is_whole {
             Ring::Integers
@@ -168,6 +170,10 @@ impl<'a> Typing<'_, 'a> {
                     .any(|it| it.single().and_then(crate::rust::types::Int::named).is_some()) =>
             {
                 name = "From<integer>"
+            }
+            // Each has its operator as a supertrait.
+            "CheckedAdd" | "CheckedSub" | "CheckedMul" | "CheckedDiv" | "CheckedRem" => {
+                bounds.library.insert(name.trim_start_matches("Checked").to_owned());
             }
             "NumRef" | "NumAssignRef" | "RefNum" => bounds.has_other_operand = true,
             _ if is_operator(name) => {

@@ -2,7 +2,7 @@
 
 use super::owners::Fit;
 use super::rivals::is_common;
-use super::{Site, Typing};
+use super::{HEIR, Site, Typing};
 use crate::rust::gather::{
     Container, ContainerKind, Definition, Field, Member, ModuleId, Signature, TypeRef, Visibility,
 };
@@ -121,13 +121,16 @@ impl<'a> Typing<'_, 'a> {
         );
         let is_boxed =
             steps[..steps.len() - 1].iter().any(|&it| self.types().get(it).is(Library::Box));
+        let code = self.code_of(candidate, steps[steps.len() - 1], name, from);
+        // Of one of the crate's traits, the code is known only where no reference has an `impl`.
+        let is_sole = code.is_some() && matches!(candidate, Candidate::Declared(..));
         let is_certain = match (candidate, standing) {
             // A box has `as_ref` and the like, whatever is in it.
             _ if is_boxed && is_common(name) => false,
             // On `{integer}`, the compiler finds only the methods of traits.
             (_, Standing::Inherent) if is_first && own != Type::SomeInt => true,
             // A trait may be implemented for the references and boxes on the way.
-            (_, Standing::OfTrait) if !is_first && steps.len() > 1 => false,
+            (_, Standing::OfTrait) if !is_first && steps.len() > 1 && !is_sole => false,
             (Candidate::Standard(..), _) => !self.has_trait_rival(
                 name,
                 &steps,
@@ -143,7 +146,29 @@ impl<'a> Typing<'_, 'a> {
                     && !self.has_trait_rival(name, &steps, is_sure.then_some(passing))
             }
         };
-        is_certain.then_some(Method { candidate, steps, passing })
+        is_certain.then_some(Method { candidate: code.unwrap_or(candidate), steps, passing })
+    }
+
+    /// In place of a trait's declaration, the code that runs, if that is certain.
+    fn code_of(
+        &mut self,
+        candidate: Candidate<'a>,
+        owner: TypeId,
+        name: &str,
+        from: ModuleId,
+    ) -> Option<Candidate<'a>> {
+        let code = match (candidate, self.types().get(owner)) {
+            (Candidate::Declared(module, it), _)
+                if matches!(it.container.kind, ContainerKind::Trait) =>
+            {
+                self.implemented(owner, (module, it), name, from)
+            }
+            (Candidate::Standard(_, "next"), &Type::Declared(index, _)) => self.own_next(index),
+            _ => None,
+        };
+        // A receiver may be spelled in another way than in the trait.
+        let code = code.map(|(module, it)| Candidate::Declared(module, it));
+        code.filter(|it| (it.passing(), it.arity()) == (candidate.passing(), candidate.arity()))
     }
 
     /// What `Type::name` means, from code in this module.
@@ -165,7 +190,7 @@ impl<'a> Typing<'_, 'a> {
                     || self.has_library_rival(&own, name))
             }
         };
-        is_certain.then_some(candidate)
+        is_certain.then(|| self.code_of(candidate, owner, name, from).unwrap_or(candidate))
     }
 
     /// Whether the type itself may have a member of this name. One that is not known may have any.
@@ -319,11 +344,15 @@ impl<'a> Typing<'_, 'a> {
     /// The site of a member of this type, with the parameters of its `impl` or trait unknown at first.
     pub fn member_site(&mut self, module: ModuleId, member: &Member, owner: TypeId) -> Site {
         let mut site = self.site_of(module, &member.container.generics, &[]);
-        if let ContainerKind::Inherent(written) = &member.container.kind {
-            let subject = self.convert(written, &site);
-            self.infer.unify(subject, owner);
+        match &member.container.kind {
+            ContainerKind::Inherent(written) | ContainerKind::Implementation(_, written) => {
+                let subject = self.convert(written, &site);
+                self.infer.unify(subject, owner);
+            }
+            ContainerKind::Trait => site.generics.push((HEIR.to_owned(), owner)),
         }
         site.generics.push(("Self".to_owned(), owner));
+        self.add_associated_types(&member.container, &mut site);
         site
     }
 

@@ -2,6 +2,7 @@
 
 mod assumed;
 mod bounds;
+mod implementations;
 mod infer;
 mod lengths;
 mod members;
@@ -11,6 +12,7 @@ mod rows;
 mod written;
 
 pub(crate) use assumed::{Evidence, Witness};
+pub(super) use implementations::{HEIR, Overload};
 pub(super) use infer::are_alike;
 pub(super) use members::{Candidate, Passing};
 pub(super) use rows::{Instance, Wanted};
@@ -32,6 +34,8 @@ pub(super) struct Typing<'s, 'a> {
     /// Whether a declared type may implement a trait of this name.
     implemented: BTreeMap<(usize, &'static str), bool>,
     overloaded: BTreeMap<&'static str, bool>,
+    /// The declared type that `Self` is in a default method, where that is known.
+    heirs: BTreeMap<usize, usize>,
     lengths: Lengths,
     pub assumed: Assumed,
     /// The types that code which is not followed may have a say in.
@@ -78,6 +82,7 @@ impl<'s, 'a> Typing<'s, 'a> {
             bounds: BTreeMap::new(),
             implemented: BTreeMap::new(),
             overloaded: BTreeMap::new(),
+            heirs: BTreeMap::new(),
             lengths: Lengths::default(),
             assumed,
             unseen: Vec::new(),

@@ -259,7 +259,8 @@ impl Typing<'_, '_> {
             });
         }
         let result = self.convert(&signature.result, &site);
-        let arguments = site.generics.iter().filter(|it| it.0 != "Self").map(|it| it.1).collect();
+        let is_parameter = |it: &&(String, TypeId)| it.0.split("::").next() != Some("Self");
+        let arguments = site.generics.iter().filter(is_parameter).map(|it| it.1).collect();
         Instance { parameters, result, item: TypeId::OPAQUE, arguments, derived: Vec::new() }
     }
 }

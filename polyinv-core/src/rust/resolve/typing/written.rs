@@ -128,7 +128,11 @@ impl<'a> Typing<'_, 'a> {
                     return self.const_parameter(name, site);
                 }
                 if let Some(ty) = site.generic(&path.segments[0]).filter(|_| !path.is_global) {
-                    return if path.single().is_some() { ty } else { self.infer.unknown() };
+                    let known = match &path.segments[..] {
+                        [_] => Some(ty),
+                        all => site.generic(&all.join("::")).filter(|_| arguments.is_empty()),
+                    };
+                    return known.unwrap_or_else(|| self.infer.unknown());
                 }
                 let resolved = self.names.resolve(path, site.module, Namespace::Type);
                 let argument = |(at, it)| match generics_of(&resolved) {
