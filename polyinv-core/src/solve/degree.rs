@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 
 /// The automatic degree goes up no further than this, nor to more monomials in one nest.
 const MAX_RAISED: u32 = 6;
-const MAX_RAISED_COLUMNS: usize = 750;
+const MAX_RAISED_COLUMNS: usize = 500;
 
 /// The highest total degree of the invariants to look for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -123,6 +123,9 @@ fn mixed_by<'a>(rounds: &[Round<'a>]) -> Names<'a> {
     let changes =
         || rounds.iter().flat_map(|round| round.changes.iter().map(move |it| (round, it)));
     let moving: Names = changes().map(|it| it.1.0).collect();
+    // An equation for a variable that no round reads would only restate its assignment.
+    let read: Names =
+        changes().flat_map(|(round, it)| it.2.iter().filter_map(|&it| round.name(it))).collect();
     let mut noisy = Names::new();
     loop {
         let before = noisy.len();
@@ -148,5 +151,6 @@ fn mixed_by<'a>(rounds: &[Round<'a>]) -> Names<'a> {
     changes()
         .filter(|(round, (name, value, _))| !noisy.contains(name) && mixes(round, name, value))
         .map(|it| it.1.0)
+        .filter(|name| read.contains(name))
         .collect()
 }
