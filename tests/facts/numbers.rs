@@ -381,7 +381,7 @@ mod operators {
         }
     }
     impl IndexMut<usize> for Point {
-        fn index_mut(&mut self, at: usize) -> &mut i64 {
+        fn index_mut(&mut self, at: usize) -> &mut Self::Output {
             if at == 0 { &mut self.y } else { &mut self.x }
         }
     }

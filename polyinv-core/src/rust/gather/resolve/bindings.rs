@@ -411,8 +411,9 @@ fn is_known_member(module: &str, name: &str) -> bool {
         "cmp::Ordering" => matches!(name, "Less" | "Equal" | "Greater"),
         "ops" => {
             name.starts_with("Range")
-                || ["Add", "Sub", "Mul", "Div", "Rem", "Neg"]
-                    .contains(&name.trim_end_matches("Assign"))
+                || "Add Sub Mul Div Rem Neg Not BitAnd BitOr BitXor Shl Shr Index IndexMut"
+                    .split(' ')
+                    .any(|it| it == name.trim_end_matches("Assign"))
         }
         "mem" => matches!(name, "swap" | "replace" | "take"),
         "cmp" => matches!(name, "min" | "max" | "Ordering"),

@@ -64,6 +64,15 @@ impl<'a> Typing<'_, 'a> {
                 site.generics.push((format!("Self::{name}"), ty));
             }
         }
+        // `IndexMut` has the `Output` of its supertrait.
+        if let [position] = &bound.arguments[..]
+            && self.is_operator_trait(&bound.path, site.module, "IndexMut")
+        {
+            let operands = [own, self.convert(position, site)];
+            let reader = self.overload(["Index", "index"], &operands, site.module);
+            site.generics
+                .extend(reader.and_then(|it| Some(("Self::Output".to_owned(), it.output?))));
+        }
     }
 
     /// What the operator of this trait of `core::ops` calls, on operands of which one is the crate's.
@@ -94,9 +103,7 @@ impl<'a> Typing<'_, 'a> {
         let is_alone = matches!(trials[..], [(Match::IfAlone | Match::Same, _)]);
         let at = sure.or_else(|| (is_alone && self.lists_all(name, index)).then_some(0))?;
         let Trial { module, container, parameters, equal } = trials.swap_remove(at).1;
-        let resolved = self.names.resolve(&header(container)?.0.path, module, Namespace::Type);
-        matches!(resolved, Resolved::Standard(path) if path.strip_prefix("ops::") == Some(name))
-            .then_some(())?;
+        self.is_operator_trait(&header(container)?.0.path, module, name).then_some(())?;
         let member = self.listed(container, method)?;
         let arguments: Vec<_> = parameters.into_iter().map(|it| it.1).collect::<Option<_>>()?;
         equal.into_iter().for_each(|[a, b]| self.infer.unify(a, b));
@@ -265,6 +272,11 @@ impl<'a> Typing<'_, 'a> {
         {
             self.heirs.insert(heir, index);
         }
+    }
+
+    fn is_operator_trait(&self, path: &ItemPath, from: ModuleId, name: &str) -> bool {
+        matches!(self.names.resolve(path, from, Namespace::Type),
+            Resolved::Standard(path) if path.strip_prefix("ops::") == Some(name))
     }
 
     fn overrides(&self, container: &Container, name: &str) -> bool {
