@@ -10,6 +10,7 @@ use polyinv_core::rust::{
     Check, Claim, Edit, Evidence, FunctionReport, LoopReport, Origin, SourceError, SourceFile, Task,
 };
 use rayon::prelude::*;
+use std::collections::{BTreeMap, BTreeSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub struct FileReport {
@@ -28,16 +29,21 @@ pub fn analyse(
     console: &Console,
     problems: &mut Vec<Problem>,
 ) -> Vec<FileReport> {
-    let items = project.files.iter().enumerate().flat_map(|(index, file)| {
+    // Each item has the number of a file that wants it: its own, or that of a macro that it calls.
+    let mut items = BTreeMap::new();
+    for (index, file) in project.files.iter().enumerate() {
         let krate = &project.crates[file.krate];
-        let items: Vec<_> = if args.wants_checks() {
+        let own: Vec<_> = if args.wants_checks() {
             krate.all_items(file.id).collect()
         } else {
             krate.items(file.id).collect()
         };
-        items.into_iter().map(move |item| (index, item))
-    });
-    let items: Vec<_> = items.collect();
+        items.extend(own.into_iter().map(|item| ((file.krate, item), index)));
+        for item in krate.items_expanding(file.id) {
+            items.entry((file.krate, item)).or_insert(index);
+        }
+    }
+    let items: Vec<_> = items.into_iter().map(|((_, item), index)| (index, item)).collect();
     let (solver, progress) =
         (args.termination.then(Z3::find).flatten(), console.progress(items.len()));
     let analyse = |&(index, item): &(usize, _)| {
@@ -48,7 +54,7 @@ pub fn analyse(
         let result =
             memory::working_on(&file.path.shown, || catch_unwind(AssertUnwindSafe(analyse)));
         progress.inc(1);
-        (index, result.ok())
+        result.ok()
     };
     let results: Vec<_> = items.par_iter().with_max_len(1).map(analyse).collect();
     progress.finish_and_clear();
@@ -73,21 +79,27 @@ pub fn analyse(
             .iter()
             .flat_map(|file| file.source.errors().iter().map(|error| located(file, error))),
     );
-    for (index, result) in results {
-        let file = &mut reports[index];
-        let Some(result) = result else {
-            problems.push(Problem::in_file(
+    let (mut by_crate, mut functions) = (BTreeMap::<_, Vec<_>>::new(), BTreeSet::new());
+    for (&(index, item), result) in items.iter().zip(results) {
+        let file = &project.files[index];
+        match result {
+            Some(result) => {
+                functions.extend(result.function_names().map(str::to_owned));
+                by_crate.entry(file.krate).or_default().push((item, result))
+            }
+            None => problems.push(Problem::in_file(
                 &file.path.shown,
                 "internal error: a function could not be analysed; please report this",
-            ));
-            continue;
-        };
+            )),
+        }
+    }
+    let combine = |(krate, all): (usize, _)| (krate, project.crates[krate].combine(all));
+    let mut combined: BTreeMap<_, _> = by_crate.into_iter().map(combine).collect();
+    for (File { krate, id, .. }, file) in project.files.iter().zip(&mut reports) {
+        let Some(result) = combined.get_mut(krate).and_then(|it| it.remove(id)) else { continue };
         problems.extend(result.errors.iter().map(|error| located(file, error)));
-        file.loops.extend(result.loops);
-        file.checks.extend(result.checks);
-        file.functions.extend(result.functions);
-        file.edits.extend(result.edits);
-        file.evidence.extend(result.evidence);
+        (file.loops, file.checks, file.functions) = (result.loops, result.checks, result.functions);
+        (file.edits, file.evidence) = (result.edits, result.evidence);
     }
     if args.task() == Task::Fix {
         // The stale ones are being removed.
@@ -96,20 +108,20 @@ pub fn analyse(
             .flat_map(|file| &mut file.loops)
             .for_each(|it| it.claims.retain(|claim| claim.origin != Origin::Assertion));
     }
-    check_selection(&mut reports, args, problems);
+    check_selection(&mut reports, &functions, args, problems);
     reports
 }
 
 /// A name that selects nothing, or an equation that fits no loop, is a mistake and not a success.
-fn check_selection(reports: &mut [FileReport], args: &Args, problems: &mut Vec<Problem>) {
+fn check_selection(
+    reports: &mut [FileReport],
+    functions: &BTreeSet<String>,
+    args: &Args,
+    problems: &mut Vec<Problem>,
+) {
     for name in &args.function {
         let wanted = name.replace("r#", "");
-        let mut names = reports.iter().flat_map(|file| {
-            let loops = file.loops.iter().map(|it| &it.function);
-            let others = file.functions.iter().map(|it| &it.function);
-            loops.chain(others).chain(file.checks.iter().map(|it| &it.function))
-        });
-        if !names.any(|it| *it == wanted || it.ends_with(&format!("::{wanted}"))) {
+        if !functions.iter().any(|it| *it == wanted || it.ends_with(&format!("::{wanted}"))) {
             let lack = if args.wants_checks() { "was found" } else { "has a loop" };
             problems.push(Problem::general(format!("no function named `{name}` {lack}")));
         }

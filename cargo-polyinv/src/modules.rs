@@ -153,8 +153,8 @@ fn load_with(roots: &[Root], base: Option<&Path>, drafts: Drafts) -> Project {
         // Files are followed wherever it is, and its loops analysed in one place.
         let is_file = |it: &&Unread| matches!(it.kind, UnreadKind::Module | UnreadKind::Include);
         let files = readings[&file.path.real].iter().flat_map(|it| it.0.unread()).filter(is_file);
-        let code = project.crates[file.krate].source(file.id).unread().iter();
-        let unread = code.filter(|it| !is_file(it)).chain(files).cloned();
+        let code = project.crates[file.krate].unread(file.id);
+        let unread = code.iter().filter(|it| !is_file(it)).chain(files).cloned();
         project
             .unread
             .extend(unread.map(|unread| UnreadAt { file: file.path.shown.clone(), unread }));

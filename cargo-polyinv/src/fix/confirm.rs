@@ -81,6 +81,8 @@ impl Checker<'_> {
             }
         }
         let (mut proved, mut doubts) = (BTreeMap::new(), Vec::new());
+        // In a macro, an assertion has a verdict for each expansion.
+        let mut failed = BTreeSet::new();
         for (file, report) in self.analyse(&drafts) {
             let draft = &drafts[&file];
             for (it, claim) in
@@ -91,13 +93,17 @@ impl Checker<'_> {
                     (Provenance::Edit(edit), Verdict::Proved) => {
                         proved.insert(Change::Assertion { file, edit }, function);
                     }
-                    (Provenance::Edit(_), _) | (_, Verdict::Proved) => {}
+                    (Provenance::Edit(edit), _) => {
+                        drop(failed.insert(Change::Assertion { file, edit }))
+                    }
+                    (_, Verdict::Proved) => {}
                     (Provenance::Original(byte), _) => {
                         doubts.push(Doubt { file, byte, function, claim: claim.clone() })
                     }
                 }
             }
         }
+        proved.retain(|change, _| !failed.contains(change));
         (proved, doubts)
     }
 

@@ -10,9 +10,10 @@ use super::{
 };
 use crate::rust::Options;
 use crate::rust::analyse::{Finding, Function, Knowledge};
-use crate::rust::gather::{Body, Code};
+use crate::rust::gather::{Body, Code, Hygiene};
 use crate::rust::graph::{ClaimOrigin, Graph, Loop, StepId, View, ViewKind};
 use crate::rust::report::{Edit, Origin, Purpose, Verdict};
+use crate::rust::resolve::focus;
 use crate::rust::source::Piece;
 use crate::rust::tokens::{self, address, spelling};
 use crate::rust::types::Type;
@@ -78,6 +79,9 @@ struct Fixer<'a, 'r> {
     piece: Piece<'a>,
     around: &'a Surroundings<'r>,
     graph: &'a Graph,
+    hygiene: &'a Hygiene,
+    /// The expansion that wrote the function's braces, if anything can be written after them.
+    author: Option<u32>,
     knowledge: Option<Knowledge<'a>>,
     /// Whether only a loop that has lost an assertion gets any.
     only_replaces: bool,
@@ -107,6 +111,11 @@ pub(crate) fn fix<'a>(
         piece,
         around,
         graph,
+        hygiene: &body.hygiene,
+        author: match body.code {
+            Code::Function(_, block) => body.hygiene.if_writable(block.brace_token.span.open()),
+            Code::Value(_) => Some(0),
+        },
         knowledge: function.knowledge(graph),
         only_replaces: options.spares_tests && function.settings.is_test,
         asserts_all: options.asserts_all,
@@ -234,7 +243,16 @@ impl Fixer<'_, '_> {
         let (Some(index), Some(body)) = (finding.index, tokens::loop_body(finding.expr)) else {
             return;
         };
-        let (graph, host) = (self.graph, self.survey.hosts.get(&address(finding.expr)).copied());
+        // All that is written for a loop goes into the text that has the loop.
+        let (graph, hygiene) = (self.graph, self.hygiene);
+        let Some(author) = hygiene.if_writable(focus(finding.expr)) else { return };
+        let is_own =
+            |block: &Block| hygiene.if_writable(block.brace_token.span.open()) == Some(author);
+        if !is_own(body) {
+            return;
+        }
+        let host = self.survey.hosts.get(&address(finding.expr)).copied().filter(|it| is_own(it.2));
+        let has_own_top = self.author == Some(author);
         let views = &graph.loops[index].views;
         let is_written = |equation: &str| {
             finding.claims.iter().any(|it| {
@@ -274,6 +292,12 @@ impl Fixer<'_, '_> {
                         .is_some_and(|it| !source_text(it).trim_start_matches('*').starts_with('_'))
                     && !matches!(graph.types.core(view.ty), Type::IntOrRef(_))
                     && (view.kind != ViewKind::Entry || host.is_some())
+                    && (view.kind != ViewKind::Old || has_own_top)
+                    && view
+                        .reading
+                        .iter()
+                        .flat_map(|it| &it.root)
+                        .all(|it| hygiene.of(it.span()) == author)
             };
             let it = &graph.loops[index];
             let (list, point) = match used.iter().all(|view| view.reaches_body) {
@@ -282,6 +306,8 @@ impl Fixer<'_, '_> {
                 false if self.can_go_last(finding, body, &used) => (&mut last, None),
                 false => continue,
             };
+            // What is known at the loop differs between expansions, and so would the wording.
+            let point = point.filter(|_| author == 0 || !matches!(line, Line::Equation(_)));
             if let Some(statement) = self.assertion(line, (it, point), &mut before) {
                 list.push((statement, Purpose::Assert(vec![equation])));
             }

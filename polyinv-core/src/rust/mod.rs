@@ -24,6 +24,7 @@ pub(crate) mod gather;
 pub(crate) mod graph;
 mod ir;
 mod lexemes;
+mod macros;
 pub(crate) mod obligations;
 mod probes;
 mod program;

@@ -1,36 +1,47 @@
 //! The files of a crate, and the analysis of one item at a time.
 
+mod combine;
+mod placer;
+
 use super::analyse::{Caller, Context, Finding, Function};
 use super::attribute::Settings;
-use super::gather::{self, Collector, Linked, ModuleId, Resolver};
+use super::gather::{self, Body, Linked, ModuleId, Resolver, UnitKind};
+use super::macros::{Definitions, Files, Parsed, Place, Survey};
 use super::report::{Check, Edit, FunctionReport, LoopReport, Purpose, SourceError};
 use super::source::{Piece, SourceFile};
-use super::{Options, Task, describe, syntax, tokens};
+use super::{Options, Task, tokens};
 use crate::emit;
 use crate::invariants::Proof;
 use crate::model::Model;
 use crate::termination::RealSolver;
+use placer::Placer;
+use std::sync::OnceLock;
 
 /// Source files, linked by their `mod` declarations, so that each can use the others' constants,
 /// types and small functions.
 #[derive(Debug, Default)]
 pub struct Crate {
-    sources: Vec<(SourceFile, Settings)>,
+    sources: Vec<SourceFile>,
+    /// For each file, the settings of the modules around it.
+    inherited: Vec<Settings>,
     links: Vec<Linked>,
     /// For each file, the one whose modules its items are in: itself, unless it is included.
     hosts: Vec<usize>,
     is_2015: bool,
+    definitions: OnceLock<Definitions>,
+    survey: OnceLock<Survey>,
 }
 
 /// A file of the [`Crate`] that returned it. Any other crate may panic on it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct FileId(usize);
 
-/// A function, or a constant that has a loop, in the [`Crate`] that returned it.
+/// A function, a constant that has a loop, or a macro call among items, in the [`Crate`] that returned it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct ItemId(FileId, usize);
 
-/// What was found in one item.
+/// What was found in one item. Only [`Crate::combine`] shows what is in macros of other files, and
+/// the edits of macros.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ItemReport {
@@ -46,6 +57,10 @@ pub struct ItemReport {
     pub edits: Vec<Edit>,
     /// For [`Task::Evidence`].
     pub evidence: Vec<Evidence>,
+    /// What is in the definitions of macros in other files.
+    elsewhere: Vec<(FileId, ItemReport)>,
+    /// The edits that one expansion asks for in a macro's definition.
+    proposals: Vec<Edit>,
 }
 
 /// A model of a function, with a proof about it. Its location `gcd: loop 1` is the first loop's head.
@@ -107,7 +122,9 @@ impl Crate {
             is_root,
             children: vec![Vec::new(); source.modules().len()],
         });
-        self.sources.push((source, settings));
+        self.sources.push(source);
+        self.inherited.push(settings);
+        (self.definitions, self.survey) = Default::default();
         FileId(self.links.len() - 1)
     }
 
@@ -127,7 +144,7 @@ impl Crate {
     /// # Panics
     /// If `parent` has no such declaration.
     pub fn add_module(&mut self, parent: FileId, declaration: usize, source: SourceFile) -> FileId {
-        let (it, outer) = (&self.source(parent).modules()[declaration], self.sources[parent.0].1);
+        let (it, outer) = (&self.source(parent).modules()[declaration], self.inherited[parent.0]);
         let file = self.add(
             source,
             it.module.map(|module| ModuleId { file: parent.0, module }),
@@ -141,7 +158,7 @@ impl Crate {
     /// Adds the file of `parent`'s inclusion of this number, if [`SourceFile::in_crate`] read its items.
     pub fn add_included(&mut self, parent: FileId, inclusion: usize) -> Option<FileId> {
         let source = self.source(parent).inclusions().get(inclusion)?.source.clone()?;
-        let file = self.push(source, None, false, self.sources[parent.0].1);
+        let file = self.push(source, None, false, self.inherited[parent.0]);
         self.hosts[file.0] = parent.0;
         Some(file)
     }
@@ -153,15 +170,17 @@ impl Crate {
 
     /// The source of a file.
     pub fn source(&self, file: FileId) -> &SourceFile {
-        &self.sources[file.0].0
+        &self.sources[file.0]
     }
 
     /// The items of a file that have a loop or something to prove, in source order.
     pub fn items(&self, file: FileId) -> impl ExactSizeIterator<Item = ItemId> + use<> {
-        let (source, inherited) = &self.sources[file.0];
+        let (source, inherited) = (self.source(file), &self.inherited[file.0]);
         let matters = |item: &ItemId| {
             let unit = &source.outline.units[item.1];
-            !unit.is_plain || !unit.owner.settings.within(*inherited).deny.is_empty()
+            !unit.is_plain
+                || !unit.owner.settings.within(*inherited).deny.is_empty()
+                || self.survey().looping.contains_key(&item.place())
         };
         Vec::from_iter(self.all_items(file).filter(matters)).into_iter()
     }
@@ -179,24 +198,27 @@ impl Crate {
         options: &Options,
         solver: Option<&dyn RealSolver>,
     ) -> ItemReport {
-        let (source, inherited) = &self.sources[item.0.0];
+        let (source, inherited) = (self.source(item.0), &self.inherited[item.0.0]);
         let unit = &source.outline.units[item.1];
-        let piece = Piece { text: &source.text, start: unit.bytes.start };
-        let mut report = ItemReport::default();
-        let text = source.text().get(unit.bytes.clone()).unwrap_or_default();
-        if !options.functions.is_empty()
-            && !options
-                .functions
-                .iter()
-                .any(|name| text.contains(name.rsplit("::").next().unwrap_or(name)))
-        {
-            return report;
-        }
-        let parsed: syn::Item = match syntax::parse(text) {
-            Ok(parsed) => parsed,
-            Err(error) => return ItemReport { errors: vec![piece.error(&error)], ..report },
+        let is_named_in = |text: &str| {
+            let mut names = options.functions.iter().map(|it| it.rsplit("::").next().unwrap_or(it));
+            options.functions.is_empty() || names.any(|name| text.contains(name))
         };
-        let inside = Collector::unit(&parsed, unit.owner.clone());
+        let is_wanted = match unit.kind {
+            UnitKind::Written => {
+                is_named_in(source.text().get(unit.bytes.clone()).unwrap_or_default())
+            }
+            UnitKind::Call => !self.survey().passed_over.contains(&item.place()),
+        };
+        let parsed = match is_wanted.then(|| self.parse(item)) {
+            None => return ItemReport::default(),
+            Some(Ok(parsed)) => parsed,
+            Some(Err(error)) => {
+                let piece = Piece { text: &source.text, start: unit.bytes.start };
+                return ItemReport { errors: vec![piece.error(&error)], ..ItemReport::default() };
+            }
+        };
+        let (inside, mut placer) = (parsed.collect(), Placer::new(self.files(), item.0, &parsed));
         let resolver = Resolver::new(
             &self.links,
             &inside.outline,
@@ -211,40 +233,46 @@ impl Crate {
             caller: Caller::Command,
             is_wary: false,
         };
-        report.errors.extend(
-            inside
-                .errors
-                .iter()
-                .map(|error| piece.error(error))
-                .filter(|error| !source.errors().contains(error)),
-        );
-        for body in inside.bodies.iter().filter(|body| is_selected(&body.name, &options.functions))
-        {
+        inside.errors.iter().for_each(|error| placer.error(error));
+        let bodies = parsed.within_limits(&inside.bodies).into_iter();
+        for body in bodies.filter(|body| is_selected(&body.name, &options.functions)) {
             let Some(function) = context.analyse(body, *inherited) else { continue };
-            let check = |it| describe::check(&body.name, &function, it, piece);
-            report.checks.extend(function.checks.iter().map(check));
-            report.functions.extend(
-                describe::function(body, &function, piece).filter(|_| options.wants_checks()),
-            );
-            report.errors.extend(function.errors.iter().map(|error| piece.error(error)));
-            report.loops.extend(function.loops.iter().map(|finding| {
-                describe::loop_report(&body.name, &function, finding, options.task, piece)
-            }));
+            placer.function(body, &function, options);
             match options.task {
                 Task::Fix => {
                     let around =
                         emit::Surroundings::new(body, &resolver, &inside.blocks, self.is_2015);
-                    report.edits.extend(emit::fix(body, &function, piece, &around, options));
+                    placer.edits(|piece| emit::fix(body, &function, piece, &around, options));
                 }
-                Task::Probe => report.edits.extend(probes(&function, piece)),
-                Task::Evidence => report.evidence.extend(evidence(&body.name, function)),
+                Task::Probe => placer.edits(|piece| probes(body, &function, piece)),
+                Task::Evidence => placer.own().evidence.extend(evidence(&body.name, function)),
                 _ => {}
             }
         }
-        report.loops.sort_by_key(|it| it.header.start);
-        report.checks.sort_by_key(|it| (it.line, it.column, it.kind));
-        report.functions.sort_by_key(|it| it.line);
-        report
+        placer.finish()
+    }
+
+    /// An item's syntax, with the crate's macros expanded.
+    pub(super) fn parse(&self, item: ItemId) -> syn::Result<Parsed<'_>> {
+        Parsed::new(self.files(), self.definitions(), item.place())
+    }
+
+    fn files(&self) -> Files<'_> {
+        Files { sources: &self.sources, links: &self.links }
+    }
+
+    fn definitions(&self) -> &Definitions {
+        self.definitions.get_or_init(|| Definitions::of(self.files()))
+    }
+
+    fn survey(&self) -> &Survey {
+        self.survey.get_or_init(|| self.definitions().survey(self.files()))
+    }
+}
+
+impl ItemId {
+    fn place(self) -> Place {
+        (self.0.0, self.1)
     }
 }
 
@@ -264,9 +292,10 @@ fn evidence(name: &str, function: Function) -> impl Iterator<Item = Evidence> {
     })
 }
 
-fn probes(function: &Function, piece: Piece) -> Vec<Edit> {
+fn probes(body: &Body, function: &Function, piece: Piece) -> Vec<Edit> {
     let edit = |it: &Finding| {
-        let at = piece.bytes(tokens::loop_body(it.expr)?.brace_token.span.open()).end;
+        let brace = tokens::loop_body(it.expr)?.brace_token.span.open();
+        let at = (body.hygiene.if_writable(brace) == Some(0)).then(|| piece.bytes(brace).end)?;
         let text = function.probes.get(&tokens::address(it.expr))?.clone();
         Some(Edit { bytes: at..at, text, purpose: Purpose::Probe })
     };

@@ -25,6 +25,17 @@ pub struct SourceFile {
 pub(crate) struct Text {
     pub all: String,
     line_starts: Vec<usize>,
+    /// Of a text with macros expanded, whose positions are those of a file.
+    origin: Option<(Arc<Text>, Vec<Stretch>)>,
+}
+
+/// A run of a text with macros expanded, and what stands for it in a file.
+#[derive(Debug)]
+pub(crate) struct Stretch {
+    pub start: usize,
+    pub original: Range<usize>,
+    /// Whether the two agree byte for byte.
+    pub is_copy: bool,
 }
 
 /// Places the spans of a piece of a file that was parsed by itself.
@@ -183,7 +194,7 @@ impl Text {
         let start = if is_shebang { text.find('\n').unwrap_or(text.len()) } else { mark };
         let line_starts =
             [mark].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        let text = Self { all: text, line_starts };
+        let text = Self { all: text, line_starts, origin: None };
         if text.all.len() > SourceFile::MAX_BYTES {
             let limit = SourceFile::MAX_BYTES >> 20;
             return Err(
@@ -193,7 +204,32 @@ impl Text {
         Ok((text, start))
     }
 
+    pub fn expanded(all: String, file: Arc<Self>, stretches: Vec<Stretch>) -> Self {
+        let line_starts =
+            [0].into_iter().chain(all.match_indices('\n').map(|it| it.0 + 1)).collect();
+        Self { all, line_starts, origin: Some((file, stretches)) }
+    }
+
+    /// The bytes of the file that stand for these.
+    pub fn original(&self, bytes: Range<usize>) -> Range<usize> {
+        let Some((_, stretches)) = &self.origin else { return bytes };
+        let of = |byte: usize| match stretches[..stretches.partition_point(|it| it.start <= byte)]
+            .last()
+        {
+            Some(it) if it.is_copy => {
+                let at = it.original.start + (byte - it.start);
+                at.min(it.original.end)..(at + 1).min(it.original.end)
+            }
+            other => other.map_or(0..0, |it| it.original.clone()),
+        };
+        let start = of(bytes.start).start;
+        start..if bytes.is_empty() { start } else { of(bytes.end - 1).end.max(start) }
+    }
+
     pub fn position(&self, byte: usize) -> (usize, usize) {
+        if let Some((file, _)) = &self.origin {
+            return file.position(self.original(byte..byte).start);
+        }
         let line = self.line_starts.partition_point(|&start| start <= byte).max(1);
         (
             line,
@@ -211,7 +247,7 @@ impl Text {
 
     fn error(&self, message: String, bytes: Range<usize>) -> SourceError {
         let (line, column) = self.position(bytes.start);
-        SourceError { message, line, column, bytes }
+        SourceError { message, line, column, bytes: self.original(bytes) }
     }
 }
 

@@ -3,12 +3,16 @@
 use super::census::Census;
 use super::files::{Folders, Paths};
 use super::reading::Reading;
-use super::{Definition, Module, ModuleDeclaration, Outline, Owner, Unit, unread};
+use super::{
+    Definition, Hygiene, MacroCrates, Module, ModuleDeclaration, Outline, Owner, Unit, UnitKind,
+    unread,
+};
 use crate::rust::attribute::{self, Settings};
 use crate::rust::tokens::{self, is_conditional, spelling};
 use proc_macro2::{Ident, Span};
 use quote::ToTokens;
 use std::collections::BTreeMap;
+use std::rc::Rc;
 use syn::spanned::Spanned;
 use syn::visit::Visit;
 use syn::{Attribute, Block, Expr, ImplItem, Item, TraitItem};
@@ -35,6 +39,8 @@ pub(crate) struct Body<'a> {
     pub owner: Owner,
     /// In source order, those in closures too.
     pub loops: Vec<&'a Expr>,
+    pub hygiene: Rc<Hygiene>,
+    pub macro_crates: Rc<MacroCrates>,
 }
 
 pub(crate) struct Collector<'a> {
@@ -88,6 +94,19 @@ impl<'a> Collector<'a> {
         let mut collector = Self::new(None, owner);
         collector.item(item);
         collector.outline.modules[0].names.clear();
+        collector
+    }
+
+    /// The inside of a unit's items. Those that a macro makes in a module see each other.
+    pub fn items(items: &'a [Item], unit: &Unit) -> Self {
+        let mut collector = Self::new(None, unit.owner.clone());
+        items.iter().for_each(|item| collector.item(item));
+        let top = &mut collector.outline.modules[0];
+        // Here they would hide the module's own items.
+        top.globs.clear();
+        if unit.kind == UnitKind::Written || unit.owner.container.is_some() {
+            top.names.clear();
+        }
         collector
     }
 
@@ -249,7 +268,7 @@ impl<'a> Collector<'a> {
                 Code::Value(_) => return census,
             };
             let owner = Owner { settings, ..self.owner.clone() };
-            self.outline.units.push(Unit { bytes, owner, is_plain });
+            self.outline.units.push(Unit { bytes, owner, is_plain, kind: UnitKind::Written });
             return census;
         }
         if is_plain && self.file.is_some() {
@@ -264,7 +283,14 @@ impl<'a> Collector<'a> {
             owner.name.iter().cloned().chain([spelling(name)]).collect::<Vec<_>>().join("::");
         let loops = std::mem::replace(&mut self.loops, outer_loops);
         if !loops.is_empty() || matches!(code, Code::Function(..)) {
-            self.bodies.push(Body { name, code, owner, loops });
+            self.bodies.push(Body {
+                name,
+                code,
+                owner,
+                loops,
+                hygiene: Rc::default(),
+                macro_crates: Rc::default(),
+            });
         }
         census
     }

@@ -26,6 +26,15 @@ pub(crate) struct MacroEffects {
     pub members: BTreeSet<String>,
 }
 
+/// The other crates whose macros a function can call without importing them by name.
+#[derive(Default)]
+pub(crate) struct MacroCrates {
+    /// By `#[macro_use]`.
+    pub everywhere: Vec<String>,
+    /// By a glob import in its module.
+    pub here: Vec<String>,
+}
+
 /// A call of a macro where items may stand.
 #[derive(Debug)]
 pub(crate) struct Unexpanded {
@@ -304,6 +313,20 @@ pub(crate) fn is_standard_macro(name: &str) -> bool {
             | "try"
             | "addr_of"
             | "addr_of_mut"
+    )
+}
+
+/// Whether the name is one that Prusti or Creusot has coined, for a statement that a build leaves out.
+pub(crate) fn is_specification(name: &str) -> bool {
+    matches!(
+        name,
+        "body_invariant"
+            | "proof_assert"
+            | "prusti_assert"
+            | "prusti_assert_eq"
+            | "prusti_assert_ne"
+            | "prusti_assume"
+            | "prusti_refute"
     )
 }
 

@@ -8,18 +8,20 @@ mod declare;
 mod definitions;
 mod expansion;
 mod files;
+mod hygiene;
 mod item_macros;
 mod leftovers;
 mod macros;
 mod pieces;
 pub(crate) mod reading;
 mod resolve;
-mod rules;
+pub(crate) mod rules;
 pub(crate) mod unread;
 
 pub(crate) use collect::{Body, Code, Collector};
 pub(crate) use definitions::*;
-pub(crate) use macros::MacroEffects;
+pub(crate) use hygiene::Hygiene;
+pub(crate) use macros::{MacroCrates, MacroEffects, is_specification};
 pub(crate) use resolve::{Linked, ModuleId, Resolved, Resolver};
 
 pub use files::{Inclusion, ModuleDeclaration, ModuleFile, Site};
@@ -50,13 +52,15 @@ pub(crate) struct Outline {
     pub lacks_items: bool,
     /// What it says about the names of macros.
     pub macro_meanings: Vec<(String, Meaning)>,
+    /// The crates of its `#[macro_use] extern crate`s.
+    pub macro_crates: Vec<String>,
     /// What the macros that it calls were taken to be.
     pub consulted: BTreeMap<String, Arc<Reach>>,
     /// Of other macros, only whether they were taken to name files.
     pub naming_files: BTreeMap<String, bool>,
 }
 
-/// A function, or a constant with a loop, to be parsed again by whichever thread takes it.
+/// A function, a constant with a loop, or a macro call, to be parsed again by whichever thread takes it.
 #[derive(Debug)]
 pub(crate) struct Unit {
     /// In the file's whole text.
@@ -64,6 +68,31 @@ pub(crate) struct Unit {
     pub owner: Owner,
     /// Whether it has no loop and no attribute of ours in it, so that only its checks can matter.
     pub is_plain: bool,
+    pub kind: UnitKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum UnitKind {
+    Written,
+    /// A macro call among items or members, which may make more than it passes on.
+    Call,
+}
+
+#[cfg(feature = "macros")]
+impl Outline {
+    /// The names that an import may give to a macro of another crate or of another name.
+    pub fn imported_names(&self) -> impl Iterator<Item = &str> {
+        let is_import = |it: &&(_, Meaning)| matches!(it.1, Meaning::Imported | Meaning::Alias(_));
+        self.macro_meanings.iter().filter(is_import).map(|it| it.0.as_str())
+    }
+
+    /// The names that an import gives another in place of.
+    pub fn aliased_names(&self) -> impl Iterator<Item = &str> {
+        self.macro_meanings.iter().filter_map(|it| match &it.1 {
+            Meaning::Alias(name) => Some(name.as_str()),
+            _ => None,
+        })
+    }
 }
 
 /// Whether the crate has items that were not read, which may be impls and traits: those of a file

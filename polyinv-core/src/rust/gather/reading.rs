@@ -6,7 +6,7 @@ use super::files::{Folders, Inclusion, Site};
 use super::item_macros::{ItemMacros, Reach};
 use super::leftovers::Unparsed;
 use super::unread::{self, Sign};
-use super::{Module, Outline, Owner, pieces};
+use super::{Module, Outline, Owner, Unit, UnitKind, pieces};
 use crate::rust::report::{SourceError, Unread, UnreadKind};
 use crate::rust::source::{Piece, SourceFile};
 use crate::rust::syntax;
@@ -223,6 +223,11 @@ impl<'a> Collector<'a> {
         };
         if !is_read {
             self.leave_unexpanded(call, among);
+            let ends = [span, call.delimiter.span().close()].map(|it| reading.piece.bytes(it));
+            let mut owner = self.owner.clone();
+            owner.settings.is_test |= crate::rust::tokens::is_for_tests(attributes);
+            let (bytes, kind) = (ends[0].start..ends[1].end, UnitKind::Call);
+            self.outline.units.push(Unit { bytes, owner, is_plain: true, kind });
         }
         (self.is_conditional, self.is_from_macro) = outer;
     }

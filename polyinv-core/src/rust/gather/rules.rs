@@ -5,6 +5,7 @@
 
 use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenStream, TokenTree};
 use std::collections::BTreeMap;
+use std::ops::Range;
 use syn::buffer::Cursor;
 use syn::parse::discouraged::Speculative;
 use syn::parse::{ParseStream, Parser};
@@ -15,29 +16,44 @@ const OPERATORS: [&str; 25] = [
     "*=", "/=", "%=", "^=", "&=", "|=", "<<", ">>", "..", "<-",
 ];
 
-/// A part of a matcher or a transcriber.
-enum Part {
+/// A part of a matcher or a transcriber, with its bytes in the text of the rules.
+#[cfg_attr(not(feature = "macros"), allow(dead_code))]
+pub(crate) enum Part {
     /// One token as rustc counts them.
     Token(Vec<TokenTree>),
-    Group(Delimiter, Vec<Part>),
+    Group(Delimiter, Vec<Part>, Range<usize>),
     /// With its kind, in a matcher.
-    Variable(String, String),
+    Variable(String, String, Range<usize>),
     Repeat {
         body: Vec<Part>,
         separator: Vec<TokenTree>,
         operator: char,
+        bytes: Range<usize>,
+        brackets: Range<usize>,
     },
 }
 
 #[derive(Clone)]
-enum Binding {
-    One(TokenStream),
+pub(crate) enum Binding {
+    /// With its kind.
+    One(TokenStream, #[cfg_attr(not(feature = "macros"), allow(dead_code))] String),
     Many(Vec<Binding>),
 }
 
-type Bindings = BTreeMap<String, Binding>;
+pub(crate) type Bindings = BTreeMap<String, Binding>;
 
-pub(super) struct Rules(Vec<[Vec<Part>; 2]>);
+/// What other macros have parsed of an input: by where it starts, with where it ends and its kind.
+pub(crate) type Fragments = BTreeMap<usize, (usize, String)>;
+
+pub(crate) struct Rules(Vec<[Vec<Part>; 2]>);
+
+/// The first rule that matches.
+pub(crate) struct Selected<'a> {
+    pub result: &'a [Part],
+    pub bindings: Bindings,
+    /// Whether rustc surely picks the same rule.
+    pub is_certain: bool,
+}
 
 pub(super) struct Applied {
     pub tokens: TokenStream,
@@ -59,15 +75,25 @@ impl Rules {
     }
 
     /// `None` if no rule matches, or `fuel` runs out: a step or a token costs one.
-    pub fn apply(&self, input: &TokenStream, fuel: &mut usize) -> Option<Applied> {
+    pub(super) fn apply(&self, input: &TokenStream, fuel: &mut usize) -> Option<Applied> {
+        let Selected { result, bindings, is_certain } =
+            self.select(input, &Fragments::new(), fuel)?;
+        Some(Applied { tokens: transcribe(result, &bindings, &mut Vec::new(), fuel)?, is_certain })
+    }
+
+    pub fn select(
+        &self,
+        input: &TokenStream,
+        fragments: &Fragments,
+        fuel: &mut usize,
+    ) -> Option<Selected<'_>> {
         let mut is_certain = true;
         for [pattern, result] in &self.0 {
-            let mut matcher = Matcher { fuel, failed_to_parse: false, is_certain: true };
+            let mut matcher = Matcher { fuel, fragments, failed_to_parse: false, is_certain: true };
             let bindings = matcher.whole(pattern, input.clone());
             is_certain &= matcher.is_certain && (bindings.is_some() || !matcher.failed_to_parse);
             if let Some(bindings) = bindings {
-                let tokens = transcribe(result, &bindings, &mut Vec::new(), fuel)?;
-                return Some(Applied { tokens, is_certain });
+                return Some(Selected { result, bindings, is_certain });
             }
         }
         None
@@ -104,32 +130,43 @@ fn take_token(trees: &mut &[TokenTree]) -> Vec<TokenTree> {
 }
 
 fn parts(tokens: TokenStream, is_matcher: bool) -> Option<Vec<Part>> {
-    let mut trees: Vec<_> = tokens.into_iter().collect();
-    trees.iter_mut().for_each(|tree| tree.set_span(Span::call_site()));
+    let trees: Vec<_> = tokens.into_iter().collect();
     let (mut rest, mut found) = (trees.as_slice(), Vec::new());
     while !rest.is_empty() {
         let token = take_token(&mut rest);
+        let up_to =
+            |last: &TokenTree| token[0].span().byte_range().start..last.span().byte_range().end;
         found.push(match (&token[0], rest.first()) {
             (TokenTree::Group(it), _) => {
-                Part::Group(it.delimiter(), parts(it.stream(), is_matcher)?)
+                Part::Group(it.delimiter(), parts(it.stream(), is_matcher)?, up_to(&token[0]))
             }
             (TokenTree::Punct(it), Some(TokenTree::Ident(name))) if it.as_char() == '$' => {
                 if name == "crate" {
                     continue;
                 }
                 let taken = rest.split_off(..if is_matcher { 3 } else { 1 })?;
-                Part::Variable(name.to_string(), text_of(taken.get(2..).unwrap_or_default()))
+                Part::Variable(
+                    name.to_string(),
+                    text_of(taken.get(2..).unwrap_or_default()),
+                    up_to(&taken[0]),
+                )
             }
             (TokenTree::Punct(it), Some(TokenTree::Group(body))) if it.as_char() == '$' => {
                 rest = &rest[1..];
                 let operator =
                     |it: &[TokenTree]| text_of(it).parse().ok().filter(|&it| "*+?".contains(it));
                 let first = take_token(&mut rest);
-                let (separator, operator) = match operator(&first) {
-                    Some(operator) => (Vec::new(), operator),
-                    None => (first, operator(&take_token(&mut rest))?),
+                let (separator, last) = match operator(&first) {
+                    Some(_) => (Vec::new(), first),
+                    None => (first, take_token(&mut rest)),
                 };
-                Part::Repeat { body: parts(body.stream(), is_matcher)?, separator, operator }
+                Part::Repeat {
+                    body: parts(body.stream(), is_matcher)?,
+                    separator,
+                    operator: operator(&last)?,
+                    bytes: up_to(&last[0]),
+                    brackets: body.span().byte_range(),
+                }
             }
             _ => Part::Token(token),
         });
@@ -140,8 +177,8 @@ fn parts(tokens: TokenStream, is_matcher: bool) -> Option<Vec<Part>> {
 fn variables<'a>(parts: &'a [Part], found: &mut Vec<&'a String>) {
     for part in parts {
         match part {
-            Part::Variable(name, _) => found.push(name),
-            Part::Group(_, body) | Part::Repeat { body, .. } => variables(body, found),
+            Part::Variable(name, ..) => found.push(name),
+            Part::Group(_, body, _) | Part::Repeat { body, .. } => variables(body, found),
             Part::Token(_) => {}
         }
     }
@@ -171,6 +208,7 @@ fn next_token(input: ParseStream) -> Option<Vec<TokenTree>> {
 
 struct Matcher<'a> {
     fuel: &'a mut usize,
+    fragments: &'a Fragments,
     /// If so, rustc's parser might have succeeded.
     failed_to_parse: bool,
     is_certain: bool,
@@ -204,16 +242,19 @@ impl Matcher<'_> {
                         .filter(is_token)
                         .filter(|it| text_of(it) == text_of(wanted))?;
                 }
-                Part::Group(delimiter, inner) => match input.parse().ok()? {
+                Part::Group(delimiter, inner, _) => match input.parse().ok()? {
                     TokenTree::Group(it) if it.delimiter() == *delimiter => {
                         bindings.append(&mut self.whole(inner, it.stream())?)
                     }
                     _ => return None,
                 },
-                Part::Variable(name, kind) => {
-                    bindings.insert(name.clone(), Binding::One(self.fragment(kind, input)?));
+                Part::Variable(name, kind, _) => {
+                    bindings.insert(
+                        name.clone(),
+                        Binding::One(self.fragment(kind, input)?, kind.clone()),
+                    );
                 }
-                Part::Repeat { body, separator, operator } => {
+                Part::Repeat { body, separator, operator, .. } => {
                     let (mut ends, mut rounds) = (vec![input.fork()], Vec::new());
                     while *operator != '?' || rounds.is_empty() {
                         let (ahead, mut round) = (ends.last()?.fork(), Bindings::new());
@@ -258,12 +299,19 @@ impl Matcher<'_> {
             });
             return Some(token?.into_iter().collect());
         }
-        if input.is_empty() && kind != "vis" {
+        if kind != "vis" && !may_begin(kind, &start.token_tree()?.0) {
             return None;
         }
-        // What another macro has parsed has a kind, which is not kept here.
-        self.is_certain &= start.group(Delimiter::None).is_none()
-            || matches!(kind, "item" | "meta" | "vis" | "block");
+        // What another macro has parsed has a kind, which decides what matches it.
+        if let Some((_, span, _)) = start.group(Delimiter::None) {
+            let earlier = self.fragments.get(&span.join().byte_range().start).map(|it| &*it.1);
+            self.is_certain &= matches!(kind, "item" | "meta" | "vis" | "block")
+                || earlier == Some(kind)
+                || matches!(
+                    (earlier, kind),
+                    (Some("literal" | "path" | "block"), "expr") | (Some("path"), "ty")
+                );
+        }
         let parsed = match kind {
             "item" => input.parse::<syn::Item>().is_ok(),
             "meta" => input.parse::<syn::Meta>().is_ok(),
@@ -273,16 +321,22 @@ impl Matcher<'_> {
             "ty" => input.parse::<syn::Type>().is_ok(),
             "path" => input.parse::<syn::Path>().is_ok(),
             // The rest differ between editions, or between syn and rustc.
+            "pat" | "pat_param" => {
+                let is_single = syn::Pat::parse_single(input).is_ok();
+                let goes_on = kind == "pat" && input.peek(syn::Token![|]);
+                self.is_certain &= !goes_on;
+                if goes_on {
+                    syn::Pat::parse_multi_with_leading_vert(input).is_ok()
+                } else {
+                    is_single
+                }
+            }
             _ => {
                 self.is_certain &= kind.starts_with("expr")
                     && !start
                         .ident()
                         .is_some_and(|(word, _)| ["_", "const", "let"].iter().any(|it| word == it));
-                match kind {
-                    "pat" => syn::Pat::parse_multi_with_leading_vert(input).is_ok(),
-                    "pat_param" => syn::Pat::parse_single(input).is_ok(),
-                    _ => input.parse::<syn::Expr>().is_ok(),
-                }
+                input.parse::<syn::Expr>().is_ok()
             }
         };
         let trees = parsed.then(|| between(start, input.cursor())).flatten();
@@ -295,29 +349,64 @@ impl Matcher<'_> {
     }
 }
 
+/// If not, rustc goes on to the next rule.
+fn may_begin(kind: &str, first: &TokenTree) -> bool {
+    match (kind, first) {
+        (_, TokenTree::Group(it)) if it.delimiter() == Delimiter::None => true,
+        ("block", TokenTree::Group(it)) => it.delimiter() == Delimiter::Brace,
+        ("literal", TokenTree::Ident(it)) => it == "true" || it == "false",
+        ("literal", TokenTree::Punct(it)) => it.as_char() == '-',
+        ("block", _) | ("literal", TokenTree::Group(_)) => false,
+        (_, TokenTree::Punct(it)) => !"@,;=%^+/>".contains(it.as_char()),
+        _ => true,
+    }
+}
+
+/// What a variable stands for in these rounds of the repetitions around it.
+pub(crate) fn bound<'a>(
+    name: &str,
+    bindings: &'a Bindings,
+    rounds: &[usize],
+) -> Option<&'a Binding> {
+    rounds.iter().try_fold(bindings.get(name)?, |binding, &round| match binding {
+        Binding::Many(each) => each.get(round),
+        one => Some(one),
+    })
+}
+
+/// How often the body of a repetition is written.
+pub(crate) fn repetitions(body: &[Part], bindings: &Bindings, rounds: &[usize]) -> Option<usize> {
+    let mut names = Vec::new();
+    variables(body, &mut names);
+    names.into_iter().find_map(|name| match bound(name, bindings, rounds)? {
+        Binding::Many(each) => Some(each.len()),
+        Binding::One(..) => None,
+    })
+}
+
+fn without_span(tree: &TokenTree) -> TokenTree {
+    let mut tree = tree.clone();
+    tree.set_span(Span::call_site());
+    tree
+}
+
 fn transcribe(
     parts: &[Part],
     bindings: &Bindings,
     rounds: &mut Vec<usize>,
     fuel: &mut usize,
 ) -> Option<TokenStream> {
-    let bound = |name: &String, rounds: &[usize]| {
-        rounds.iter().try_fold(bindings.get(name)?, |binding, &round| match binding {
-            Binding::Many(each) => each.get(round),
-            one => Some(one),
-        })
-    };
     let mut tokens = TokenStream::new();
     for part in parts {
         *fuel = fuel.checked_sub(1)?;
         match part {
-            Part::Token(token) => tokens.extend(token.iter().cloned()),
-            Part::Group(delimiter, inner) => {
+            Part::Token(token) => tokens.extend(token.iter().map(without_span)),
+            Part::Group(delimiter, inner, _) => {
                 let inner = transcribe(inner, bindings, rounds, fuel)?;
                 tokens.extend([TokenTree::from(Group::new(*delimiter, inner))]);
             }
-            Part::Variable(name, _) => match bound(name, rounds) {
-                Some(Binding::One(fragment)) => {
+            Part::Variable(name, ..) => match bound(name, bindings, rounds) {
+                Some(Binding::One(fragment, _)) => {
                     let mut size = 0;
                     crate::rust::tokens::walk(fragment.clone(), |_| size += 1);
                     *fuel = fuel.checked_sub(size)?;
@@ -331,14 +420,8 @@ fn transcribe(
                 ]),
             },
             Part::Repeat { body, separator, .. } => {
-                let mut names = Vec::new();
-                variables(body, &mut names);
-                let count = names.into_iter().find_map(|name| match bound(name, rounds)? {
-                    Binding::Many(each) => Some(each.len()),
-                    Binding::One(_) => None,
-                })?;
-                for round in 0..count {
-                    tokens.extend(separator.iter().filter(|_| round > 0).cloned());
+                for round in 0..repetitions(body, bindings, rounds)? {
+                    tokens.extend(separator.iter().filter(|_| round > 0).map(without_span));
                     rounds.push(round);
                     tokens.extend(transcribe(body, bindings, rounds, fuel)?);
                     rounds.pop();

@@ -15,11 +15,11 @@ use syn::parse::ParseStream;
 use syn::punctuated::Punctuated;
 use syn::{Macro, Pat, Token};
 
-fn is_logging(name: &str) -> bool {
+pub(super) fn is_logging(name: &str) -> bool {
     matches!(name, "trace" | "debug" | "info" | "warn" | "error")
 }
 
-fn template(expr: &syn::Expr) -> Option<Option<&syn::LitStr>> {
+pub(super) fn template(expr: &syn::Expr) -> Option<Option<&syn::LitStr>> {
     match tokens::bare(expr) {
         syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(it), .. }) => Some(Some(it)),
         syn::Expr::Macro(it)
@@ -91,6 +91,10 @@ impl<'s> Walker<'s, '_> {
         let known = self
             .standard_name(it)
             .and_then(|name| self.nested(|this| this.standard_macro(&name, it, expected, span))?);
+        let known = known.or_else(|| {
+            let kind = self.foreign_kind(it)?;
+            self.nested(|this| this.foreign_macro(kind, it, span))?
+        });
         known.unwrap_or_else(|| {
             let effects = self.unknown_macro(it, is_statement, span);
             sequence(effects, self.opaque(it, Some("is a macro that is not known"), span))
@@ -222,7 +226,7 @@ impl<'s> Walker<'s, '_> {
     }
 
     /// Formatting takes its arguments, and the variables that its text names, by shared reference.
-    fn format(
+    pub(super) fn format(
         &mut self,
         arguments: &'s [syn::Expr],
         destination: Destination,

@@ -15,6 +15,7 @@ mod control;
 mod derived;
 mod exchanges;
 mod expressions;
+mod foreign_macros;
 mod library;
 mod macros;
 mod operators;

@@ -1,11 +1,12 @@
 //! Variables, and what a name means among them.
 
 use super::Walker;
+use crate::rust::gather::Hygiene;
 use crate::rust::ir::{Local, LocalId, Role, Variable};
 use crate::rust::tokens;
 use crate::rust::types::{Type, TypeId};
 use proc_macro2::{Ident, Span};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 #[derive(Clone, PartialEq)]
@@ -40,6 +41,10 @@ pub(super) struct Scope {
     pub macro_names: BTreeSet<String>,
     /// The hygiene of every name, in code that was parsed from a claim or a format string.
     pub forced_hygiene: Option<u32>,
+    /// The hygiene of the current statement, in code whose macros we have expanded ourselves.
+    pub author: Option<u32>,
+    /// For each expansion of a local macro, how many bindings its definition sees.
+    seen_by: BTreeMap<u32, usize>,
 }
 
 impl Bound {
@@ -64,7 +69,15 @@ impl Scope {
 
     pub fn visible_from(&self, first: usize) -> Vec<LocalId> {
         let mut seen = BTreeSet::new();
-        let latest = self.bindings[first..].iter().rev().filter(|it| seen.insert(&*it.name.text));
+        let is_named = |it: &&Binding| {
+            self.author.is_none()
+                || self.reported(&it.name.text).is_some_and(|named| std::ptr::eq(named, *it))
+        };
+        let latest = self.bindings[first..]
+            .iter()
+            .rev()
+            .filter(is_named)
+            .filter(|it| seen.insert(&*it.name.text));
         let mut all: Vec<_> = latest
             .filter_map(|it| if let Bound::To(local) = it.meaning { Some(local) } else { None })
             .collect();
@@ -72,12 +85,47 @@ impl Scope {
         all
     }
 
-    /// What the latest binding with this spelling means, whatever its hygiene.
+    fn spelled<'b>(&'b self, text: &str) -> impl Iterator<Item = &'b Binding> {
+        self.bindings.iter().rev().filter(move |it| &*it.name.text == text)
+    }
+
+    /// The binding that a report on the current statement means by a name. One on a macro's statement
+    /// also speaks of its callers' variables.
+    fn reported(&self, text: &str) -> Option<&Binding> {
+        let author = self.author?;
+        let own = self.hygienic(text, author).map(|at| &self.bindings[at]);
+        own.or_else(|| self.spelled(text).find(|_| author != 0))
+    }
+
+    /// The number of the binding that a name of this expansion means.
+    fn hygienic(&self, text: &str, expansion: u32) -> Option<usize> {
+        let seen = self.seen_by.get(&expansion).copied().unwrap_or(0);
+        let is_meant = |(at, it): &(usize, &Binding)| {
+            &*it.name.text == text
+                && it.name.hygiene.is_none_or(|it| it == expansion || (it == 0 && *at < seen))
+        };
+        self.bindings.iter().enumerate().rfind(is_meant).map(|it| it.0)
+    }
+
+    /// What a report means by this spelling, or else the latest binding that has it.
     pub fn latest(&self, text: &str) -> Option<Bound> {
-        self.bindings.iter().rfind(|it| &*it.name.text == text).map(|it| it.meaning)
+        self.reported(text).or_else(|| self.spelled(text).next()).map(|it| it.meaning)
     }
 
     pub fn lookup(&self, name: &Name) -> Option<Bound> {
+        if let Some(expansion) = self.author.and(name.hygiene) {
+            let found = self.hygienic(&name.text, expansion);
+            let meaning = found.map(|at| self.bindings[at].meaning);
+            // An item hides a variable of any hygiene.
+            let mut later = self.bindings[found.map_or(0, |at| at + 1)..].iter();
+            let is_doubtful = later
+                .any(|it| it.name.text == name.text && matches!(it.meaning, Bound::Doubtful(_)));
+            return if is_doubtful {
+                Some(Bound::Doubtful(meaning.and_then(Bound::variable)))
+            } else {
+                meaning
+            };
+        }
         let mut alike =
             self.bindings.iter().rev().filter(|it| it.name.text == name.text).peekable();
         let nearest = alike.peek()?.meaning;
@@ -97,11 +145,48 @@ impl Scope {
 
 impl Walker<'_, '_> {
     pub fn hygiene(&self, span: Span) -> u32 {
-        if self.input.is_in_attribute { tokens::hygiene(&Ident::new("a", span)) } else { 0 }
+        match self.expansions() {
+            Some(it) => it.of(span),
+            None if self.input.is_in_attribute => tokens::hygiene(&Ident::new("a", span)),
+            None => 0,
+        }
+    }
+
+    /// Of the body that is being read, if macros were expanded in it.
+    fn expansions(&self) -> Option<&Hygiene> {
+        Some(&*self.input.body.hygiene)
+            .filter(|it| self.requests.current == 0 && !it.runs.is_empty())
+    }
+
+    /// Runs `work` on a statement that has this token.
+    pub fn authored<T>(
+        &mut self,
+        token: impl FnOnce() -> Span,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let author = self.expansions().map(|it| it.of(token()));
+        let outer = std::mem::replace(&mut self.now.scope.author, author);
+        let result = work(self);
+        self.now.scope.author = outer;
+        result
+    }
+
+    /// A macro's own names mean the variables that are in scope where it is defined.
+    pub fn define_macro(&mut self, name: &Ident) {
+        let (at, count) = (name.span().byte_range().start, self.now.scope.bindings.len());
+        let own = self.expansions().into_iter().flat_map(|it| &it.local).filter(|it| it.1 == at);
+        let own = Vec::from_iter(own.map(|it| (it.0, count)));
+        self.now.scope.seen_by.extend(own);
     }
 
     pub fn name_at(&self, text: &str, span: Span) -> Name {
-        let hygiene = self.now.scope.forced_hygiene.unwrap_or_else(|| self.hygiene(span));
+        let scope = &self.now.scope;
+        let hygiene = match scope.forced_hygiene {
+            // A claim from outside the macro has the names of the report.
+            Some(0) => scope.reported(text).and_then(|it| it.name.hygiene).unwrap_or(0),
+            Some(forced) => forced,
+            None => self.hygiene(span),
+        };
         Name { text: text.into(), hygiene: Some(hygiene) }
     }
 

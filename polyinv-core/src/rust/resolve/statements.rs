@@ -26,6 +26,16 @@ fn may_be_value(statement: &Stmt) -> bool {
     matches!(statement, Stmt::Expr(_, None) | Stmt::Macro(syn::StmtMacro { semi_token: None, .. }))
 }
 
+/// The token that tells who wrote a statement: that of its loop, if it is one.
+fn token_of(statement: &Stmt) -> proc_macro2::Span {
+    match statement {
+        Stmt::Local(it) => it.init.as_ref().map_or(it.let_token.span, |init| focus(&init.expr)),
+        Stmt::Macro(it) => it.mac.bang_token.span,
+        Stmt::Expr(expr, _) => focus(expr),
+        Stmt::Item(_) => proc_macro2::Span::call_site(),
+    }
+}
+
 impl<'s> Walker<'s, '_> {
     pub fn block(&mut self, block: &'s syn::Block, expected: Option<TypeId>) -> Expr {
         let (outer, span) = (self.now.site.module, block.brace_token.span.join());
@@ -38,7 +48,9 @@ impl<'s> Walker<'s, '_> {
             for (at, statement) in block.stmts.iter().enumerate() {
                 let is_candidate =
                     may_be_value(statement) && last_sure.is_none_or(|sure| at >= sure);
-                if let Some(own) = this.own_statement(statement) {
+                if let Some(own) =
+                    this.authored(|| token_of(statement), |this| this.own_statement(statement))
+                {
                     steps.push(own);
                 } else if is_candidate && !has_optional_end {
                     value = this.statement(statement, expected);
@@ -88,11 +100,16 @@ impl<'s> Walker<'s, '_> {
     }
 
     fn statement(&mut self, statement: &'s Stmt, expected: Option<TypeId>) -> Expr {
+        self.authored(|| token_of(statement), |this| this.plain_statement(statement, expected))
+    }
+
+    fn plain_statement(&mut self, statement: &'s Stmt, expected: Option<TypeId>) -> Expr {
         let expected = if may_be_value(statement) { expected } else { None };
         match statement {
             Stmt::Local(local) => self.declaration(local),
             Stmt::Item(item) => {
                 if let syn::Item::Macro(it) = item {
+                    it.ident.iter().for_each(|name| self.define_macro(name));
                     let words = tokens::idents(it.mac.tokens.clone());
                     self.now.scope.macro_names.extend(words.iter().map(tokens::spelling));
                 }
@@ -101,6 +118,9 @@ impl<'s> Walker<'s, '_> {
             Stmt::Macro(syn::StmtMacro { mac, .. })
             | Stmt::Expr(syn::Expr::Macro(syn::ExprMacro { mac, .. }), _) => {
                 self.invoke(mac, true, expected)
+            }
+            Stmt::Expr(syn::Expr::Verbatim(nothing), Some(end)) if nothing.is_empty() => {
+                Expr::unit(end.span)
             }
             Stmt::Expr(expr, _) => self.certain_expr(expr, expected),
         }

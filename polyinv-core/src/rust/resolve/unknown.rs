@@ -100,7 +100,9 @@ impl<'s> Walker<'s, '_> {
                     it.declares_handed || it.items.has_any_name || !it.items.names.is_empty()
                 })
         };
-        self.standard_name(it).is_none() && self.own_name(it).is_none_or(declares)
+        self.standard_name(it).is_none()
+            && self.foreign_kind(it).is_none()
+            && self.own_name(it).is_none_or(declares)
     }
 
     pub fn unknown_macro(
@@ -188,7 +190,7 @@ impl<'s> Walker<'s, '_> {
             .is_some_and(|it| spelling(&it.ident).starts_with(char::is_lowercase))
     }
 
-    fn lose(&mut self, place: Place, may_point: bool, span: Span, steps: &mut Vec<Expr>) {
+    pub fn lose(&mut self, place: Place, may_point: bool, span: Span, steps: &mut Vec<Expr>) {
         if may_point {
             steps.push(Expr::new(Kind::RawBorrow(place.clone()), self.add(Type::Pointer), span));
         }

@@ -1,0 +1,162 @@
+//! The crate's `macro_rules!`, and which of them a call surely means.
+
+use super::mentions::{self, Written};
+use super::{Files, Place};
+use crate::rust::gather::{self, Linked, is_standard_macro};
+use std::collections::{BTreeMap, BTreeSet};
+
+#[derive(Debug)]
+pub(super) struct Definition {
+    pub file: usize,
+    pub written: Written,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Definitions {
+    /// Each name's are in the order of the files and their texts.
+    pub(super) named: BTreeMap<String, Vec<Definition>>,
+    /// Those of their names, and of the standard ones, that an import may give to another macro.
+    imported: BTreeSet<String>,
+    /// Whether another crate's macros are in scope everywhere.
+    has_foreign_prelude: bool,
+    /// Whether there is a root, and every file below it.
+    pub(super) is_whole_crate: bool,
+}
+
+/// How a call names its macro.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Naming {
+    Alone,
+    /// By a path that starts in this crate.
+    Path,
+}
+
+impl Definition {
+    pub fn place(&self) -> Place {
+        (self.file, self.written.at)
+    }
+
+    pub fn rules<'a>(&self, files: Files<'a>) -> &'a str {
+        &files.sources[self.file].text()[self.written.rules.clone()]
+    }
+
+    fn is_in_scope(&self, (file, at): Place) -> bool {
+        let Written { rules, scope_end, is_in_input, .. } = &self.written;
+        self.file == file
+            && !is_in_input
+            && (rules.end..scope_end.unwrap_or(usize::MAX)).contains(&at)
+    }
+
+    /// Whether code outside its own scope can call it.
+    pub fn may_escape(&self, files: Files) -> bool {
+        let Linked { outline, parent, .. } = &files.links[self.file];
+        let has_mark = |file: usize| files.sources[file].text().contains("macro_use");
+        self.written.is_exported
+            || self.written.is_in_input
+            || has_mark(self.file)
+            || (self.written.scope_end.is_none() && parent.is_some_and(|it| has_mark(it.file)))
+            || outline
+                .modules
+                .iter()
+                .filter_map(|it| it.names.get(&self.written.name))
+                .flatten()
+                .any(|it| matches!(it.1, gather::Definition::Import(_)))
+    }
+}
+
+/// A file, and those that its module is in.
+fn ancestry(files: Files<'_>, file: usize) -> impl Iterator<Item = usize> {
+    std::iter::successors(Some(file), move |&it| files.links[it].parent.map(|it| it.file))
+}
+
+/// Whether `cfg` may leave out a file's own module.
+fn is_optional(files: Files, file: usize) -> bool {
+    let Some(parent) = files.links[file].parent.map(|it| &files.links[it.file]) else {
+        return false;
+    };
+    let mut declared = parent.outline.declarations.iter().zip(&parent.children);
+    declared.any(|(it, children)| it.is_conditional && children.contains(&file))
+}
+
+impl Definitions {
+    pub fn of(files: Files) -> Self {
+        let mut named = BTreeMap::<_, Vec<_>>::new();
+        for (file, source) in
+            files.sources.iter().enumerate().filter(|it| it.1.text().contains("macro_rules"))
+        {
+            for written in mentions::scan(source.text(), |_| false).0 {
+                named.entry(written.name.clone()).or_default().push(Definition { file, written });
+            }
+        }
+        let outlines = || files.links.iter().map(|it| &it.outline);
+        let imported = outlines()
+            .flat_map(|it| it.imported_names())
+            .filter(|it| named.contains_key(*it) || is_standard_macro(it));
+        let mut crates = outlines().flat_map(|it| &it.macro_crates);
+        Self {
+            imported: imported.map(str::to_owned).collect(),
+            has_foreign_prelude: crates.any(|it| !matches!(it.as_str(), "std" | "core" | "alloc")),
+            is_whole_crate: files.links.iter().any(|it| it.is_root)
+                && !gather::lacks_items(files.links),
+            named,
+        }
+    }
+
+    pub(super) fn is_imported(&self, name: &str) -> bool {
+        self.imported.contains(name)
+    }
+
+    /// `place` is that of the outermost call, where all that it expands to is looked up.
+    pub(super) fn meaning(
+        &self,
+        name: &str,
+        naming: Naming,
+        place: Place,
+        files: Files,
+    ) -> Option<&Definition> {
+        let all = self.named.get(name)?;
+        let is_handed = || files.links.iter().any(|it| it.outline.members.handed.contains(name));
+        if all.iter().any(|it| it.written.is_in_rules)
+            || (self.named.contains_key("") && is_handed())
+        {
+            return None;
+        }
+        let latest = all.iter().rfind(|it| naming == Naming::Alone && it.is_in_scope(place));
+        if let Some(latest) = latest.filter(|it| !it.written.is_conditional) {
+            let (text, between) =
+                (files.sources[place.0].text(), latest.written.rules.end..place.1);
+            let may_come_between = |it: &Definition| match it.file == place.0 {
+                true => {
+                    between.contains(&it.written.at)
+                        && (it.written.is_in_input
+                            || text[between.start..it.written.at].contains("macro_use"))
+                }
+                false => {
+                    ["macro_use", "include!"].iter().any(|it| text[between.clone()].contains(it))
+                        || files.sources[it.file].text().contains("#![macro_use")
+                }
+            };
+            return (!all.iter().any(may_come_between)).then_some(latest);
+        }
+        let [only] = all.as_slice() else { return None };
+        let is_above = only.file != place.0
+            && only.written.scope_end.is_none()
+            && ancestry(files, place.0).any(|it| it == only.file);
+        // Where it is not in scope, or is compiled out, the name may be that of another crate's macro.
+        let is_certain = !only.written.is_conditional
+            && !only.written.is_in_input
+            && ancestry(files, only.file)
+                .all(|it| !is_optional(files, it) || ancestry(files, place.0).any(|own| own == it));
+        let is_logging = matches!(name, "trace" | "debug" | "info" | "warn" | "error");
+        let has_rival = self.imported.contains(name)
+            || (naming == Naming::Alone && is_standard_macro(name))
+            || (self.has_foreign_prelude && (is_logging || !is_certain))
+            || !(is_certain || self.is_whole_crate);
+        let is_later = naming == Naming::Alone
+            && only.file == place.0
+            && place.1 < only.written.at
+            && self.has_foreign_prelude;
+        (!has_rival && !is_later && (latest.is_some() || is_above || only.may_escape(files)))
+            .then_some(only)
+    }
+}
