@@ -94,7 +94,7 @@ impl Checker<'_> {
                         proved.insert(Change::Assertion { file, edit }, function);
                     }
                     (Provenance::Edit(edit), _) => {
-                        drop(failed.insert(Change::Assertion { file, edit }))
+                        failed.insert(Change::Assertion { file, edit });
                     }
                     (_, Verdict::Proved) => {}
                     (Provenance::Original(byte), _) => {

@@ -217,6 +217,7 @@ impl<'a> Collector<'a> {
                 || paths.depend_on_cfg
                 || is_conditional(attributes),
             paths,
+            shares_macros: attributes.iter().any(|it| it.path().is_ident("macro_use")),
             module: Some(self.owner.module),
             settings: self.settings(attributes),
             site: self.site(at),

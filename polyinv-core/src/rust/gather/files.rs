@@ -17,6 +17,9 @@ pub struct ModuleDeclaration {
     pub(super) folders: Folders,
     pub(super) paths: Paths,
     pub(crate) is_conditional: bool,
+    /// Whether it has `#[macro_use]`.
+    #[cfg_attr(not(feature = "macros"), allow(dead_code))]
+    pub(crate) shares_macros: bool,
     /// The module around it, if that is known.
     pub(crate) module: Option<usize>,
     pub(crate) settings: Settings,

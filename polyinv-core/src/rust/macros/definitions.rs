@@ -2,7 +2,7 @@
 
 use super::mentions::{self, Written};
 use super::{Files, Place};
-use crate::rust::gather::{self, Linked, is_standard_macro};
+use crate::rust::gather::{self, Linked, ModuleDeclaration, is_standard_macro};
 use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Debug)]
@@ -47,20 +47,33 @@ impl Definition {
             && (rules.end..scope_end.unwrap_or(usize::MAX)).contains(&at)
     }
 
+    /// Whether it is at the top of its file, and its textual scope goes on to a place in another.
+    fn reaches(&self, (file, at): Place, files: Files) -> bool {
+        // Where a file's module is, then where the module of that file is, and so on.
+        let way_up = |file: usize, at: usize, is_passable: fn(&ModuleDeclaration) -> bool| {
+            std::iter::successors(Some((file, files.sources[file].position(at))), move |it| {
+                let (parent, it) = declaration(files, it.0)?;
+                (it.site.inclusion.is_none() && is_passable(it))
+                    .then_some((parent, it.site.position))
+            })
+        };
+        let shared =
+            way_up(self.file, self.written.at, |it| it.shares_macros && it.module == Some(0));
+        let mut pairs =
+            shared.flat_map(|own| way_up(file, at, |_| true).map(move |call| (own, call)));
+        self.written.scope_end.is_none()
+            && pairs.any(|(own, call)| own.0 == call.0 && own.1 < call.1)
+    }
+
     /// Whether code outside its own scope can call it.
     pub fn may_escape(&self, files: Files) -> bool {
-        let Linked { outline, parent, .. } = &files.links[self.file];
+        let parent = files.links[self.file].parent;
         let has_mark = |file: usize| files.sources[file].text().contains("macro_use");
         self.written.is_exported
             || self.written.is_in_input
             || has_mark(self.file)
             || (self.written.scope_end.is_none() && parent.is_some_and(|it| has_mark(it.file)))
-            || outline
-                .modules
-                .iter()
-                .filter_map(|it| it.names.get(&self.written.name))
-                .flatten()
-                .any(|it| matches!(it.1, gather::Definition::Import(_)))
+            || imports(files, self.file, &self.written.name)
     }
 }
 
@@ -69,13 +82,17 @@ fn ancestry(files: Files<'_>, file: usize) -> impl Iterator<Item = usize> {
     std::iter::successors(Some(file), move |&it| files.links[it].parent.map(|it| it.file))
 }
 
-/// Whether `cfg` may leave out a file's own module.
-fn is_optional(files: Files, file: usize) -> bool {
-    let Some(parent) = files.links[file].parent.map(|it| &files.links[it.file]) else {
-        return false;
-    };
-    let mut declared = parent.outline.declarations.iter().zip(&parent.children);
-    declared.any(|(it, children)| it.is_conditional && children.contains(&file))
+/// The `mod name;` of a file, with the file that has it.
+fn declaration(files: Files<'_>, file: usize) -> Option<(usize, &ModuleDeclaration)> {
+    let parent = files.links[file].parent?.file;
+    let Linked { outline, children, .. } = &files.links[parent];
+    Some((parent, outline.declarations.iter().zip(children).find(|it| it.1.contains(&file))?.0))
+}
+
+fn imports(files: Files, file: usize, name: &str) -> bool {
+    let modules = files.links[file].outline.modules.iter();
+    let mut named = modules.filter_map(|it| it.names.get(name)).flatten();
+    named.any(|it| matches!(it.1, gather::Definition::Import(_)))
 }
 
 impl Definitions {
@@ -139,24 +156,22 @@ impl Definitions {
             return (!all.iter().any(may_come_between)).then_some(latest);
         }
         let [only] = all.as_slice() else { return None };
-        let is_above = only.file != place.0
-            && only.written.scope_end.is_none()
-            && ancestry(files, place.0).any(|it| it == only.file);
-        // Where it is not in scope, or is compiled out, the name may be that of another crate's macro.
-        let is_certain = !only.written.is_conditional
+        let is_present = !only.written.is_conditional
             && !only.written.is_in_input
-            && ancestry(files, only.file)
-                .all(|it| !is_optional(files, it) || ancestry(files, place.0).any(|own| own == it));
-        let is_logging = matches!(name, "trace" | "debug" | "info" | "warn" | "error");
+            && ancestry(files, only.file).all(|it| {
+                declaration(files, it).is_none_or(|it| !it.1.is_conditional)
+                    || ancestry(files, place.0).any(|own| own == it)
+            });
+        let is_in_scope = latest.is_some() || only.reaches(place, files);
+        if naming == Naming::Alone && is_present && is_in_scope {
+            return Some(only);
+        }
+        // Where it is not in scope, or is compiled out, the name may be that of another crate's macro.
+        let is_named = naming == Naming::Path || imports(files, place.0, name);
         let has_rival = self.imported.contains(name)
             || (naming == Naming::Alone && is_standard_macro(name))
-            || (self.has_foreign_prelude && (is_logging || !is_certain))
-            || !(is_certain || self.is_whole_crate);
-        let is_later = naming == Naming::Alone
-            && only.file == place.0
-            && place.1 < only.written.at
-            && self.has_foreign_prelude;
-        (!has_rival && !is_later && (latest.is_some() || is_above || only.may_escape(files)))
-            .then_some(only)
+            || (self.has_foreign_prelude && !(is_present && is_named))
+            || !(is_present || self.is_whole_crate);
+        (!has_rival && (is_in_scope || only.may_escape(files))).then_some(only)
     }
 }
