@@ -75,6 +75,12 @@ impl<'a> Visit<'a> for Survey<'a> {
     fn visit_item(&mut self, _: &'a syn::Item) {}
 }
 
+#[derive(Clone, Copy)]
+enum Style {
+    Plainest,
+    Wide,
+}
+
 struct Fixer<'a, 'r> {
     piece: Piece<'a>,
     around: &'a Surroundings<'r>,
@@ -306,11 +312,17 @@ impl Fixer<'_, '_> {
                 false if self.can_go_last(finding, body, &used) => (&mut last, None),
                 false => continue,
             };
-            // What is known at the loop differs between expansions, and so would the wording.
-            let point = point.filter(|_| author == 0 || !matches!(line, Line::Equation(_)));
-            if let Some(statement) = self.assertion(line, (it, point), &mut before) {
-                list.push((statement, Purpose::Assert(vec![equation])));
-            }
+            // In a macro, the first wording that suits every expansion is taken.
+            let styles =
+                if author == 0 { &[Style::Plainest][..] } else { &[Style::Plainest, Style::Wide] };
+            let worded = styles
+                .iter()
+                .filter_map(|&style| self.assertion(line, style, (it, point), &mut before));
+            let mut statements = Vec::from_iter(worded);
+            statements.dedup();
+            list.extend(
+                statements.into_iter().map(|it| (it, Purpose::Assert(vec![equation.clone()]))),
+            );
         }
         if let Some((statement, previous, block)) = host {
             let earliest =
@@ -331,6 +343,7 @@ impl Fixer<'_, '_> {
     fn assertion(
         &mut self,
         line: Line,
+        style: Style,
         (it, point): (&Loop, Option<StepId>),
         before: &mut BTreeMap<String, (String, Statement)>,
     ) -> Option<Statement> {
@@ -364,7 +377,11 @@ impl Fixer<'_, '_> {
         let code = |view: usize| {
             saved.get(&views[view].name).cloned().unwrap_or_else(|| code(&views[view]))
         };
-        let (mut pieces, named) = Wording { code: &code, ..wording }.condition(line)?;
+        let wording = Wording { code: &code, ..wording };
+        let (mut pieces, named) = match style {
+            Style::Plainest => wording.condition(line)?,
+            Style::Wide => wording.wide_condition(line)?,
+        };
         named.into_iter().for_each(|int| self.around.qualify(int, &mut pieces));
         Some(Statement::Assertion {
             path: self.around.assertion_macro(),

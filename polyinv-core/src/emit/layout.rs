@@ -9,6 +9,7 @@ const MAX_WIDTH: usize = 100;
 pub(super) const DEBUG_ONLY: &str = "#[cfg(debug_assertions)]";
 
 /// A statement to write.
+#[derive(PartialEq)]
 pub(super) enum Statement {
     /// Lines that are complete.
     Lines(Vec<String>),

@@ -64,7 +64,13 @@ impl Wording<'_> {
             used.iter().copied().find(|&wide| used.iter().all(|&it| self.is_within(it, wide)));
         let is_exact = !matches!(line, Line::Equation(it) if it.sense != Sense::Integers);
         let own = widest.filter(|_| is_exact).and_then(|ty| self.plainly(line, ty));
-        own.or_else(|| match line {
+        own.or_else(|| self.wide_condition(line))
+    }
+
+    /// The same in a wide type, which reads alike whatever the types of the variables are.
+    pub fn wide_condition(&self, line: Line) -> Option<(Vec<String>, Option<Int>)> {
+        let (views, types) = (&self.it.views, &self.graph.types);
+        match line {
             Line::Equation(fact) => {
                 let operand = |view: usize| Operand {
                     code: (self.code)(view),
@@ -74,7 +80,7 @@ impl Wording<'_> {
                 Some((writer.comparison(&fact.sides)?, Some(writer.domain)))
             }
             Line::Bound(_) => self.plainly(line, TypeId::I128),
-        })
+        }
     }
 
     fn is_same(&self, a: TypeId, b: TypeId) -> bool {

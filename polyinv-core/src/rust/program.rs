@@ -208,7 +208,10 @@ impl Crate {
             UnitKind::Written => {
                 is_named_in(source.text().get(unit.bytes.clone()).unwrap_or_default())
             }
-            UnitKind::Call => !self.survey().passed_over.contains(&item.place()),
+            UnitKind::Call => {
+                !self.survey().passed_over.contains(&item.place())
+                    || !unit.owner.settings.within(*inherited).deny.is_empty()
+            }
         };
         let parsed = match is_wanted.then(|| self.parse(item)) {
             None => return ItemReport::default(),

@@ -217,7 +217,11 @@ impl<'a> Collector<'a> {
                 || paths.depend_on_cfg
                 || is_conditional(attributes),
             paths,
-            shares_macros: attributes.iter().any(|it| it.path().is_ident("macro_use")),
+            shares_macros: attributes.iter().any(|it| {
+                it.path().is_ident("macro_use")
+                    || it.path().is_ident("cfg_attr")
+                        && tokens::idents(it.to_token_stream()).iter().any(|it| it == "macro_use")
+            }),
             module: Some(self.owner.module),
             settings: self.settings(attributes),
             site: self.site(at),

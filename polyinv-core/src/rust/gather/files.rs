@@ -17,7 +17,7 @@ pub struct ModuleDeclaration {
     pub(super) folders: Folders,
     pub(super) paths: Paths,
     pub(crate) is_conditional: bool,
-    /// Whether it has `#[macro_use]`.
+    /// Whether it has `#[macro_use]`, in some build.
     #[cfg_attr(not(feature = "macros"), allow(dead_code))]
     pub(crate) shares_macros: bool,
     /// The module around it, if that is known.

@@ -6,6 +6,7 @@
 use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenStream, TokenTree};
 use std::collections::BTreeMap;
 use std::ops::Range;
+use syn::Token;
 use syn::buffer::Cursor;
 use syn::parse::discouraged::Speculative;
 use syn::parse::{ParseStream, Parser};
@@ -299,6 +300,8 @@ impl Matcher<'_> {
             });
             return Some(token?.into_iter().collect());
         }
+        // A `;` alone is a statement.
+        self.is_certain &= kind != "stmt" || !input.peek(Token![;]);
         if kind != "vis" && !may_begin(kind, &start.token_tree()?.0) {
             return None;
         }
@@ -320,10 +323,11 @@ impl Matcher<'_> {
             "literal" => input.parse::<syn::Lit>().is_ok(),
             "ty" => input.parse::<syn::Type>().is_ok(),
             "path" => input.parse::<syn::Path>().is_ok(),
+            "stmt" => statement(input).is_ok(),
             // The rest differ between editions, or between syn and rustc.
             "pat" | "pat_param" => {
                 let is_single = syn::Pat::parse_single(input).is_ok();
-                let goes_on = kind == "pat" && input.peek(syn::Token![|]);
+                let goes_on = kind == "pat" && input.peek(Token![|]);
                 self.is_certain &= !goes_on;
                 if goes_on {
                     syn::Pat::parse_multi_with_leading_vert(input).is_ok()
@@ -339,6 +343,10 @@ impl Matcher<'_> {
                 input.parse::<syn::Expr>().is_ok()
             }
         };
+        // To rustc, `f(x)` can be a path.
+        self.is_certain &= !(matches!(kind, "ty" | "path") && input.peek(syn::token::Paren));
+        self.is_certain &=
+            kind != "stmt" || input.is_empty() || input.peek(Token![;]) || input.peek(Token![,]);
         let trees = parsed.then(|| between(start, input.cursor())).flatten();
         self.failed_to_parse |= trees.is_none();
         let group = match trees?.as_slice() {
@@ -347,6 +355,24 @@ impl Matcher<'_> {
         };
         Some(TokenTree::from(group).into())
     }
+}
+
+/// Reads a statement that is no item, without its `;`.
+fn statement(input: ParseStream) -> syn::Result<()> {
+    if input.parse::<Option<Token![let]>>()?.is_none() {
+        return syn::Expr::parse_with_earlier_boundary_rule(input).map(drop);
+    }
+    syn::Pat::parse_single(input)?;
+    if input.parse::<Option<Token![:]>>()?.is_some() {
+        input.parse::<syn::Type>()?;
+    }
+    if input.parse::<Option<Token![=]>>()?.is_some() {
+        input.parse::<syn::Expr>()?;
+    }
+    if input.parse::<Option<Token![else]>>()?.is_some() {
+        input.parse::<syn::Block>()?;
+    }
+    Ok(())
 }
 
 /// If not, rustc goes on to the next rule.

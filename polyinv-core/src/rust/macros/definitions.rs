@@ -9,12 +9,18 @@ use std::collections::{BTreeMap, BTreeSet};
 pub(super) struct Definition {
     pub file: usize,
     pub written: Written,
+    /// Whether code outside its own scope may call it.
+    pub may_escape: bool,
+    /// Whether its file has `#![macro_use]`.
+    shares_all: bool,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Definitions {
     /// Each name's are in the order of the files and their texts.
     pub(super) named: BTreeMap<String, Vec<Definition>>,
+    /// For each file, where a `macro_use` or an `include!` may let in more of them.
+    doors: Vec<BTreeSet<usize>>,
     /// Those of their names, and of the standard ones, that an import may give to another macro.
     imported: BTreeSet<String>,
     /// Whether another crate's macros are in scope everywhere.
@@ -64,17 +70,6 @@ impl Definition {
         self.written.scope_end.is_none()
             && pairs.any(|(own, call)| own.0 == call.0 && own.1 < call.1)
     }
-
-    /// Whether code outside its own scope can call it.
-    pub fn may_escape(&self, files: Files) -> bool {
-        let parent = files.links[self.file].parent;
-        let has_mark = |file: usize| files.sources[file].text().contains("macro_use");
-        self.written.is_exported
-            || self.written.is_in_input
-            || has_mark(self.file)
-            || (self.written.scope_end.is_none() && parent.is_some_and(|it| has_mark(it.file)))
-            || imports(files, self.file, &self.written.name)
-    }
 }
 
 /// A file, and those that its module is in.
@@ -97,12 +92,32 @@ fn imports(files: Files, file: usize, name: &str) -> bool {
 
 impl Definitions {
     pub fn of(files: Files) -> Self {
-        let mut named = BTreeMap::<_, Vec<_>>::new();
-        for (file, source) in
-            files.sources.iter().enumerate().filter(|it| it.1.text().contains("macro_rules"))
-        {
-            for written in mentions::scan(source.text(), |_| false).0 {
-                named.entry(written.name.clone()).or_default().push(Definition { file, written });
+        let (mut named, mut doors) = (BTreeMap::<_, Vec<_>>::new(), Vec::new());
+        for (file, source) in files.sources.iter().enumerate() {
+            let text = source.text();
+            let find = |word| text.match_indices(word).map(|it| it.0);
+            doors.push(BTreeSet::from_iter(find("macro_use").chain(find("include!"))));
+            if !text.contains("macro_rules") {
+                continue;
+            }
+            let shares_all = text.contains("#![macro_use");
+            let is_shared = shares_all
+                || files.links[file].parent.is_some()
+                    && declaration(files, file).is_none_or(|it| it.1.shares_macros);
+            for written in mentions::scan(text, |_| false).0 {
+                let may_escape = written.is_exported
+                    || written.is_in_input
+                    || imports(files, file, &written.name)
+                    || match written.scope_end {
+                        Some(_) => doors[file].first().is_some_and(|&it| it < written.at),
+                        None => is_shared,
+                    };
+                named.entry(written.name.clone()).or_default().push(Definition {
+                    file,
+                    written,
+                    may_escape,
+                    shares_all,
+                });
             }
         }
         let outlines = || files.links.iter().map(|it| &it.outline);
@@ -116,6 +131,7 @@ impl Definitions {
             is_whole_crate: files.links.iter().any(|it| it.is_root)
                 && !gather::lacks_items(files.links),
             named,
+            doors,
         }
     }
 
@@ -140,18 +156,15 @@ impl Definitions {
         }
         let latest = all.iter().rfind(|it| naming == Naming::Alone && it.is_in_scope(place));
         if let Some(latest) = latest.filter(|it| !it.written.is_conditional) {
-            let (text, between) =
-                (files.sources[place.0].text(), latest.written.rules.end..place.1);
+            let between = latest.written.rules.end..place.1;
+            let door = self.doors[place.0].range(between.clone()).next();
             let may_come_between = |it: &Definition| match it.file == place.0 {
                 true => {
                     between.contains(&it.written.at)
                         && (it.written.is_in_input
-                            || text[between.start..it.written.at].contains("macro_use"))
+                            || door.is_some_and(|&door| door < it.written.at))
                 }
-                false => {
-                    ["macro_use", "include!"].iter().any(|it| text[between.clone()].contains(it))
-                        || files.sources[it.file].text().contains("#![macro_use")
-                }
+                false => door.is_some() || it.shares_all,
             };
             return (!all.iter().any(may_come_between)).then_some(latest);
         }
@@ -172,6 +185,6 @@ impl Definitions {
             || (naming == Naming::Alone && is_standard_macro(name))
             || (self.has_foreign_prelude && !(is_present && is_named))
             || !(is_present || self.is_whole_crate);
-        (!has_rival && (is_in_scope || only.may_escape(files))).then_some(only)
+        (!has_rival && (is_in_scope || only.may_escape)).then_some(only)
     }
 }

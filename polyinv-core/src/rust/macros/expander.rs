@@ -6,6 +6,7 @@ use super::transcribe::{self, Transcriber};
 use super::{Files, MAX_COPIES, Place, mentions};
 use crate::rust::gather::rules::Rules;
 use crate::rust::gather::{UnitKind, is_standard_macro};
+use crate::rust::lexemes::{Lexeme, lexemes};
 use crate::rust::tokens::spelling;
 use crate::rust::{syntax, written};
 use proc_macro2::Span;
@@ -316,13 +317,12 @@ impl Expander<'_> {
             is_among_items: call.position == Position::Items,
             local: is_local.then_some(definition.written.at),
         });
-        match (call.position, result.text.trim_end().strip_suffix(';').map(str::len)) {
-            (Position::Statements(true), None) if !result.text.trim().is_empty() => {
-                result.glue(";")
-            }
+        let last = lexemes(&result.text).filter(|it| it.0 != Lexeme::Comment).last();
+        match (call.position, last.map(|(lexeme, at)| (lexeme == Lexeme::Punct(b';'), at))) {
+            (Position::Statements(true), Some((false, _))) => result.glue(";"),
             // rustc passes over it.
-            (Position::Expression | Position::Argument, Some(end)) => {
-                result.text.replace_range(end..=end, " ")
+            (Position::Expression | Position::Argument, Some((true, at))) => {
+                result.text.replace_range(at, " ")
             }
             _ => {}
         }

@@ -153,7 +153,7 @@ impl<'a> Surveyor<'a> {
             place.and_then(|it| self.definitions.meaning(name, Naming::Alone, it, self.files));
         // By a path, the name may mean one that is not in scope.
         let may_be_meant = |it: &&Definition| {
-            meaning.is_none_or(|meant| meant.place() == it.place()) || it.may_escape(self.files)
+            meaning.is_none_or(|meant| meant.place() == it.place()) || it.may_escape
         };
         let all = self.definitions.named.get(name).into_iter().flatten();
         let places = Vec::from_iter(all.filter(may_be_meant).map(Definition::place));
@@ -252,7 +252,7 @@ impl<'a> Surveyor<'a> {
             };
             let is_enclosed = || {
                 it.written.scope_end.is_some()
-                    && !it.may_escape(files)
+                    && !it.may_escape
                     && !scope().contains("mod ")
                     && !scope().contains("include!")
             };

@@ -123,6 +123,15 @@ impl Transcriber<'_> {
                     self.write(bytes.end - 1..bytes.end);
                 }
                 Part::Variable(name, ..) => match rules::bound(name, self.bindings, rounds)? {
+                    // As text, only a `;` keeps a statement apart from the next.
+                    Binding::One(_, kind)
+                        if kind == "stmt"
+                            && !self.rules.0[bytes.end..]
+                                .trim_start_matches([' ', ')'])
+                                .starts_with(';') =>
+                    {
+                        return None;
+                    }
                     Binding::One(tokens, kind) => self.fragment(tokens, kind)?,
                     Binding::Many(_) => return None,
                 },

@@ -1,6 +1,7 @@
 //! From the results of items to those of files. A macro's definition has those of all its expansions.
 
 use super::{Crate, FileId, ItemId, ItemReport};
+use crate::rust::gather::UnitKind;
 use crate::rust::macros::Coverage;
 use crate::rust::report::{Check, Edit, LoopReport, Purpose, Unread, UnreadKind};
 use std::collections::BTreeMap;
@@ -84,23 +85,31 @@ impl Crate {
         reports: impl IntoIterator<Item = (ItemId, ItemReport)>,
     ) -> BTreeMap<FileId, ItemReport> {
         let mut files = BTreeMap::<_, ItemReport>::new();
+        let mut made_checks = BTreeMap::<_, Vec<_>>::new();
         for (item, mut report) in reports {
             let elsewhere = std::mem::take(&mut report.elsewhere);
-            for (file, report) in [(item.0, report)].into_iter().chain(elsewhere) {
+            let is_call = self.source(item.0).outline.units[item.1].kind == UnitKind::Call;
+            for (file, mut report) in [(item.0, report)].into_iter().chain(elsewhere) {
+                if is_call {
+                    made_checks.entry(file).or_default().append(&mut report.checks);
+                }
                 files.entry(file).or_default().append(report);
             }
         }
         for (&file, report) in &mut files {
+            let mut checks = made_checks.remove(&file).unwrap_or_default();
+            checks.sort_by_key(|it| (it.line, it.column));
+            keep_different(
+                &mut checks,
+                |it| (it.line, it.column),
+                |it| Check { function: String::new(), ..it.clone() },
+            );
+            report.checks.append(&mut checks);
             report.sort();
             keep_different(
                 &mut report.loops,
                 |it| it.header.start,
                 |it| LoopReport { function: String::new(), ..it.clone() },
-            );
-            keep_different(
-                &mut report.checks,
-                |it| (it.line, it.column),
-                |it| Check { function: String::new(), ..it.clone() },
             );
             report.errors.sort_by_key(|it| it.bytes.start);
             report.errors.dedup();
@@ -123,6 +132,11 @@ impl Crate {
             let votes = votes.remove(&key(it));
             votes.is_some()
                 && (!matches!(it.purpose, Purpose::Assert(_)) || votes == copies(it.bytes.start))
+        });
+        // Several wordings of one assertion may suit all.
+        proposals.dedup_by(|a, b| {
+            matches!(a.purpose, Purpose::Assert(_))
+                && (&a.bytes, &a.purpose) == (&b.bytes, &b.purpose)
         });
         proposals
     }

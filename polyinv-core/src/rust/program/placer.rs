@@ -11,6 +11,9 @@ use crate::rust::{Options, describe};
 use proc_macro2::Span;
 use std::collections::BTreeMap;
 
+/// How many views are kept at a time. Each has the whole text.
+const MAX_VIEWS: usize = 8;
+
 pub(super) struct Placer<'a> {
     files: Files<'a>,
     file: FileId,
@@ -44,6 +47,9 @@ impl<'a> Placer<'a> {
             return (piece, self.own());
         };
         let author = find(expansion, span.byte_range().start);
+        if self.views.len() > MAX_VIEWS {
+            self.views.clear();
+        }
         let text =
             self.views.entry(author).or_insert_with(|| expansion.as_seen_by(author, self.files));
         (Piece { text, start: 0 }, self.reports.entry(FileId(expansion.file(author))).or_default())
