@@ -185,32 +185,32 @@ fn cfg_if_is_read_by_any_path() {
 }
 
 #[test]
-fn only_items_that_a_macro_keeps_in_place_are_analysed() {
-    let loops = |definition: &str, name: &str| {
+fn an_item_in_a_call_is_analysed_where_the_macro_puts_it() {
+    let read = |definition: &str, name: &str| {
         let lib = format!("{definition} const A: u32 = 1; {name}! {{ {} }}", stepping("A"));
         let report = report(&package(&[("lib.rs", &lib)]), &[]);
-        (list(&report, "loops").count(), list(&report, "unread").count())
+        let found = list(&report, "loops").flat_map(|it| texts(&it["invariants"]));
+        (Vec::from_iter(found).join(", "), list(&report, "unread").count())
     };
-    assert_eq!(loops(PASSING, "pass"), (1, 0));
-    for rules in [
-        "($i:item) => { mod m { const A: u32 = 2; $i } }",
-        "($i:item) => { $i mod m { const A: u32 = 2; $i } }",
-        "($i:item) => { $i other! { $i } }",
-        "($i:item) => { #[rewrite] $i }",
-        "(fn $n:ident $($t:tt)*) => { fn $n<const A: u32> $($t)* }; ($i:item) => { $i }",
-        "($f:tt $n:tt $p:tt { $($t:tt)* }) => { $f $n $p { const A: u32 = 2; $($t)* } }",
-        "($($t:tt)*) => { pass! { $($t)* $($t)* } }",
+    assert_eq!(read(PASSING, "pass"), ("at == i".into(), 0));
+    for (rules, found, unread) in [
+        ("($i:item) => { mod m { const A: u32 = 2; $i } }", "at == 2*i", 0),
+        ("($i:item) => { $i mod m { const A: u32 = 2; $i } }", "at == i, at == 2*i", 0),
+        ("($i:item) => { $i other! { $i } }", "at == i*A", 1),
+        ("(fn $n:ident $($t:tt)*) => { fn $n<const A: u32> $($t)* }", "at == i*A", 0),
+        (
+            "($f:tt $n:tt $p:tt { $($t:tt)* }) => { $f $n $p { const A: u32 = 2; $($t)* } }",
+            "at == 2*i",
+            0,
+        ),
+        ("($($t:tt)*) => { pass! { $($t)* $($t)* } }", "", 1),
     ] {
-        assert_eq!(loops(&format!("macro_rules! pass {{ {rules} }}"), "pass"), (0, 1), "{rules}");
+        let definition = format!("macro_rules! pass {{ {rules} }}");
+        assert_eq!(read(&definition, "pass"), (found.into(), unread), "{rules}");
     }
-    for rival in [
-        "mod m { macro_rules! pass { ($i:item) => { mod n { $i } } } }",
-        "use other::pass;",
-        "use other::x as pass;",
-    ] {
-        assert_eq!(loops(&format!("{PASSING} {rival}"), "pass"), (0, 1), "{rival}");
-    }
-    assert_eq!(loops(PASSING, "other::pass"), (0, 1));
+    let rival = "#[macro_use] mod m { macro_rules! pass { ($i:item) => { mod n { $i } } } }";
+    assert_eq!(read(&format!("{PASSING} {rival}"), "pass"), (String::new(), 1));
+    assert_eq!(read(PASSING, "other::pass"), (String::new(), 1));
 }
 
 #[test]
