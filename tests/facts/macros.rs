@@ -265,6 +265,21 @@ fn only_a_macro_has_the_loop(i: u32) -> u32 {
     sum_below!(i)
 }
 
+fn a_macros_loop_has_its_callers_names() {
+    macro_rules! count_up {
+        ($x:ident, $by:ident) => {
+            // bound: s == 2*k
+            // false: step == 5
+            for k in 0..9 {
+                $x += $by;
+            }
+        };
+    }
+    let (mut s, step) = (0, 2);
+    own_step!();
+    count_up!(s, step);
+}
+
 macro_rules! squares {
     ($($name:ident: $t:ty),*) => {$(
         /// The square of `n`.
@@ -341,6 +356,7 @@ fn main() {
     inner::with_a_made_macro(5);
     through_a_call_that_is_left(5);
     only_a_macro_has_the_loop(5);
+    a_macros_loop_has_its_callers_names();
     (small(5), large(5));
     let mut meter = Meter { ticks: 0, cost: 0 };
     (meter.cheap(5), meter.dear(5));

@@ -93,7 +93,10 @@ impl Scope {
     /// also speaks of its callers' variables.
     fn reported(&self, text: &str) -> Option<&Binding> {
         let author = self.author?;
-        let own = self.hygienic(text, author).map(|at| &self.bindings[at]);
+        let own = self
+            .hygienic(text, author)
+            .or_else(|| self.hygienic(text, 0))
+            .map(|at| &self.bindings[at]);
         own.or_else(|| self.spelled(text).find(|_| author != 0))
     }
 
