@@ -6,7 +6,7 @@
 //! | `bound: F` | It follows from the report, where every name is at least zero. |
 //! | `prove: F` | `--prove` proves it. |
 //! | `false: F` | It fails on a real run, so it is neither proved nor follows. |
-//! | `shows: TEXT` | A fact that is not trivial contains it. |
+//! | `shows: TEXT` | An equation or a fact that is not trivial contains it. |
 //! | `exits: yes`, `exits: no` | `--termination` says, or does not say, that it always exits. |
 //! | `type: F`, `not of the type: F` | Above a struct: it follows, or does not, from its invariants. |
 
@@ -18,7 +18,19 @@ use polyinv_core::rust::{
 use polyinv_core::{Budget, Decision, prove_formula};
 use regex_lite::Regex;
 
-pub const FILES: [&str; 5] = ["kinds.rs", "idioms.rs", "methods.rs", "traps.rs", "lengths.rs"];
+pub const FILES: [&str; 11] = [
+    "kinds.rs",
+    "idioms.rs",
+    "methods.rs",
+    "traps.rs",
+    "lengths.rs",
+    "calls.rs",
+    "structs.rs",
+    "iterators.rs",
+    "numbers.rs",
+    "macros.rs",
+    "foreign_macros.rs",
+];
 
 pub fn facts_file(name: &str) -> String {
     std::fs::read_to_string(format!("{ROOT}/tests/facts/{name}")).unwrap()
@@ -28,7 +40,8 @@ fn analyse(source: &SourceFile, adjust: impl FnOnce(&mut Options)) -> Vec<LoopRe
     let (mut krate, mut options) = (Crate::new(), Options::default());
     let file = krate.add_root(source.clone());
     adjust(&mut options);
-    krate.items(file).flat_map(|item| krate.analyse(item, &options, None).loops).collect()
+    let reports = krate.items(file).map(|item| (item, krate.analyse(item, &options, None)));
+    krate.combine(reports).remove(&file).unwrap_or_default().loops
 }
 
 fn known(it: &LoopReport) -> Vec<&str> {
@@ -109,11 +122,17 @@ fn every_annotation_holds() {
                     claim.verdict
                 };
                 let holds = match kind {
-                    "bound" => follows(value, &known(it), true),
+                    "bound" => all
+                        .iter()
+                        .filter(|it| it.line == line)
+                        .all(|it| follows(value, &known(it), true)),
                     "prove" => verdict() == Verdict::Proved,
                     "false" => verdict() != Verdict::Proved && !follows(value, &known(it), false),
                     "shows" => {
-                        it.facts.iter().any(|it| !it.is_trivial && it.formula.contains(value))
+                        let facts = it.facts.iter().map(|it| (it.is_trivial, &it.formula));
+                        let equations =
+                            it.invariants.iter().map(|it| (it.is_trivial, &it.equation));
+                        facts.chain(equations).any(|it| !it.0 && it.1.contains(value))
                     }
                     "exits" => {
                         (it.termination.as_ref().unwrap().diverges == Diverges::Never)

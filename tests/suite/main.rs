@@ -14,6 +14,7 @@ mod hazards;
 mod hostile;
 mod integers;
 mod library;
+mod macros;
 mod panics;
 mod random;
 mod released;

@@ -31,7 +31,8 @@ pub fn checks_of(source: &str) -> Vec<Value> {
 fn every_annotation_holds() {
     let (mut checked, mut failures) = (0, Vec::new());
     let of_calls = ["calls.rs", "structs.rs"].map(|name| (name, crate::facts::facts_file(name)));
-    for (name, source) in FILES.map(|name| (name, panics_file(name))).into_iter().chain(of_calls) {
+    let names = FILES.into_iter().chain(["iterators.rs", "numbers.rs", "macros.rs"]);
+    for (name, source) in names.map(|name| (name, panics_file(name))).chain(of_calls) {
         let checks = checks_of(&source);
         for (text, line) in source.lines().zip(1..) {
             let Some((expected, kind)) =

@@ -10,9 +10,10 @@ use super::{
 };
 use crate::rust::Options;
 use crate::rust::analyse::{Finding, Function, Knowledge};
-use crate::rust::gather::{Body, Code};
+use crate::rust::gather::{Body, Code, Hygiene};
 use crate::rust::graph::{ClaimOrigin, Graph, Loop, StepId, View, ViewKind};
 use crate::rust::report::{Edit, Origin, Purpose, Verdict};
+use crate::rust::resolve::focus;
 use crate::rust::source::Piece;
 use crate::rust::tokens::{self, address, spelling};
 use crate::rust::types::Type;
@@ -74,10 +75,19 @@ impl<'a> Visit<'a> for Survey<'a> {
     fn visit_item(&mut self, _: &'a syn::Item) {}
 }
 
+#[derive(Clone, Copy)]
+enum Style {
+    Plainest,
+    Wide,
+}
+
 struct Fixer<'a, 'r> {
     piece: Piece<'a>,
     around: &'a Surroundings<'r>,
     graph: &'a Graph,
+    hygiene: &'a Hygiene,
+    /// The expansion that wrote the function's braces, if anything can be written after them.
+    author: Option<u32>,
     knowledge: Option<Knowledge<'a>>,
     /// Whether only a loop that has lost an assertion gets any.
     only_replaces: bool,
@@ -107,6 +117,11 @@ pub(crate) fn fix<'a>(
         piece,
         around,
         graph,
+        hygiene: &body.hygiene,
+        author: match body.code {
+            Code::Function(_, block) => body.hygiene.if_writable(block.brace_token.span.open()),
+            Code::Value(_) => Some(0),
+        },
         knowledge: function.knowledge(graph),
         only_replaces: options.spares_tests && function.settings.is_test,
         asserts_all: options.asserts_all,
@@ -234,7 +249,16 @@ impl Fixer<'_, '_> {
         let (Some(index), Some(body)) = (finding.index, tokens::loop_body(finding.expr)) else {
             return;
         };
-        let (graph, host) = (self.graph, self.survey.hosts.get(&address(finding.expr)).copied());
+        // All that is written for a loop goes into the text that has the loop.
+        let (graph, hygiene) = (self.graph, self.hygiene);
+        let Some(author) = hygiene.if_writable(focus(finding.expr)) else { return };
+        let is_own =
+            |block: &Block| hygiene.if_writable(block.brace_token.span.open()) == Some(author);
+        if !is_own(body) {
+            return;
+        }
+        let host = self.survey.hosts.get(&address(finding.expr)).copied().filter(|it| is_own(it.2));
+        let has_own_top = self.author == Some(author);
         let views = &graph.loops[index].views;
         let is_written = |equation: &str| {
             finding.claims.iter().any(|it| {
@@ -274,6 +298,12 @@ impl Fixer<'_, '_> {
                         .is_some_and(|it| !source_text(it).trim_start_matches('*').starts_with('_'))
                     && !matches!(graph.types.core(view.ty), Type::IntOrRef(_))
                     && (view.kind != ViewKind::Entry || host.is_some())
+                    && (view.kind != ViewKind::Old || has_own_top)
+                    && view
+                        .reading
+                        .iter()
+                        .flat_map(|it| &it.root)
+                        .all(|it| hygiene.of(it.span()) == author)
             };
             let it = &graph.loops[index];
             let (list, point) = match used.iter().all(|view| view.reaches_body) {
@@ -282,9 +312,17 @@ impl Fixer<'_, '_> {
                 false if self.can_go_last(finding, body, &used) => (&mut last, None),
                 false => continue,
             };
-            if let Some(statement) = self.assertion(line, (it, point), &mut before) {
-                list.push((statement, Purpose::Assert(vec![equation])));
-            }
+            // In a macro, the first wording that suits every expansion is taken.
+            let styles =
+                if author == 0 { &[Style::Plainest][..] } else { &[Style::Plainest, Style::Wide] };
+            let worded = styles
+                .iter()
+                .filter_map(|&style| self.assertion(line, style, (it, point), &mut before));
+            let mut statements = Vec::from_iter(worded);
+            statements.dedup();
+            list.extend(
+                statements.into_iter().map(|it| (it, Purpose::Assert(vec![equation.clone()]))),
+            );
         }
         if let Some((statement, previous, block)) = host {
             let earliest =
@@ -305,6 +343,7 @@ impl Fixer<'_, '_> {
     fn assertion(
         &mut self,
         line: Line,
+        style: Style,
         (it, point): (&Loop, Option<StepId>),
         before: &mut BTreeMap<String, (String, Statement)>,
     ) -> Option<Statement> {
@@ -338,7 +377,11 @@ impl Fixer<'_, '_> {
         let code = |view: usize| {
             saved.get(&views[view].name).cloned().unwrap_or_else(|| code(&views[view]))
         };
-        let (mut pieces, named) = Wording { code: &code, ..wording }.condition(line)?;
+        let wording = Wording { code: &code, ..wording };
+        let (mut pieces, named) = match style {
+            Style::Plainest => wording.condition(line)?,
+            Style::Wide => wording.wide_condition(line)?,
+        };
         named.into_iter().for_each(|int| self.around.qualify(int, &mut pieces));
         Some(Statement::Assertion {
             path: self.around.assertion_macro(),

@@ -26,6 +26,7 @@ pub(crate) mod gather;
 pub(crate) mod graph;
 mod ir;
 mod lexemes;
+mod macros;
 pub(crate) mod obligations;
 mod observations;
 mod probes;

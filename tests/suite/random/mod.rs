@@ -8,7 +8,11 @@ mod calls;
 mod checks;
 mod facts;
 mod grammar;
+mod iterators;
+mod macros;
 mod misreadings;
+mod numbers;
+mod reaching;
 mod risky;
 mod structs;
 mod verdicts;
@@ -32,12 +36,14 @@ struct Generator {
 }
 
 /// What the functions are for.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Mixture {
     Equations,
     /// With the pieces of [`bounded`], and assertions of all that is found.
     Bounded,
-    /// The same, with the pieces of [`risky`] too.
+    /// The same, with the pieces of [`reaching`] too.
+    Reaching,
+    /// The same, with the pieces of [`risky`] as well.
     Risky,
 }
 
@@ -66,6 +72,9 @@ impl Generator {
             0 if at.depth < 2 => return self.a_loop(at),
             1 if at.is_in_loop => IN_LOOP,
             5..9 | 12 if self.mixture == Mixture::Risky => risky::STATEMENTS,
+            2..4 | 13..16 if self.mixture >= Mixture::Reaching => {
+                self.random.pick(&reaching::STATEMENTS)
+            }
             2..5 | 9..12 if self.mixture != Mixture::Equations => BOUNDED_STATEMENTS,
             2..7 if self.has_misreadings => MISREADINGS,
             0..9 => STATEMENTS,
@@ -76,10 +85,14 @@ impl Generator {
 
     fn a_loop(&mut self, at: Position) -> String {
         let is_bounded = self.mixture != Mixture::Equations && self.random.below(2) == 0;
-        self.one_of(
-            if is_bounded { BOUNDED_LOOPS } else { LOOPS },
-            Position { is_in_loop: true, ..at },
-        )
+        let options = match is_bounded {
+            _ if self.mixture >= Mixture::Reaching && self.random.below(2) == 0 => {
+                self.random.pick(&reaching::LOOPS)
+            }
+            true => BOUNDED_LOOPS,
+            false => LOOPS,
+        };
+        self.one_of(options, Position { is_in_loop: true, ..at })
     }
 
     fn one_of(&mut self, options: &[&str], at: Position) -> String {
@@ -178,7 +191,7 @@ fn module_of(seed: u64, mixture: Mixture) -> String {
     let setting = random.pick(SETTINGS);
     let (arguments, setting) = match mixture {
         Mixture::Equations => (arguments, setting),
-        Mixture::Bounded => {
+        Mixture::Bounded | Mixture::Reaching => {
             ("(__audit, degree = 2)", if setting == IN_MACRO { SETTINGS[0] } else { setting })
         }
         Mixture::Risky => ("", SETTINGS[0]),
@@ -188,19 +201,36 @@ fn module_of(seed: u64, mixture: Mixture) -> String {
     let disguises = if has_misreadings { DISGUISES } else { "" };
     let [prelude, disguises, function, call] = [PRELUDE, disguises, setting, CALL]
         .map(|template| generator.fill(template, Position { depth: 0, is_in_loop: false }));
+    let more = reaching::ITEMS.iter().filter(|_| mixture >= Mixture::Reaching);
+    let more = String::from_iter(
+        more.map(|it| generator.fill(it, Position { depth: 0, is_in_loop: false })),
+    );
     format!(
-        "#[cfg_attr(with_macro, polyinv_macro::polyinv{arguments})]\nmod seed_{seed} {{{prelude}{disguises}{function}{call}}}\n"
+        "#[cfg_attr(with_macro, polyinv_macro::polyinv{arguments})]\nmod seed_{seed} {{{prelude}{more}{disguises}{function}{call}}}\n"
     )
+}
+
+/// A program that prints what the functions of these seeds return.
+fn program(seeds: std::ops::Range<u64>, mixture: Mixture) -> String {
+    let table: String = seeds.clone().map(|seed| format!("({seed}, seed_{seed}::call),")).collect();
+    let modules: String = seeds.map(|seed| module_of(seed, mixture)).collect();
+    let header = "#![allow(warnings, arithmetic_overflow, unconditional_panic)]";
+    format!(
+        "{header}\n{modules}const FUNCTIONS: &[(u64, fn([i64; 3], &[u8]) -> Option<String>)] = &[{table}];{MAIN}"
+    )
+}
+
+fn assert_same_output(way: &str, [expected, output]: [&str; 2], mixture: Mixture) {
+    if let Some((before, after)) = expected.lines().zip(output.lines()).find(|it| it.0 != it.1) {
+        let module = module_of(before.split(' ').next().unwrap().parse().unwrap(), mixture);
+        panic!("with {way}, this:\n{before}\nbecame:\n{after}\n{module}");
+    }
+    assert_eq!(expected.len(), output.len());
 }
 
 /// Returns the number of assertions that `--fix` wrote.
 fn try_batch(seeds: std::ops::Range<u64>) -> usize {
-    let table: String = seeds.clone().map(|seed| format!("({seed}, seed_{seed}::call),")).collect();
-    let modules: String = seeds.clone().map(module).collect();
-    let header = "#![allow(warnings, arithmetic_overflow, unconditional_panic)]";
-    let source = format!(
-        "{header}\n{modules}const FUNCTIONS: &[(u64, fn([i64; 3], &[u8]) -> Option<String>)] = &[{table}];{MAIN}"
-    );
+    let source = program(seeds.clone(), Mixture::Equations);
     // The macro sees one module's items when it is on the module, and none when it is on the function.
     let alone = source
         .replace("#[cfg_attr(with_macro,", "#[cfg_attr(any(),")
@@ -226,15 +256,7 @@ fn try_batch(seeds: std::ops::Range<u64>) -> usize {
         ("--fix", scratch.output_of("fixed.rs", &[])),
         ("the macro", scratch.output_of(with_macro, &["--cfg", "with_macro"])),
     ] {
-        if let Some((before, after)) =
-            expected.lines().zip(output.lines()).find(|(before, after)| before != after)
-        {
-            panic!(
-                "with {way}, this:\n{before}\nbecame:\n{after}\n{}",
-                module(before.split(' ').next().unwrap().parse().unwrap())
-            );
-        }
-        assert_eq!(expected.len(), output.len());
+        assert_same_output(way, [&expected, &output], Mixture::Equations);
     }
     scratch.polyinv(&["fixed.rs", "--check"]).succeeds();
     scratch.read("fixed.rs").matches("\"polyinv: ").count()

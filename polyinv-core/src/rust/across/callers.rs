@@ -9,7 +9,7 @@ use crate::model::{Formula, Model};
 use crate::present::Role;
 use crate::rust::contract::{Contract, Term};
 use crate::rust::gather::{
-    Body, Code, ContainerKind, Definition, ModuleId, Signature, Unit, Visibility,
+    Body, Code, ContainerKind, Definition, ModuleId, Signature, Unit, UnitKind, Visibility,
 };
 use crate::rust::ir::{Callee, Kind, Program};
 use crate::rust::resolve::Watched;
@@ -91,6 +91,11 @@ impl<'a> Across<'a> {
         for file in self.files_within(module)? {
             let (text, units) = (self.source(file).text(), &self.links[file].outline.units);
             for at in self.words(file).find(text, name) {
+                // A macro may do anything with a name that it is handed.
+                units
+                    .iter()
+                    .all(|it| it.kind != UnitKind::Call || !it.bytes.contains(&at))
+                    .then_some(())?;
                 if text[..at].trim_end_matches("r#").ends_with("fn ") {
                     declarations += 1;
                     continue;
@@ -126,7 +131,7 @@ impl<'a> Across<'a> {
             let contracts = Around { across: *self, module: None };
             graphs.push(self.graph(snippet, &contracts, watched, &mut |code, program| {
                 // The calls of `main` and of tests are samples of what the function is for.
-                is_in_use |= !unit.owner.settings.within(self.sources[file].1).is_test
+                is_in_use |= !unit.owner.settings.within(self.inherited[file]).is_test
                     && !matches!(code, Code::Function(it, _) if it.ident == "main");
                 let mut calls = Calls(&name, 0);
                 code.visit(&mut calls);

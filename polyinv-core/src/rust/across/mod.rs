@@ -20,6 +20,7 @@ use super::ir::Program;
 use super::report::UnreadKind;
 use super::resolve::{self, Arena, Contracts, Input, Routine, Watched};
 use super::source::SourceFile;
+use super::tokens::address;
 use super::{Options, execute, syntax};
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -59,8 +60,9 @@ pub(crate) struct Findings {
 #[derive(Clone, Copy)]
 pub(crate) struct Across<'a> {
     pub links: &'a [Linked],
-    /// Each with the settings of the modules around it.
-    pub sources: &'a [(SourceFile, Settings)],
+    pub sources: &'a [SourceFile],
+    /// For each file, the settings of the modules around it.
+    pub inherited: &'a [Settings],
     pub is_2015: bool,
     pub findings: &'a Findings,
     pub options: &'a Options,
@@ -79,7 +81,8 @@ pub(crate) type Inspector<'a> = &'a mut dyn FnMut(Code, &Program) -> bool;
 
 /// The graph of one body, for what it shows of other code.
 pub(crate) fn graph_of<'a>(input: &Input<'_, 'a>, inspect: Inspector) -> Option<Graph> {
-    let arena = Arena::default();
+    let stated = input.body.loops.iter().map(|&it| (address(it), Vec::new())).collect();
+    let (arena, input) = (Arena::default(), &Input { stated: &stated, ..*input });
     let program = resolve::resolve(input, &arena)?.program;
     inspect(input.body.code, &program).then(|| execute::execute(&program))?
 }
@@ -99,7 +102,14 @@ impl<'a> Across<'a> {
         let item: syn::Item = syntax::parse(snippet.text).ok()?;
         let owner = Owner { container: snippet.container.cloned(), ..Owner::default() };
         let inside = Collector::unit(&item, owner.clone());
-        let value = |it| Body { name: String::new(), code: Code::Value(it), owner, loops: vec![] };
+        let value = |it| Body {
+            name: String::new(),
+            code: Code::Value(it),
+            owner,
+            loops: vec![],
+            hygiene: Default::default(),
+            macro_crates: Default::default(),
+        };
         let constant = match &item {
             syn::Item::Const(syn::ItemConst { expr, .. })
             | syn::Item::Static(syn::ItemStatic { expr, .. }) => Some(value(expr)),
@@ -119,7 +129,7 @@ impl<'a> Across<'a> {
     }
 
     fn source(&self, file: usize) -> &'a SourceFile {
-        &self.sources[file].0
+        &self.sources[file]
     }
 
     fn words(&self, file: usize) -> Arc<Words> {

@@ -117,12 +117,13 @@ fn has_named_lifetime(input: &syn::FnArg) -> bool {
 
 /// A default may be overridden, so a trait's own member keeps only its types.
 fn take_body(declared: &mut Signature) -> Option<Definition> {
-    declared.uses_of_self = None;
+    (declared.uses_of_self, declared.longer_source) = (None, None);
     Some(Definition::Function(Box::new(Signature {
         source: Some(declared.source.take()?),
         generics: declared.generics.clone(),
         parameters: declared.parameters.clone(),
         result: declared.result.clone(),
+        longer_source: None,
         uses_of_self: None,
         ..*declared
     })))

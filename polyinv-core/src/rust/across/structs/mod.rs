@@ -165,7 +165,7 @@ impl Across<'_> {
         let scale = scale.unwrap_or(1).min(MAX_BUDGET);
         self.findings.structs.get((address(data), scale), || {
             let nothing = |reason| Arc::new(Found::nothing(it, reason));
-            if it.settings.within(self.sources[module.file].1).skip {
+            if it.settings.within(self.inherited[module.file]).skip {
                 return nothing("skipped by `#[polyinv(skip)]`");
             }
             let Some(files) = self.files_within(module) else {
