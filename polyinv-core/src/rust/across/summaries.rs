@@ -12,9 +12,10 @@ use crate::rust::analyse;
 use crate::rust::contract::{Contract, Root, Summary, Term};
 use crate::rust::gather::TypeRef;
 use crate::rust::graph::Graph;
-use crate::rust::ir::Program;
+use crate::rust::ir::{Callee, Kind, Program};
 use crate::rust::observations::{Observation, Occasion};
 use crate::rust::resolve::{Contracts, Routine, Watched};
+use crate::rust::standard;
 use crate::rust::tokens::address;
 use crate::rust::types::{Library, Type};
 use crate::solve::Degree;
@@ -69,7 +70,7 @@ impl<'a> Summaries<'a> {
     fn summarise(&self, snippet: Snippet, callee: Routine) -> Option<Summary> {
         let mut is_steady = false;
         let graph = self.across.graph(snippet, self, Watched::Exits, &mut |_, program| {
-            is_steady = has_steady_types(program);
+            is_steady = has_steady_code(program);
             true
         })?;
         let generics = callee.container.map(|it| &it.generics).into_iter();
@@ -109,8 +110,8 @@ impl Contracts for Summaries<'_> {
     }
 }
 
-/// Whether nothing in it can differ from one call to the next, as an address or a hash's seed can.
-fn has_steady_types(program: &Program) -> bool {
+/// Whether nothing in it can differ from one call to the next, as an address, a capacity or a hash's seed can.
+fn has_steady_code(program: &Program) -> bool {
     let is_steady = |ty: &Type| match ty {
         Type::Unknown | Type::Pointer | Type::Library(Library::HashMap | Library::HashSet, _) => {
             Some(false)
@@ -119,7 +120,14 @@ fn has_steady_types(program: &Program) -> bool {
     };
     let mut are_steady = true;
     for body in program.bodies.iter().flatten() {
-        body.code.walk(&mut |it| are_steady &= program.types.all(it.ty, &is_steady));
+        body.code.walk(&mut |it| {
+            are_steady &= program.types.all(it.ty, &is_steady)
+                && match it.kind {
+                    Kind::Call(Callee::Format(_), _) => false,
+                    Kind::Call(Callee::Standard(_, name), _) => !standard::sees_storage(name),
+                    _ => true,
+                }
+        });
     }
     are_steady
 }

@@ -1,5 +1,6 @@
 //! Where a text uses a word. A name that is private can be used only by spelling it.
 
+use crate::rust::gather::is_standard_macro;
 use crate::rust::lexemes::{Lexeme, lexemes};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -50,6 +51,11 @@ impl Words {
         let mut names = code.windows(3).filter(|it| it[0].1 == "macro_rules").map(|it| it[2].1);
         if let Some(first) = names.next() {
             self.has_unnamed_macros |= names.next().is_some();
+            // Another macro may take a method call apart.
+            let is_call = |it: &[(Lexeme, &str)]| {
+                it[1].1 == "!" && it[0].0 == Lexeme::Word && !is_standard_macro(it[0].1)
+            };
+            let calls_macros = code[2..].windows(2).any(is_call);
             let rules = self.macros.entry(first.to_owned()).or_default();
             for around in code.windows(3) {
                 let [(_, before), (lexeme, word), (_, after)] = *around else { continue };
@@ -57,10 +63,7 @@ impl Words {
                 let is_word = lexeme == Lexeme::Word || word.starts_with(char::is_numeric);
                 if is_word && before != "$" {
                     rules.words.insert(word.to_owned());
-                    let is_field = match lexeme {
-                        Lexeme::Word => before != "." || after != "(",
-                        _ => before == "." || matches!(after, ":" | "," | ")"),
-                    };
+                    let is_field = calls_macros || before != "." || after != "(";
                     rules.fields.extend(is_field.then(|| word.to_owned()));
                 }
             }

@@ -14,6 +14,7 @@ use std::rc::Rc;
 
 pub(super) struct Closure<'p> {
     pub written: Vec<Place>,
+    read: BTreeSet<Place>,
     code: &'p ir::Closure,
     frame: Frame<'p>,
     /// For a `move` closure, the variables that it names, as they were when it was made.
@@ -102,6 +103,7 @@ impl<'p> Executor<'p> {
         };
         let closure = Closure {
             written: watch.written.into_iter().collect(),
+            read: watch.read,
             code,
             frame: self.frame.clone(),
             copies,
@@ -143,7 +145,14 @@ impl<'p> Executor<'p> {
             .iter()
             .skip(closure.made_at.1)
             .filter(|it| closure.captures.contains(&it.variable));
+        // What it has borrowed to read cannot change, so that was a write to a `move` closure's copy.
+        let is_to_copy = |place: &Place| {
+            let is_read =
+                closure.frame.inline_depth > 0 || closure.read.iter().any(|it| it.overlaps(place));
+            is_read && !closure.code.is_move && !closure.written.iter().any(|it| it.overlaps(place))
+        };
         closure.captures.iter().all(|&it| slot(it).is_some())
+            && !written.clone().any(is_to_copy)
             && written.all(|it| slot(it.variable).is_some_and(|slot| self.keeps_captures(it, slot)))
     }
 

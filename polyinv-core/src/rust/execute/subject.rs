@@ -25,8 +25,8 @@ pub(super) struct Handover<'p> {
 pub(super) struct Selves {
     /// The `self` of the function, and of each method that is inlined on it.
     variables: Vec<VariableId>,
-    /// The places whose handover the expression around them has noted.
-    noted: Vec<*const ir::Place>,
+    /// The places whose handover the expression around them has noted, each with its context.
+    noted: Vec<(*const ir::Place, usize)>,
 }
 
 impl<'p> Executor<'p> {
@@ -121,7 +121,7 @@ impl<'p> Executor<'p> {
     /// Every place that is evaluated comes here.
     pub fn note_use(&mut self, place: &ir::Place) {
         if let Some(variable) = self.whole_self(place)
-            && !self.selves.noted.contains(&std::ptr::from_ref(place))
+            && !self.selves.noted.contains(&(std::ptr::from_ref(place), self.frame.context))
         {
             self.release(variable);
         }
@@ -134,8 +134,9 @@ impl<'p> Executor<'p> {
             return None;
         };
         let variable = self.whole_self(place)?;
-        (!self.selves.noted.contains(&std::ptr::from_ref(place))).then_some(())?;
-        self.selves.noted.push(place);
+        (!self.selves.noted.contains(&(std::ptr::from_ref(place), self.frame.context)))
+            .then_some(())?;
+        self.selves.noted.push((place, self.frame.context));
         Some(self.release(variable))
     }
 
@@ -219,8 +220,11 @@ impl<'p> Executor<'p> {
     pub fn note_built(&mut self, value: &Value<'p>) {
         let Some(subject) = self.subject() else { return };
         let (body, own) = (self.frame.body, self.program.bodies[0].as_ref());
-        let counts =
-            own.is_some_and(|it| std::ptr::eq(it, body)) || subject.builders.contains(&body.name);
+        let is_visited = body.has_receiver()
+            && self.selves.variables.contains(&self.frame.variable(body.parameters[0].0));
+        let counts = own.is_some_and(|it| std::ptr::eq(it, body))
+            || is_visited
+            || subject.builders.contains(&body.name);
         if counts && self.types().declared(value.ty) == Some(subject.index) {
             self.observe(Occasion::Release, &subject.terms, std::slice::from_ref(value));
         }

@@ -60,6 +60,7 @@ pub(crate) struct Collector<'a> {
     /// Whether the current item itself is behind `#[cfg]`.
     pub(super) is_optional: bool,
     pub(super) loops: Vec<&'a Expr>,
+    pub(super) hygiene: Rc<Hygiene>,
 }
 
 impl<'a> Collector<'a> {
@@ -78,6 +79,7 @@ impl<'a> Collector<'a> {
             is_conditional: false,
             is_optional: false,
             loops: Vec::new(),
+            hygiene: Rc::default(),
         }
     }
 
@@ -98,8 +100,8 @@ impl<'a> Collector<'a> {
     }
 
     /// The inside of a unit's items. Those that a macro makes in a module see each other.
-    pub fn items(items: &'a [Item], unit: &Unit) -> Self {
-        let mut collector = Self::new(None, unit.owner.clone());
+    pub fn items(items: &'a [Item], unit: &Unit, hygiene: Rc<Hygiene>) -> Self {
+        let mut collector = Self { hygiene, ..Self::new(None, unit.owner.clone()) };
         items.iter().for_each(|item| collector.item(item));
         let top = &mut collector.outline.modules[0];
         // Here they would hide the module's own items.
@@ -293,7 +295,7 @@ impl<'a> Collector<'a> {
                 code,
                 owner,
                 loops,
-                hygiene: Rc::default(),
+                hygiene: self.hygiene.clone(),
                 macro_crates: Rc::default(),
             });
         }

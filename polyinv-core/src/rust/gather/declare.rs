@@ -4,13 +4,14 @@ use super::census::Census;
 use super::collect::{Code, Collector};
 use super::macros::{self, Unexpanded};
 use super::{
-    Bound, Container, ContainerKind, Data, Definition, Field, Generics, ItemPath, Member, Owner,
-    Signature, TypeRef, Variant, Visibility,
+    Bound, Container, ContainerKind, Data, Definition, Field, Generics, Hygiene, ItemPath, Member,
+    Owner, Signature, TypeRef, Variant, Visibility,
 };
 use crate::rust::lexemes::{Lexeme, lexemes};
 use crate::rust::tokens::{self, is_conditional, spelling};
 use proc_macro2::{Ident, TokenStream};
 use quote::ToTokens;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Block, Expr, ImplItem, Item, TraitItem, UseTree};
@@ -96,12 +97,15 @@ fn data(
 }
 
 /// Text for tokens, unless they mix names of different macro expansions, which text would confuse.
-fn portable_text(tokens: TokenStream) -> Option<String> {
-    let idents = tokens::idents(tokens.clone());
-    idents
-        .windows(2)
-        .all(|pair| tokens::hygiene(&pair[0]) == tokens::hygiene(&pair[1]))
-        .then(|| tokens::faithful_text(tokens))
+fn portable_text(tokens: TokenStream, expansions: &Hygiene) -> Option<String> {
+    let (idents, mut authors) = (tokens::idents(tokens.clone()), BTreeMap::new());
+    let has_one_author = |it: &Ident| {
+        let author = expansions.of(it.span());
+        expansions.runs.is_empty() || *authors.entry(spelling(it)).or_insert(author) == author
+    };
+    (idents.windows(2).all(|pair| tokens::hygiene(&pair[0]) == tokens::hygiene(&pair[1]))
+        && idents.iter().all(has_one_author))
+    .then(|| tokens::faithful_text(tokens))
 }
 
 fn has_named_lifetime(input: &syn::FnArg) -> bool {
@@ -470,7 +474,7 @@ impl<'a> Collector<'a> {
                 let start = signature.fn_token.span.byte_range().start;
                 text.get(start..block.brace_token.span.close().byte_range().end).map(str::to_owned)
             }
-            None => portable_text(quote::quote!(#signature #block)),
+            None => portable_text(quote::quote!(#signature #block), &self.hygiene),
         });
         let (source, longer_source) = if is_small { (text, None) } else { (None, text) };
         Definition::Function(Box::new(Signature {
@@ -496,7 +500,8 @@ impl<'a> Collector<'a> {
     ) -> Definition {
         let census = self.census(item, attributes, name, Code::Value(value));
         let is_small = census.loops + census.items == 0 && census.expressions <= SMALL / 4;
-        let source = is_small.then(|| portable_text(value.to_token_stream())).flatten();
+        let source =
+            is_small.then(|| portable_text(value.to_token_stream(), &self.hygiene)).flatten();
         // Of a longer table, only the length is kept.
         let source = source.or_else(|| Some(format!("&[_; {}]", table_length(value, self.file)?)));
         Definition::Constant(Box::new((TypeRef::new(ty), source)))

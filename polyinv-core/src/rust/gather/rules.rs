@@ -17,6 +17,8 @@ const OPERATORS: [&str; 25] = [
     "*=", "/=", "%=", "^=", "&=", "|=", "<<", ">>", "..", "<-",
 ];
 
+const RESERVED: [&str; 6] = ["become", "box", "do", "gen", "try", "yield"];
+
 /// A part of a matcher or a transcriber, with its bytes in the text of the rules.
 #[cfg_attr(not(feature = "macros"), allow(dead_code))]
 pub(crate) enum Part {
@@ -92,7 +94,9 @@ impl Rules {
         for [pattern, result] in &self.0 {
             let mut matcher = Matcher { fuel, fragments, failed_to_parse: false, is_certain: true };
             let bindings = matcher.whole(pattern, input.clone());
-            is_certain &= matcher.is_certain && (bindings.is_some() || !matcher.failed_to_parse);
+            is_certain &= matcher.is_certain
+                && !spells_documentation(pattern)
+                && (bindings.is_some() || !matcher.failed_to_parse);
             if let Some(bindings) = bindings {
                 return Some(Selected { result, bindings, is_certain });
             }
@@ -185,6 +189,15 @@ fn variables<'a>(parts: &'a [Part], found: &mut Vec<&'a String>) {
     }
 }
 
+/// Whether a matcher has `doc = "text"`. rustc passes over a comment there, and reads one as a raw string.
+fn spells_documentation(parts: &[Part]) -> bool {
+    let is_it = |it: &[Part]| matches!(it, [Part::Token(name), _, Part::Token(_)] if text_of(name) == "doc");
+    parts.windows(3).any(is_it)
+        || parts.iter().any(|it| {
+            matches!(it, Part::Group(_, body, _) | Part::Repeat { body, .. } if spells_documentation(body))
+        })
+}
+
 fn trees_from(cursor: Cursor) -> impl Iterator<Item = (TokenTree, Cursor)> {
     std::iter::successors(cursor.token_tree(), |(_, next)| next.token_tree())
 }
@@ -242,6 +255,8 @@ impl Matcher<'_> {
                     next_token(input)
                         .filter(is_token)
                         .filter(|it| text_of(it) == text_of(wanted))?;
+                    // Either may have been `$crate`.
+                    self.is_certain &= text_of(wanted) != "crate";
                 }
                 Part::Group(delimiter, inner, _) => match input.parse().ok()? {
                     TokenTree::Group(it) if it.delimiter() == *delimiter => {
@@ -302,6 +317,12 @@ impl Matcher<'_> {
         }
         // A `;` alone is a statement.
         self.is_certain &= kind != "stmt" || !input.peek(Token![;]);
+        // To rustc, nothing matches at the end of the input, and a few tokens begin less than to syn.
+        self.is_certain &= kind != "vis" || !input.is_empty();
+        self.is_certain &=
+            !kind.starts_with("pat") || !(input.peek(Token![..=]) || input.peek(Token![...]));
+        self.is_certain &=
+            !start.ident().is_some_and(|(word, _)| RESERVED.iter().any(|it| word == it));
         if kind != "vis" && !may_begin(kind, &start.token_tree()?.0) {
             return None;
         }

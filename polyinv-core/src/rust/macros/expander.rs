@@ -294,6 +294,7 @@ impl Expander<'_> {
             input: &input,
             bindings: &selected.bindings,
             room: &mut self.room,
+            is_in_call: false,
             result: Patchwork::default(),
         };
         transcriber.parts(selected.result, None, &mut Vec::new())?;

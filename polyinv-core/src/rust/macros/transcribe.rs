@@ -18,6 +18,8 @@ pub(super) struct Transcriber<'a> {
     pub bindings: &'a Bindings,
     /// How many more tokens may be written.
     pub room: &'a mut usize,
+    /// Whether it is writing another macro's input.
+    pub is_in_call: bool,
     pub result: Patchwork,
 }
 
@@ -118,8 +120,11 @@ impl Transcriber<'_> {
                 }
                 Part::Token(_) => self.write(bytes),
                 Part::Group(_, inner, _) => {
+                    let outer = self.is_in_call;
+                    self.is_in_call |= self.result.text.trim_end().ends_with('!');
                     self.write(bytes.start..bytes.start + 1);
                     self.parts(inner, Some(bytes.start + 1..bytes.end - 1), rounds)?;
+                    self.is_in_call = outer;
                     self.write(bytes.end - 1..bytes.end);
                 }
                 Part::Variable(name, ..) => match rules::bound(name, self.bindings, rounds)? {
@@ -182,7 +187,8 @@ impl Transcriber<'_> {
         {
             trees = it.stream().into_iter().collect();
         }
-        let Some(bytes) = bytes_of(&trees) else { return Some(()) };
+        // To another macro, an empty visibility is still a token.
+        let Some(bytes) = bytes_of(&trees) else { return (!self.is_in_call).then_some(()) };
         let text = self.input.text.get(bytes.clone())?;
         let is_one = matches!(&trees[..], [_]) && !text.starts_with(['{', '-']);
         let needs_brackets = !is_one && (kind.starts_with("expr") || kind == "literal");

@@ -58,11 +58,9 @@ impl<'a> Parsed<'a> {
 
     /// Its declarations, and all its functions.
     pub fn collect(&self) -> Collector<'_> {
-        let mut inside = Collector::items(&self.items, self.unit);
+        let mut inside = Collector::items(&self.items, self.unit, self.hygiene.clone());
         let crates = Rc::new(self.macro_crates());
-        for body in &mut inside.bodies {
-            (body.hygiene, body.macro_crates) = (self.hygiene.clone(), crates.clone());
-        }
+        inside.bodies.iter_mut().for_each(|it| it.macro_crates = crates.clone());
         let is_own = |name: &str| {
             self.files.links.iter().any(|it| it.outline.members.macros.contains_key(name))
         };

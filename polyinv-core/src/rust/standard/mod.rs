@@ -21,6 +21,11 @@ use super::types::Library;
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
+/// Whether the function of this name may tell a value from its clone.
+pub(crate) fn sees_storage(name: &str) -> bool {
+    name == "capacity" || name.ends_with("_slices") || name.contains("ptr")
+}
+
 #[derive(Debug)]
 pub(crate) struct Row {
     pub owners: &'static [Owner],

@@ -3,25 +3,24 @@
 
 use super::variables::Variables;
 use crate::rust::gather::{
-    Data, Definition, ItemPath, ModuleId, Namespace, Resolved, Resolver, TypeRef, Visibility,
-    is_standard_macro,
+    ContainerKind, Data, Definition, ItemPath, Member, ModuleId, Namespace, Resolved, Resolver,
+    TypeRef, Visibility, is_standard_macro,
 };
 use crate::rust::resolve::{Binary, classify, member_name, scrutinee_and_pattern};
+use crate::rust::standard::{self, Owner};
 use crate::rust::tokens::{self, address, bare, spelling};
-use proc_macro2::{Delimiter, TokenStream, TokenTree};
+use proc_macro2::{TokenStream, TokenTree};
 use std::collections::BTreeSet;
 use syn::punctuated::Punctuated;
 use syn::visit::{self, Visit};
 use syn::{Expr, Item, Pat, UnOp};
 
-/// Methods that change neither an integer nor the length of a sequence, and how others begin.
+/// Methods that change neither an integer nor the length of a sequence.
 const KEEPING: &str = "len is_empty iter iter_mut get get_mut first last first_mut last_mut contains \
     clone to_vec to_owned to_string into as_slice as_mut_slice as_ref as_str as_bytes chars bytes \
     char_indices chunks windows starts_with ends_with swap fill copy_from_slice split_at reverse \
     min max cmp partial_cmp eq ne lt le gt ge hash fmt pow abs abs_diff div_ceil try_into capacity \
     count_ones leading_zeros trailing_zeros get_unchecked front back";
-const KEEPING_PREFIXES: [&str; 6] =
-    ["checked_", "wrapping_", "saturating_", "overflowing_", "is_", "to_"];
 /// Unsafe functions that give no way to make a value from bytes, or to write through a pointer.
 const TAME: &str = "get_unchecked get_unchecked_mut unreachable_unchecked unwrap_unchecked \
     from_utf8_unchecked new_unchecked len Some Ok";
@@ -104,9 +103,14 @@ pub(super) struct Reader<'a, 'n> {
 }
 
 fn is_self(expr: &Expr) -> bool {
+    matches!(bare(expr), Expr::Path(it) if it.path.is_ident("self"))
+}
+
+/// Without any `*` in front.
+fn undereferenced(expr: &Expr) -> &Expr {
     match bare(expr) {
-        Expr::Unary(it) if matches!(it.op, UnOp::Deref(_)) => is_self(&it.expr),
-        other => matches!(other, Expr::Path(it) if it.path.is_ident("self")),
+        Expr::Unary(it) if matches!(it.op, UnOp::Deref(_)) => undereferenced(&it.expr),
+        other => other,
     }
 }
 
@@ -220,27 +224,28 @@ impl<'a, 'n> Reader<'a, 'n> {
     }
 
     fn keeps_receiver(&self, method: &str) -> bool {
-        let is_unique = |definition: &Definition| match definition {
-            Definition::Function(it) => matches!(it.parameters.first(), Some(TypeRef::Unique(_))),
+        let may_change = |it: &Member| match &it.definition {
+            _ if !matches!(it.container.kind, ContainerKind::Trait) => false,
+            Definition::Function(it) => !matches!(it.parameters.first(), Some(TypeRef::Shared(_))),
             _ => true,
         };
-        let is_of_trait = |it: &crate::rust::gather::Member| {
-            matches!(it.container.kind, crate::rust::gather::ContainerKind::Trait)
-        };
-        (is_among(KEEPING, method) || KEEPING_PREFIXES.iter().any(|it| method.starts_with(it)))
+        // Every method of an integer's own takes it by value.
+        let owners = [Owner::Integer, Owner::Signed, Owner::Unsigned];
+        (is_among(KEEPING, method) || owners.iter().any(|&it| standard::find(it, method).is_some()))
             && !self.names.is_hidden_in_a_trait(method)
-            && !self
-                .names
-                .members(method)
-                .iter()
-                .any(|it| is_of_trait(it.1) && is_unique(&it.1.definition))
+            && !self.names.members(method).iter().any(|it| may_change(it.1))
     }
 
     /// The type that a path in a literal or a pattern certainly names.
     fn type_of(&self, path: &syn::Path) -> Option<usize> {
         let path = ItemPath::new(path);
         if path.segments[0] == "Self" {
-            return self.target.map(|it| address(it.data));
+            // Any longer path is of a variant, or of an associated type.
+            let is_own = |it: &Target| match &path.segments[1..] {
+                [] => true,
+                rest => !it.data.is_struct && it.data.variants.iter().any(|it| it.name == rest[0]),
+            };
+            return self.target.filter(is_own).map(|it| address(it.data));
         }
         match self.names.resolve(&path, self.module, Namespace::Type) {
             _ if self.has_items => None,
@@ -288,7 +293,7 @@ impl<'a, 'n> Reader<'a, 'n> {
         if binds_mutably(pattern) {
             self.borrow(scrutinee);
         }
-        let takes_self_apart = self.receiver == Some(false) && is_self(scrutinee);
+        let takes_self_apart = self.receiver == Some(false) && is_self(undereferenced(scrutinee));
         if !(takes_self_apart && is_flat(pattern)) {
             self.visit_pat(pattern);
         }
@@ -428,7 +433,7 @@ impl Visit<'_> for Reader<'_, '_> {
         let takes_values =
             !rules.is_empty() && !is_renamed && rules.iter().all(|it| !it.sees_syntax);
         self.deeds.may_forge |= self.is_unsafe && !only_reads;
-        self.deeds.macros.extend((!only_reads).then(|| name.clone()));
+        self.deeds.macros.extend((!only_reads || !is_standard_macro(&name)).then(|| name.clone()));
         if only_reads
             && name == "matches"
             && let Ok((scrutinee, pattern)) = call.parse_body_with(scrutinee_and_pattern)
@@ -460,35 +465,23 @@ impl Visit<'_> for Reader<'_, '_> {
 
     /// A macro's input, or syntax that is not known.
     fn visit_token_stream(&mut self, input: &TokenStream) {
-        let mut pending = vec![input.clone()];
-        while let Some(stream) = pending.pop() {
-            let all = Vec::from_iter(stream);
-            for (at, token) in all.iter().enumerate() {
-                let is_call = at > 0
-                    && matches!(&all[at - 1], TokenTree::Punct(it) if it.as_char() == '.')
-                    && matches!(all.get(at + 1), Some(TokenTree::Group(it)) if it.delimiter() == Delimiter::Parenthesis);
-                match token {
-                    TokenTree::Group(it) => pending.push(it.stream()),
-                    TokenTree::Ident(it) if !is_call => {
-                        let word = spelling(it);
-                        self.deeds.may_forge |= word == "unsafe";
-                        self.deeds.macros.extend(
-                            (!self.names.macros(&word).is_empty()
-                                || self.names.is_renamed_to(&word))
-                            .then(|| word.clone()),
-                        );
-                        self.deeds.constructors.insert(word.clone());
-                        self.deeds.written.insert((word, None));
-                    }
-                    TokenTree::Literal(it) => {
-                        let text = it.to_string();
-                        let numbers = text.split('.').filter(|it| it.parse::<u8>().is_ok());
-                        self.deeds.written.extend(numbers.map(|it| (it.to_owned(), None)));
-                    }
-                    _ => {}
-                }
+        tokens::walk(input.clone(), |token| match token {
+            TokenTree::Ident(it) => {
+                let word = spelling(it);
+                let is_macro =
+                    !self.names.macros(&word).is_empty() || self.names.is_renamed_to(&word);
+                self.deeds.may_forge |= word == "unsafe";
+                self.deeds.macros.extend(is_macro.then(|| word.clone()));
+                self.deeds.constructors.insert(word.clone());
+                self.deeds.written.insert((word, None));
             }
-        }
+            TokenTree::Literal(it) => {
+                let text = it.to_string();
+                let numbers = text.split('.').filter(|it| it.parse::<u8>().is_ok());
+                self.deeds.written.extend(numbers.map(|it| (it.to_owned(), None)));
+            }
+            _ => {}
+        });
     }
 
     fn visit_attribute(&mut self, _: &syn::Attribute) {}

@@ -4,7 +4,8 @@ use super::deeds::Deeds;
 use super::{Declared, Sight};
 use crate::rust::contract::{Root, Selector, Term};
 use crate::rust::gather::{
-    Data, Definition, ModuleId, Namespace, Resolved, Resolver, TypeRef, Visibility,
+    Container, ContainerKind, Data, Definition, ModuleId, Namespace, Resolved, Resolver, TypeRef,
+    Visibility,
 };
 use crate::rust::tokens::address;
 use crate::rust::types::Int;
@@ -197,6 +198,9 @@ impl Sight<'_> {
                 _ if deeds.iter().any(is_written) || words.contains(name.as_str()) => {
                     Some("may be changed by a macro, or other than through a method's `self`")
                 }
+                _ if field.kind == Kind::Length && self.may_overload_indexing() => {
+                    Some("may be resized by an `IndexMut` of the crate")
+                }
                 _ if shaped.contains(name) => {
                     Some("is in a pattern or a literal that is not followed")
                 }
@@ -208,6 +212,22 @@ impl Sight<'_> {
             }
         }
         Ok((fields, notes))
+    }
+
+    /// Whether the crate may implement `IndexMut` for a type that is not its own.
+    fn may_overload_indexing(&self) -> bool {
+        let is_for_own = |(module, it): (ModuleId, &Container)| match &it.kind {
+            ContainerKind::Implementation(_, TypeRef::Path(path, _)) => {
+                matches!(
+                    self.names.resolve(path, module, Namespace::Type),
+                    Resolved::Item(_, Definition::Data(_))
+                )
+            }
+            ContainerKind::Implementation(_, TypeRef::Array(..)) => true,
+            _ => false,
+        };
+        self.names.is_hidden("IndexMut")
+            || !self.names.implementations("IndexMut").into_iter().all(is_for_own)
     }
 
     fn is_own_macro(&self, name: &str, module: ModuleId) -> bool {

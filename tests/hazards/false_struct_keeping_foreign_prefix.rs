@@ -1,0 +1,32 @@
+// run: --panics --all --message-format short
+// never: proved: `assert!
+use dep::Saturating;
+pub struct S {
+    a: usize,
+    b: usize,
+}
+impl S {
+    pub fn new() -> S {
+        S { a: 0, b: 0 }
+    }
+    pub fn up(&mut self) {
+        self.a += 1;
+        self.b += 1;
+    }
+    pub fn check(&self) {
+        assert!(self.a <= self.b);
+    }
+}
+impl S {
+    pub fn x(&mut self) {
+        self.a.saturating_inc()
+    }
+}
+pub fn t() {
+    let mut s = S::new();
+    s.x();
+    s.check()
+}
+fn main() {
+    t()
+}
