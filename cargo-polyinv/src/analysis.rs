@@ -67,11 +67,11 @@ pub fn analyse(
     };
     // Methods rely on these, so a thread that took the items first would wait for them.
     let types = |file: &File| {
-        let find = || project.crates[file.krate].types(file.id, &args.options(file.config));
+        let (krate, options) = (&project.crates[file.krate], args.options(file.config));
+        let find = || args.types().map_or_else(Vec::new, |it| krate.types(file.id, it, &options));
         memory::working_on(&file.path.shown, || catch_unwind(AssertUnwindSafe(find)).ok())
     };
-    let files = if args.wants_types() { &project.files[..] } else { &[] };
-    let types: Vec<_> = files.par_iter().with_max_len(1).map(types).collect();
+    let types: Vec<_> = project.files.par_iter().with_max_len(1).map(types).collect();
     let results: Vec<_> = items.par_iter().with_max_len(1).map(analyse).collect();
     progress.finish_and_clear();
     let empty = |file: &File| {

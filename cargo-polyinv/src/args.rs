@@ -3,7 +3,7 @@
 use crate::config::Config;
 use clap::{ArgGroup, CommandFactory, Parser, ValueEnum};
 use polyinv_core::Degree;
-use polyinv_core::rust::{MAX_BUDGET, Options, Task, Verifier};
+use polyinv_core::rust::{MAX_BUDGET, Options, Task, TypeChoice, Verifier};
 use std::num::NonZeroU16;
 use std::path::PathBuf;
 
@@ -245,8 +245,15 @@ impl Args {
 
     /// Where the flags and a package's configuration meet.
     /// A choice of functions leaves out the structs.
-    pub fn wants_types(&self) -> bool {
-        self.function.is_empty() && matches!(self.task(), Task::Report | Task::Check)
+    pub fn types(&self) -> Option<TypeChoice> {
+        let lists_all = self.message_format == Format::Json || self.all || self.verbose > 0;
+        match self.task() {
+            _ if !self.function.is_empty() => None,
+            Task::Report if lists_all => Some(TypeChoice::All),
+            Task::Report if !self.panics => Some(TypeChoice::Changing),
+            Task::Report | Task::Check => Some(TypeChoice::Claiming),
+            _ => None,
+        }
     }
 
     pub fn options(&self, config: Config) -> Options {

@@ -20,6 +20,11 @@ pub fn words(v: &[u8]) -> usize {
     words
 }
 
+pub fn leading(v: &[u8], from: usize) -> Option<&[u8]> {
+    v.get(from)?;
+    Some(&v[from..skip_zeros(v, from)]) // safe: index
+}
+
 pub fn stands_still(v: &[u8]) {
     let mut at = 0;
     // exits: no

@@ -13,7 +13,7 @@
 use crate::support::{ROOT, Scratch, loops_of, texts};
 use polyinv_core::model::Model;
 use polyinv_core::rust::{
-    Crate, Diverges, LoopReport, Options, Sense, SourceFile, TypeReport, Verdict,
+    Crate, Diverges, LoopReport, Options, Sense, SourceFile, TypeChoice, TypeReport, Verdict,
 };
 use polyinv_core::{Budget, Decision, prove_formula};
 use regex_lite::Regex;
@@ -52,7 +52,7 @@ fn known(it: &LoopReport) -> Vec<&str> {
 fn types(source: &SourceFile) -> Vec<TypeReport> {
     let mut krate = Crate::new();
     let file = krate.add_root(source.clone());
-    krate.types(file, &Options::default())
+    krate.types(file, TypeChoice::All, &Options::default())
 }
 
 fn known_of_type(it: &TypeReport) -> Vec<&str> {

@@ -36,7 +36,7 @@ fn every_annotation_holds() {
         let checks = checks_of(&source);
         for (text, line) in source.lines().zip(1..) {
             let Some((expected, kind)) =
-                text.split_once(" // ").and_then(|it| it.1.split_once(": "))
+                text.trim().split_once(" // ").and_then(|it| it.1.split_once(": "))
             else {
                 continue;
             };

@@ -87,6 +87,11 @@ fn argument(name: &str, ty: &str, inputs: &Value) -> String {
             if parameters.ends_with('(') { "" } else { "_" },
             String::from_iter(cases)
         )
+    } else if let Some(inner) = ty.strip_prefix("Option<").and_then(|it| it.strip_suffix('>')) {
+        match input(&format!("{name}.is_some()")).as_str() {
+            "0" => "None".to_owned(),
+            _ => format!("Some({})", argument(&format!("{name}.unwrap()"), inner, inputs)),
+        }
     } else if ty == "Pair" {
         let [left, right] = ["left", "right"].map(|field| input(&format!("{name}.{field}")));
         format!("Pair {{ left: {left}, right: {right} }}")

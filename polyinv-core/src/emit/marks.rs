@@ -51,7 +51,10 @@ impl Marks {
         let is_ours =
             |it: &Attribute| attribute::is_ours(&it.meta) || attribute::is_only_ours_behind_cfg(it);
         self.ours.extend(attributes.iter().any(is_ours).then_some(id));
-        if let Err(error) = attribute::read(&attributes, Some(&mut self.claims)) {
+        // Whether it is on an item or on a loop is not known here.
+        if let Err(error) = attribute::read(&attributes, Some(&mut self.claims))
+            && attribute::read(&attributes, None).is_err()
+        {
             self.errors.push(error);
         }
     }

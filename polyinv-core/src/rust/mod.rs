@@ -49,7 +49,7 @@ pub use program::{Crate, Evidence, FileId, ItemId, ItemReport, ModelKind};
 pub use report::{
     Check, Claim, Counterexample, Diverges, Doubt, Edit, Fact, FactKind, FunctionReport, Invariant,
     LoopReport, Note, Origin, PanicKind, ParametricCase, ParametricReport, Purpose, Sense,
-    SourceError, Stage, Status, Termination, TypeReport, Unread, UnreadKind, Verdict,
+    SourceError, Stage, Status, Termination, TypeChoice, TypeReport, Unread, UnreadKind, Verdict,
 };
 pub use source::SourceFile;
 pub use types::Width;

@@ -8,7 +8,9 @@ use super::analyse::{Caller, Context, Finding, Function};
 use super::attribute::Settings;
 use super::gather::{self, Body, Linked, ModuleId, Resolver, UnitKind};
 use super::macros::{Definitions, Files, Parsed, Place, Survey};
-use super::report::{Check, Edit, FunctionReport, LoopReport, Purpose, SourceError, TypeReport};
+use super::report::{
+    Check, Edit, FunctionReport, LoopReport, Purpose, SourceError, TypeChoice, TypeReport,
+};
 use super::source::{Piece, SourceFile};
 use super::{Options, Task, tokens};
 use crate::emit;
@@ -198,10 +200,9 @@ impl Crate {
         Across { links, sources, inherited, is_2015: *is_2015, findings, options }
     }
 
-    /// The invariants of each struct of a file that has a private number or a `prove`, in source order.
-    /// Unless the task is [`Task::Report`], only of those with a `prove`.
-    pub fn types(&self, file: FileId, options: &Options) -> Vec<TypeReport> {
-        let mut all = self.across(options).types(file.0, options.task != Task::Report);
+    /// The invariants of a file's structs, in source order.
+    pub fn types(&self, file: FileId, choice: TypeChoice, options: &Options) -> Vec<TypeReport> {
+        let mut all = self.across(options).types(file.0, choice);
         all.iter_mut().for_each(|it| it.test |= self.inherited[file.0].is_test);
         all
     }

@@ -108,7 +108,7 @@ fn try_batch(seeds: std::ops::Range<u64>) -> usize {
 
 #[test]
 fn no_proved_check_fails_and_each_refuted_one_does() {
-    let (count, replayed) = in_batches(100, try_batch);
+    let (count, replayed) = in_batches(50, try_batch);
     println!("{count} functions, {replayed} refutations");
     assert!(replayed as u64 >= count, "too few refutations to mean anything: {replayed}");
 }

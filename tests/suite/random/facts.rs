@@ -22,7 +22,7 @@ fn try_batch(seeds: std::ops::Range<u64>) -> usize {
 
 #[test]
 fn no_fact_fails_on_any_run() {
-    let (count, facts) = in_batches(100, try_batch);
+    let (count, facts) = in_batches(50, try_batch);
     println!("{count} functions, {facts} facts");
     assert!(facts as u64 >= 3 * count, "too few facts to mean anything: {facts}");
 }

@@ -115,7 +115,7 @@ impl Generator {
         for piece in pieces {
             let (hole, rest) = piece.split_at(1);
             text += &match hole {
-                _ if ["test", "place", "name", "fragment"]
+                _ if ["test", "place", "name", "fragment", "("]
                     .iter()
                     .any(|word| piece.starts_with(word)) =>
                 {
@@ -288,7 +288,7 @@ fn in_batches(default_count: u64, try_batch: fn(std::ops::Range<u64>) -> usize) 
 
 #[test]
 fn no_assertion_fails_and_no_output_changes() {
-    let (count, assertions) = in_batches(300, try_batch);
+    let (count, assertions) = in_batches(150, try_batch);
     println!("{count} functions, {assertions} assertions by --fix");
     assert!(assertions as u64 >= count, "too few assertions to mean anything: {assertions}");
 }

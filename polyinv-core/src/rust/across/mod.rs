@@ -177,8 +177,8 @@ struct Around<'a> {
 }
 
 impl Contracts for Around<'_> {
-    fn summary(&self, callee: Routine) -> Option<Arc<Summary>> {
-        summaries::Summaries::new(self.across).summary(callee)
+    fn summary(&self, callee: Routine, is_telling: bool) -> Option<Arc<Summary>> {
+        summaries::Summaries::new(self.across).summary(callee, is_telling)
     }
 
     fn invariants(&self, module: ModuleId, data: &Data) -> Option<Arc<Invariants>> {

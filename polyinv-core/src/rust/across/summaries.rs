@@ -10,7 +10,6 @@ use crate::model::{Formula, Model};
 use crate::present::Role;
 use crate::rust::analyse;
 use crate::rust::contract::{Contract, Root, Summary, Term};
-use crate::rust::gather::TypeRef;
 use crate::rust::graph::Graph;
 use crate::rust::ir::{Callee, Kind, Program};
 use crate::rust::observations::{Observation, Occasion};
@@ -94,13 +93,10 @@ impl<'a> Summaries<'a> {
 }
 
 impl Contracts for Summaries<'_> {
-    fn summary(&self, callee: Routine) -> Option<Arc<Summary>> {
-        let it = callee.signature;
-        let text = it.longer_source.as_ref()?;
-        let has_outcome = !matches!(&it.result, TypeRef::Tuple(parts) if parts.is_empty())
-            || it.parameters.iter().any(|it| matches!(it, TypeRef::Unique(_)));
+    fn summary(&self, callee: Routine, is_telling: bool) -> Option<Arc<Summary>> {
+        let text = callee.signature.longer_source.as_ref()?;
         let is_declared_outside = callee.module.file < self.across.links.len();
-        (is_declared_outside && (has_outcome || self.across.options.termination)).then_some(())?;
+        (is_declared_outside && (is_telling || self.across.options.termination)).then_some(())?;
         let found = match self.depth {
             0 => Found { summary: None, height: MAX_DEPTH + 1 },
             _ => self.find(callee, text),

@@ -84,6 +84,8 @@ impl<'p> Executor<'p> {
             Formula::Any(cases) if !cases.is_empty() => {
                 let (before, depth) = (self.state(), self.store.len());
                 let case = |it| -> State<'p> {
+                    // The cases are no two sides of one test, and must not look so.
+                    self.numbers.birth();
                     self.assume(it, span);
                     self.switch(before.clone())
                 };

@@ -22,7 +22,7 @@ mod checks;
 mod types;
 
 pub use checks::{Check, Doubt, FunctionReport, PanicKind, Stage};
-pub use types::TypeReport;
+pub use types::{TypeChoice, TypeReport};
 
 report! {
     /// What was found for one loop.

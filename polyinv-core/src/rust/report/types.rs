@@ -3,6 +3,18 @@
 use super::{Claim, Fact, Invariant};
 use std::ops::Range;
 
+/// Which structs of a file to analyse. Those with a `prove` always are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TypeChoice {
+    /// No others.
+    Claiming,
+    /// Those with a private number that a method may change. Only these have invariants that are shown.
+    Changing,
+    /// All with a private number.
+    All,
+}
+
 report! {
     /// What holds of every value of a struct between calls, in names such as `self.at`.
     pub struct TypeReport {

@@ -8,7 +8,7 @@ use crate::rust::ir::{
     self, Body, Callee, Part, Projection, Promise, Promised, StepKind, Subject, Watch,
 };
 use crate::rust::tokens::address;
-use crate::rust::types::{Type, TypeId};
+use crate::rust::types::{Library, Type, TypeId};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -26,7 +26,8 @@ pub(crate) struct Routine<'a> {
 
 /// Knows other code than the function under analysis.
 pub(crate) trait Contracts {
-    fn summary(&self, _callee: Routine) -> Option<Arc<Summary>> {
+    /// Unless the call `is_telling`, by a number that it gives or may change, only its return matters.
+    fn summary(&self, _callee: Routine, _is_telling: bool) -> Option<Arc<Summary>> {
         None
     }
 
@@ -113,6 +114,21 @@ impl<'a> Walker<'_, 'a> {
         Some(Promise { terms, formulas: contract.formulas.clone() })
     }
 
+    /// Whether a summary could say anything of such a result. A struct has its invariants instead.
+    fn has_numbers(&self, ty: TypeId) -> bool {
+        let is_plain = |it: &Type| match it {
+            Type::Library(Library::Result, parts) => Some(!self.has_numbers(parts[0])),
+            Type::Tuple(_) | Type::Shared(_) | Type::Library(Library::Option, _) => None,
+            _ => Some(
+                !(it.is_integer() || it.is_text() || it.element().is_some() || *it == Type::Bool),
+            ),
+        };
+        // `Ok(())` may tell what the arguments are.
+        let types = self.typing.types();
+        !types.all(ty, &is_plain)
+            || types.get(ty).payload().is_some_and(|it| *types.get(it) == Type::Tuple(Vec::new()))
+    }
+
     fn invariants_of(&self, ty: TypeId) -> Option<Arc<Invariants>> {
         let Type::Declared(index, _) = self.typing.types().core(ty) else { return None };
         let (module, data) = self.typing.data(*index);
@@ -141,7 +157,10 @@ impl<'a> Walker<'_, 'a> {
             changes: vec![None; types.len()],
             ..Promised::default()
         };
-        let summary = self.input.contracts.summary(callee);
+        let is_lent = |at: &usize| matches!(self.typing.types().get(types[*at]), Type::Unique(_));
+        let lent = Vec::from_iter((0..types.len()).filter(is_lent).map(Root::After));
+        let is_telling = !lent.is_empty() || self.has_numbers(instance.result);
+        let summary = self.input.contracts.summary(callee, is_telling);
         if let Some(summary) = &summary {
             it.ensures.extend(self.promise(&summary.contract, &place));
             it.identity = summary.is_pure.then(|| address(callee.signature));
@@ -157,9 +176,6 @@ impl<'a> Walker<'_, 'a> {
         }
         // A small method may be one that is called in mid-update.
         if callee.signature.source.is_none() {
-            let is_lent =
-                |at: &usize| matches!(self.typing.types().get(types[*at]), Type::Unique(_));
-            let lent = Vec::from_iter((0..types.len()).filter(is_lent).map(Root::After));
             for (root, ty) in lent.into_iter().chain([Root::Result]).filter_map(place) {
                 let Some(invariants) = self.invariants_of(ty) else { continue };
                 it.ensures.extend(self.promise(&invariants.contract, &|_| Some((root, ty))));

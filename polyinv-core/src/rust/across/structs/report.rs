@@ -1,12 +1,15 @@
 //! From what is known of a file's structs to their reports.
 
-use super::{Declared, Found, fields};
+use super::{Declared, Found, Survey, fields};
 use crate::algebra::Polynomial;
 use crate::model::{Formula, Relation};
 use crate::rust::across::Across;
-use crate::rust::gather::{Definition, ModuleId, Outline};
-use crate::rust::report::{Claim, Fact, FactKind, Invariant, Origin, Sense, TypeReport, Verdict};
+use crate::rust::gather::{Data, Definition, ModuleId, Outline};
+use crate::rust::report::{
+    Claim, Fact, FactKind, Invariant, Origin, Sense, TypeChoice, TypeReport, Verdict,
+};
 use std::ops::Range;
+use std::sync::Arc;
 
 const MISPLACED: &str = "only a struct that stands plainly in a module, once, in a file of at most 1 MiB, has invariants";
 
@@ -81,11 +84,20 @@ impl Across<'_> {
         })
     }
 
-    /// Each struct of the file that has a private number or a claim, in source order.
-    pub(crate) fn types(&self, file: usize, only_claims: bool) -> Vec<TypeReport> {
+    /// Whether some method may write to a number in the struct.
+    fn may_change(&self, module: ModuleId, data: &Data) -> bool {
+        let fields = fields::numeric(data, module, &self.resolver(&Outline::default(), None));
+        let writes =
+            |survey: Arc<Survey>| survey.functions.iter().any(|it| it.writes(data, &fields));
+        self.survey(module.file).is_some_and(writes)
+            || !self.links[module.file].outline.declarations.is_empty()
+    }
+
+    /// In source order.
+    pub(crate) fn types(&self, file: usize, choice: TypeChoice) -> Vec<TypeReport> {
         let (source, outline) = (self.source(file), &self.links[file].outline);
         let is_wanted = !outline.claiming_structs.is_empty()
-            || (!only_claims && self.has_numbered_struct(file));
+            || (choice != TypeChoice::Claiming && self.has_numbered_struct(file));
         let survey = is_wanted.then(|| self.survey(file)).flatten();
         let report = |it: &Declared, found: &Found, start: usize| {
             let header = shifted(&it.header, start);
@@ -110,7 +122,12 @@ impl Across<'_> {
                 None => None,
                 Some(definition) if !it.claims.is_empty() => Some(self.examine(it, definition)),
                 Some((module, data)) => {
-                    (!only_claims).then(|| self.invariants(module, data)).flatten()
+                    let is_chosen = match choice {
+                        TypeChoice::Claiming => false,
+                        TypeChoice::Changing => self.may_change(module, data),
+                        TypeChoice::All => true,
+                    };
+                    is_chosen.then(|| self.invariants(module, data)).flatten()
                 }
             };
             all.extend(found.map(|found| report(it, &found, source.start)));

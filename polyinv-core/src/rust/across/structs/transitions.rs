@@ -81,6 +81,15 @@ fn inlinable_calls(program: &Program, name: &str) -> usize {
     count
 }
 
+impl Function {
+    /// Whether it is a method of the struct that may change one of these fields.
+    pub(super) fn writes(&self, data: &Data, fields: &[Field]) -> bool {
+        self.owner == Some(address(data))
+            && self.may_write
+            && fields.iter().any(|it| self.own.written.contains(&it.name))
+    }
+}
+
 impl Sight<'_> {
     /// The graph of each function that other code may call to build or change the struct. A private
     /// helper that is inlined at all of its calls counts only there, so it may be half of an update.
@@ -93,11 +102,7 @@ impl Sight<'_> {
         let (all, mut literals) =
             (self.functions(module), Literals { it, data, fields, spans: vec![] });
         let is_ours = |it: &Function| it.owner == Some(address(data));
-        let writes = |it: &Function| {
-            is_ours(it)
-                && it.may_write
-                && fields.iter().any(|field| it.own.written.contains(&field.name))
-        };
+        let writes = |it: &Function| it.writes(data, fields);
         let matters = |it: &&Function| {
             writes(it)
                 || it.own.literals.iter().any(|it| literals.may_build(it))
