@@ -169,7 +169,9 @@ fn load_with(roots: &[Root], base: Option<&Path>, drafts: Drafts) -> Project {
 
 /// A file in two places must hold in both, so it is analysed without either.
 fn detached(readings: &[(SourceFile, bool)]) -> (Crate, FileId) {
-    let mut source = readings[0].0.clone();
+    // The file that includes it has names that it sees, and sees its private ones.
+    let mut source =
+        readings.iter().find(|it| it.0.is_included()).unwrap_or(&readings[0]).0.clone();
     if readings.iter().any(|other| !other.0.reads_like(&source)) {
         source = source.in_crate(&ItemMacros::default(), &|_| None).unwrap_or(source);
     }

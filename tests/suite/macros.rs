@@ -80,3 +80,41 @@ fn nothing_is_written_unless_every_expansion_is_in_sight() {
         assert!(!scratch.read("rules.rs").contains("polyinv"), "{attribute}{more}");
     }
 }
+
+#[test]
+fn no_other_macro_of_the_name_is_taken_for_the_one_that_a_module_shares() {
+    let root =
+        "macro_rules! k { () => { 1 } } mod o; pub fn f() { let x = k!(); assert!(x == 1); }";
+    let other = "macro_rules! k { () => { 2 } }";
+    let conditional = format!("#![cfg_attr(all(), macro_use)] {other}");
+    let off =
+        "#[cfg_attr(any(), macro_use)] mod o; pub fn f() { let x = line!(); assert!(x == 7); }";
+    for files in [
+        &[("lib.rs", root), ("o.rs", &*conditional)][..],
+        &[("lib.rs", root), ("o.rs", "#![macro_use] #[macro_use] mod p;"), ("o/p.rs", other)],
+        &[("lib.rs", off), ("o.rs", "macro_rules! line { () => { 7 } }")],
+    ] {
+        let run = Scratch::with(files).polyinv(&["lib.rs", "--panics", "--message-format=json"]);
+        assert_eq!(run.succeeds().json()["checks"][0]["verdict"], "unknown", "{files:?}");
+    }
+}
+
+#[test]
+fn a_claim_or_a_deny_in_a_macro_holds_for_every_call() {
+    let denying = "macro_rules! make { ($($f:ident $k:expr),*) => { $(
+        #[cfg_attr(any(), polyinv(deny(index)))] pub fn $f(v: [u8; 4], i: usize) -> u8 { v[i % $k] }
+    )* } }";
+    let harmless = String::from_iter((0..300).map(|at| format!("f{at} 3, ")));
+    let looping = "macro_rules! m { ($k:expr) => {{ let (mut i, mut j) = (0u32, 0u32);
+        while i < 3 { /*claim*/ i += 1; j += $k; } }} } fn two() { m!(2) }";
+    let claim = "debug_assert! { j == 2*i, \"polyinv: j == 2*i\" }";
+    let scratch = Scratch::with(&[
+        ("deny.rs", &format!("{denying} make!({harmless} last 5);")),
+        ("option.rs", &format!("{looping} fn main() {{ #[allow(unused)] m!(3); }}")),
+        ("main.rs", &(looping.replace("/*claim*/", claim) + "fn main() { include!(\"m.in\") }")),
+        ("m.in", "m!(3)"),
+    ]);
+    scratch.polyinv(&["deny.rs", "--check"]).exits(1).says("`last`");
+    scratch.polyinv(&["option.rs", "--prove", "j == 2*i"]).exits(1).says("is undecided");
+    scratch.polyinv(&["main.rs", "--check"]).exits(1).says("cannot check");
+}

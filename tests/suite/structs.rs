@@ -79,3 +79,10 @@ fn a_child_module_in_another_file_counts_and_so_does_a_missing_one() {
     assert_eq!(invariants(&[("child.rs", method)]), 0);
     assert_eq!(invariants(&[]), 0);
 }
+
+#[test]
+fn a_file_that_is_also_included_has_no_private_names() {
+    let files = [("lib.rs", "mod pool; include!(\"pool.rs\");"), ("pool.rs", POOL)];
+    let report = Scratch::with(&files).polyinv(&["lib.rs", "--message-format=json"]).json();
+    assert_eq!(report["types"][0]["invariants"], json!([]));
+}

@@ -251,7 +251,7 @@ impl Crate {
             contracts: &self.across(options).around(module),
         };
         inside.errors.iter().for_each(|error| placer.error(error));
-        let bodies = parsed.within_limits(&inside.bodies).into_iter();
+        let bodies = parsed.within_limits(&inside.bodies, *inherited).into_iter();
         for body in bodies.filter(|body| is_selected(&body.name, &options.functions)) {
             let Some(function) = context.analyse(body, *inherited) else { continue };
             placer.function(body, &function, options);

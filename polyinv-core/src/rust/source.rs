@@ -111,6 +111,11 @@ impl SourceFile {
         }
     }
 
+    /// Whether it is the reading of a file that another one `include!`s.
+    pub fn is_included(&self) -> bool {
+        self.is_included
+    }
+
     /// The file with an outline of its own.
     pub(crate) fn standing_alone(self) -> Self {
         if self.is_included { self.alone().unwrap_or_else(|_| Self::unreadable()) } else { self }

@@ -140,11 +140,16 @@ impl<'a> Across<'a> {
     fn files_within(&self, module: ModuleId) -> Option<Vec<usize>> {
         let (nothing, mut files) = (Outline::default(), vec![module.file]);
         let names = self.resolver(&nothing, None);
+        // A file that includes it sees its private names too.
+        let inclusions = self.links.iter().flat_map(|it| &it.outline.inclusions);
+        let mut texts = inclusions.filter_map(|it| Some(it.source.as_ref()?.text()));
+        texts.all(|it| it != self.source(module.file).text()).then_some(())?;
         for at in 0.. {
             let Some(&file) = files.get(at) else { break };
             let Linked { outline, children, .. } = self.links.get(file)?;
             let is_file = |kind| matches!(kind, UnreadKind::Module | UnreadKind::Include);
             let is_whole = outline.inclusions.is_empty()
+                && !outline.is_included
                 && !outline.lacks_items
                 && !outline.unread.iter().any(|it| is_file(it.kind));
             is_whole.then_some(())?;

@@ -219,11 +219,8 @@ impl<'a> Collector<'a> {
                 || paths.depend_on_cfg
                 || is_conditional(attributes),
             paths,
-            shares_macros: attributes.iter().any(|it| {
-                it.path().is_ident("macro_use")
-                    || it.path().is_ident("cfg_attr")
-                        && tokens::idents(it.to_token_stream()).iter().any(|it| it == "macro_use")
-            }),
+            may_share_macros: may_use_macros(attributes),
+            shares_macros: attributes.iter().any(|it| it.path().is_ident("macro_use")),
             module: Some(self.owner.module),
             settings: self.settings(attributes),
             site: self.site(at),
@@ -301,6 +298,12 @@ impl<'a> Collector<'a> {
         }
         census
     }
+}
+
+/// Whether there is a `#[macro_use]`, or its old name, in some build.
+pub(super) fn may_use_macros(attributes: &[Attribute]) -> bool {
+    let mut words = attributes.iter().flat_map(|it| tokens::idents(it.to_token_stream()));
+    words.any(|it| it == "macro_use" || it == "macro_escape")
 }
 
 fn first_token(signature: &syn::Signature) -> Span {

@@ -19,6 +19,9 @@ pub struct ModuleDeclaration {
     pub(crate) is_conditional: bool,
     /// Whether it has `#[macro_use]`, in some build.
     #[cfg_attr(not(feature = "macros"), allow(dead_code))]
+    pub(crate) may_share_macros: bool,
+    /// The same, in every build.
+    #[cfg_attr(not(feature = "macros"), allow(dead_code))]
     pub(crate) shares_macros: bool,
     /// The module around it, if that is known.
     pub(crate) module: Option<usize>,

@@ -188,7 +188,7 @@ impl<'ast> Visit<'ast> for Leftovers<'_, '_> {
     fn visit_item(&mut self, item: &'ast Item) {
         match item {
             Item::Use(it) => self.collector.note_imports(&it.tree, None),
-            Item::ExternCrate(it) if it.attrs.iter().any(|it| it.path().is_ident("macro_use")) => {
+            Item::ExternCrate(it) if super::collect::may_use_macros(&it.attrs) => {
                 self.collector.outline.macro_crates.push(spelling(&it.ident))
             }
             Item::Macro(syn::ItemMacro { ident: Some(name), mac, .. }) => {

@@ -47,6 +47,8 @@ pub(crate) struct Outline {
     pub claiming_structs: Vec<ClaimingStruct>,
     pub inclusions: Vec<Inclusion>,
     pub included_bytes: usize,
+    /// Whether it is of an included file that is read by itself, so that unseen code shares its module.
+    pub is_included: bool,
     /// It has an `include!` among items, and was read with no way to follow that.
     pub wants_files: bool,
     /// An `include!` among items was not followed.

@@ -78,6 +78,7 @@ pub(crate) fn outline(
     collector.reading = Some(Reading { piece, macros, include, inclusion: None, depth: 0 });
     collector.read(Among::Module, piece.start..piece.text.all.len())?;
     collector.note_lints(&piece.text.all);
+    collector.outline.is_included = is_included;
     tidy(&mut collector.outline.unread);
     collector.outline.macro_meanings.sort();
     collector.outline.macro_meanings.dedup();

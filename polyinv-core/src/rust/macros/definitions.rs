@@ -1,6 +1,6 @@
 //! The crate's `macro_rules!`, and which of them a call surely means.
 
-use super::mentions::{self, Written};
+use super::mentions::{self, Use, Written};
 use super::{Files, Place};
 use crate::rust::gather::{self, Linked, ModuleDeclaration, is_standard_macro};
 use std::collections::{BTreeMap, BTreeSet};
@@ -11,7 +11,7 @@ pub(super) struct Definition {
     pub written: Written,
     /// Whether code outside its own scope may call it.
     pub may_escape: bool,
-    /// Whether its file has `#![macro_use]`.
+    /// Whether its file, or one that this is a module of, may have `#![macro_use]`.
     shares_all: bool,
 }
 
@@ -23,6 +23,10 @@ pub(crate) struct Definitions {
     doors: Vec<BTreeSet<usize>>,
     /// Those of their names, and of the standard ones, that an import may give to another macro.
     imported: BTreeSet<String>,
+    /// Those of their names that a macro may import, or define anew.
+    loose: BTreeSet<String>,
+    /// The names that only the crate's own modules have.
+    pub(super) modules: BTreeSet<String>,
     /// Whether another crate's macros are in scope everywhere.
     has_foreign_prelude: bool,
     /// Whether there is a root, and every file below it.
@@ -90,20 +94,46 @@ fn imports(files: Files, file: usize, name: &str) -> bool {
     named.any(|it| matches!(it.1, gather::Definition::Import(_)))
 }
 
+/// Whether some inner attribute may be `macro_use`.
+fn shares_all_macros(text: &str) -> bool {
+    let mut attributes = text.split("#!").skip(1).filter_map(|it| it.split(']').next());
+    attributes.any(|it| it.contains("macro_use") || it.contains("macro_escape"))
+}
+
+fn own_modules(files: Files) -> BTreeSet<String> {
+    let modules = files.links.iter().flat_map(|it| &it.outline.modules);
+    let (mut own, mut others) = (BTreeSet::new(), BTreeSet::new());
+    for (name, all) in modules.flat_map(|it| &it.names) {
+        for (_, definition) in all {
+            match definition {
+                gather::Definition::InlineModule(_) | gather::Definition::FileModule(_) => {
+                    own.insert(name)
+                }
+                gather::Definition::Import(_) => others.insert(name),
+                _ => false,
+            };
+        }
+    }
+    own.difference(&others).map(|&it| it.clone()).collect()
+}
+
 impl Definitions {
     pub fn of(files: Files) -> Self {
         let (mut named, mut doors) = (BTreeMap::<_, Vec<_>>::new(), Vec::new());
         for (file, source) in files.sources.iter().enumerate() {
             let text = source.text();
             let find = |word| text.match_indices(word).map(|it| it.0);
-            doors.push(BTreeSet::from_iter(find("macro_use").chain(find("include!"))));
+            doors.push(BTreeSet::from_iter(
+                ["macro_use", "macro_escape", "include!"].into_iter().flat_map(find),
+            ));
             if !text.contains("macro_rules") {
                 continue;
             }
-            let shares_all = text.contains("#![macro_use");
+            let shares_all =
+                ancestry(files, file).any(|it| shares_all_macros(files.sources[it].text()));
             let is_shared = shares_all
                 || files.links[file].parent.is_some()
-                    && declaration(files, file).is_none_or(|it| it.1.shares_macros);
+                    && declaration(files, file).is_none_or(|it| it.1.may_share_macros);
             for written in mentions::scan(text, |_| false).0 {
                 let may_escape = written.is_exported
                     || written.is_in_input
@@ -125,9 +155,22 @@ impl Definitions {
             .flat_map(|it| it.imported_names())
             .filter(|it| named.contains_key(*it) || is_standard_macro(it));
         let mut crates = outlines().flat_map(|it| &it.macro_crates);
+        let mut rules = named.values().flatten().map(|it: &Definition| it.rules(files));
+        let texts = files.sources.iter().map(|it| it.text()).filter(|_| !named.is_empty());
+        let mentions = texts.flat_map(|it| mentions::scan(it, |name| named.contains_key(name)).1);
+        // Only a macro that writes `use` or `macro_rules!` can give a name to another.
+        let names_macros = rules.clone().any(|it| it.contains("use") || it.contains("macro_rules"));
+        let loose = names_macros
+            .then_some(mentions)
+            .into_iter()
+            .flatten()
+            .filter(|it| it.how != Use::Called);
         Self {
+            loose: loose.map(|it| it.name.to_owned()).collect(),
+            modules: own_modules(files),
             imported: imported.map(str::to_owned).collect(),
-            has_foreign_prelude: crates.any(|it| !matches!(it.as_str(), "std" | "core" | "alloc")),
+            has_foreign_prelude: crates.any(|it| !matches!(it.as_str(), "std" | "core" | "alloc"))
+                || rules.any(|it| it.contains("macro_use")),
             is_whole_crate: files.links.iter().any(|it| it.is_root)
                 && !gather::lacks_items(files.links),
             named,
@@ -148,9 +191,8 @@ impl Definitions {
         files: Files,
     ) -> Option<&Definition> {
         let all = self.named.get(name)?;
-        let is_handed = || files.links.iter().any(|it| it.outline.members.handed.contains(name));
         if all.iter().any(|it| it.written.is_in_rules)
-            || (self.named.contains_key("") && is_handed())
+            || (self.named.contains_key("") && self.loose.contains(name))
         {
             return None;
         }
@@ -182,6 +224,7 @@ impl Definitions {
         // Where it is not in scope, or is compiled out, the name may be that of another crate's macro.
         let is_named = naming == Naming::Path || imports(files, place.0, name);
         let has_rival = self.imported.contains(name)
+            || self.loose.contains(name)
             || (naming == Naming::Alone && is_standard_macro(name))
             || (self.has_foreign_prelude && !(is_present && is_named))
             || !(is_present || self.is_whole_crate);

@@ -59,9 +59,13 @@ impl Finder<'_> {
         if !self.definitions.named.contains_key(&name) {
             return self.arguments(call, &name);
         }
+        let is_start = |name: &str| matches!(name, "crate" | "self" | "super");
+        let is_module = |name: String| is_start(&name) || self.definitions.modules.contains(&name);
+        let mut way = path.segments.iter().rev().skip(1).map(|it| spelling(&it.ident));
+        let is_own = is_start(&spelling(&first.ident)) && way.all(is_module);
         let naming = match path.get_ident() {
             Some(_) => Naming::Alone,
-            None if ["crate", "self", "super"].iter().any(|it| first.ident == it) => Naming::Path,
+            None if is_own => Naming::Path,
             None => return,
         };
         let start = |span: Span| span.byte_range().start;
@@ -172,7 +176,7 @@ impl Definitions {
             .text()
             .get(unit.bytes.clone())
             .filter(|it| !self.named.is_empty() && it.contains('!'))?;
-        mentions::scan(text, |name| self.named.contains_key(name)).1.first()?;
+        mentions::calls(text, |name| self.named.contains_key(name)).first()?;
         let mut code = Patchwork::default();
         code.push(text, unit.bytes.clone(), 0, true);
         let is_call = unit.kind == UnitKind::Call;
@@ -199,11 +203,10 @@ impl Definitions {
 /// Empties the unit's own definitions if no call is left that may lead to them.
 fn clear_spent_rules(text: &mut String) {
     let own = if text.contains("macro_rules") { mentions::scan(text, |_| false).0 } else { return };
-    let uses = mentions::scan(text, |name| {
+    let uses = mentions::calls(text, |name| {
         mentions::is_name(name)
             && (!is_standard_macro(name) || own.iter().any(|it| it.name == name))
-    })
-    .1;
+    });
     if uses.iter().all(|it| it.definition.is_some()) {
         for it in own.iter().filter(|it| !it.is_in_rules && !it.is_in_input) {
             text.replace_range(it.rules.clone(), &" ".repeat(it.rules.len()));

@@ -1,17 +1,7 @@
 //! Finds the definitions of macros in a text, and the places that may call them, without parsing it.
 
-use crate::rust::gather::is_standard_macro;
 use crate::rust::lexemes::{Lexeme, lexemes};
 use std::ops::Range;
-
-/// What some text is inside of.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Nesting {
-    #[default]
-    Code,
-    StandardInput,
-    Input,
-}
 
 /// A `macro_rules!`.
 #[derive(Debug)]
@@ -30,17 +20,27 @@ pub(super) struct Written {
     pub is_exported: bool,
 }
 
-/// A name before a `!`, or one that is handed to a macro, which may put a `!` after it.
+/// How a macro's name stands in a text.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Use {
+    Called,
+    /// It is handed to a macro, which may put a `!` after it, or an import gives it another name.
+    Handed,
+    /// It stands otherwise in some rules, which may import a macro by that name.
+    InRules,
+}
+
 pub(super) struct Mention<'t> {
     pub name: &'t str,
     pub at: usize,
+    pub how: Use,
     /// Where the name is of the outermost definition around it.
     pub definition: Option<usize>,
 }
 
 #[derive(Default)]
 struct Level {
-    nesting: Nesting,
+    is_input: bool,
     outermost: Option<usize>,
     /// The definition whose rules these are.
     rules_of: Option<usize>,
@@ -48,6 +48,13 @@ struct Level {
     defined: Vec<usize>,
     /// Where the item or statement so far starts.
     item: usize,
+}
+
+/// The mentions that may be calls.
+pub(super) fn calls<'t>(text: &'t str, is_wanted: impl Fn(&str) -> bool) -> Vec<Mention<'t>> {
+    let mut all = scan(text, is_wanted).1;
+    all.retain(|it| it.how != Use::InRules);
+    all
 }
 
 pub(super) fn scan<'t>(
@@ -64,7 +71,7 @@ pub(super) fn scan<'t>(
         match (lexeme, before.map(|it| it.0)) {
             (Lexeme::Open(_), words) => {
                 let mut inner = Level {
-                    nesting: level.nesting,
+                    is_input: level.is_input,
                     outermost: level.outermost,
                     item: at.end,
                     ..Level::default()
@@ -86,16 +93,13 @@ pub(super) fn scan<'t>(
                             at: before[0].1,
                             rules: at.end..at.end,
                             scope_end: None,
-                            is_in_input: level.nesting != Nesting::Code,
+                            is_in_input: level.is_input,
                             is_in_rules: level.outermost.is_some(),
                             is_conditional: has("cfg"),
                             is_exported: has("macro_export"),
                         });
                     }
-                    ["!", name, ..] if is_standard_macro(name) => {
-                        inner.nesting = inner.nesting.max(Nesting::StandardInput)
-                    }
-                    ["!", name, ..] if is_name(name) => inner.nesting = Nesting::Input,
+                    ["!", name, ..] if is_name(name) => inner.is_input = true,
                     _ => {}
                 }
                 outer.push(std::mem::replace(&mut level, inner));
@@ -113,13 +117,19 @@ pub(super) fn scan<'t>(
                 let is_call = all.peek().is_some_and(|it| {
                     it.0 == Lexeme::Punct(b'!') && !text[it.1.end..].starts_with('=')
                 });
-                if is_call || (level.nesting == Nesting::Input && first != ".") {
-                    mentions.push(Mention {
-                        name: word,
-                        at: at.start,
-                        definition: level.outermost,
-                    });
-                }
+                let is_renamed = all.peek().is_some_and(|it| text.get(it.1.clone()) == Some("as"));
+                let how = match level.outermost {
+                    _ if is_call => Some(Use::Called),
+                    _ if level.is_input || is_renamed => Some(Use::Handed),
+                    rules => rules.map(|_| Use::InRules),
+                };
+                let definition = level.outermost;
+                mentions.extend(how.map(|how| Mention {
+                    name: word,
+                    at: at.start,
+                    how,
+                    definition,
+                }));
             }
             _ => {}
         }

@@ -40,7 +40,7 @@ pub(super) struct Files<'a> {
 /// What becomes of the loops and claims in the crate's macros and in their inputs.
 #[derive(Debug, Default)]
 pub(super) struct Survey {
-    /// The units that get loops from macros, with the files that have these loops.
+    /// The units that get loops or a `deny` from macros, with the files that have these loops.
     pub looping: BTreeMap<Place, BTreeSet<usize>>,
     /// The calls among items that are beyond the limit.
     pub passed_over: BTreeSet<Place>,

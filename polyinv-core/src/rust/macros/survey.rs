@@ -3,6 +3,7 @@
 use super::definitions::{Definition, Definitions, Naming};
 use super::mentions::{self, Mention};
 use super::{Coverage, Expansion, Files, MAX_COPIES, Parsed, Place, Survey};
+use crate::rust::attribute::Settings;
 use crate::rust::gather::unread::{self, Sign};
 use crate::rust::gather::{Unit, UnitKind};
 use crate::rust::report::UnreadKind;
@@ -18,6 +19,8 @@ struct Surveyor<'a> {
     files: Files<'a>,
     /// The macros that may write a loop or a claim, themselves or through others.
     names: BTreeSet<&'a str>,
+    /// Those of them that may write a `deny`.
+    denying: BTreeSet<&'a str>,
     expanded: BTreeSet<Place>,
     /// The definitions with a call that is not expanded.
     missed: BTreeSet<Place>,
@@ -53,7 +56,7 @@ impl Definitions {
     fn add_callers<'a>(&'a self, names: &mut BTreeSet<&'a str>, files: Files) {
         let mut callers = BTreeMap::<_, Vec<_>>::new();
         for it in self.all().filter(|_| !names.is_empty()) {
-            for called in mentions::scan(it.rules(files), |name| self.named.contains_key(name)).1 {
+            for called in mentions::calls(it.rules(files), |name| self.named.contains_key(name)) {
                 callers.entry(called.name).or_default().push(it.written.name.as_str());
             }
         }
@@ -71,10 +74,15 @@ impl Definitions {
             .map(|it| it.written.name.as_str())
             .collect();
         self.add_callers(&mut names, files);
+        let denies = |text: &str| text.contains("polyinv") && text.contains("deny");
+        let denying = self.all().filter(|it| denies(it.rules(files)));
+        let mut denying = denying.map(|it| it.written.name.as_str()).collect();
+        self.add_callers(&mut denying, files);
         let mut surveyor = Surveyor {
             definitions: self,
             files,
             names,
+            denying,
             expanded: BTreeSet::new(),
             missed: BTreeSet::new(),
             copies: BTreeMap::new(),
@@ -94,7 +102,7 @@ impl<'a> Surveyor<'a> {
         if self.names.is_empty() {
             Vec::new()
         } else {
-            mentions::scan(text, |it| self.names.contains(it)).1
+            mentions::calls(text, |it| self.names.contains(it))
         }
     }
 
@@ -131,7 +139,11 @@ impl<'a> Surveyor<'a> {
                     files.sources[file].text()[unit.bytes.clone()].split('!').next().map(str::trim),
                 );
             }
-            let mut has_room = is_written_here || !unit.is_plain;
+            let may_deny = names.iter().any(|it| self.denying.contains(it));
+            if may_deny {
+                self.survey.looping.entry(place).or_default();
+            }
+            let mut has_room = is_written_here || !unit.is_plain || may_deny;
             for name in names {
                 let meaning =
                     self.definitions.meaning(name, Naming::Alone, (file, unit.bytes.start), files);
@@ -170,7 +182,10 @@ impl<'a> Surveyor<'a> {
         let (inside, mut inputs) = (parsed.collect(), Inputs::default());
         parsed.items.iter().for_each(|it| inputs.visit_item(it));
         let loops = Vec::from_iter(
-            parsed.within_limits(&inside.bodies).into_iter().flat_map(|it| &it.loops),
+            parsed
+                .within_limits(&inside.bodies, Settings::default())
+                .into_iter()
+                .flat_map(|it| &it.loops),
         );
         let keywords =
             BTreeSet::from_iter(loops.iter().map(|it| self.note_loop(it, expansion, place)));
@@ -238,8 +253,10 @@ impl<'a> Surveyor<'a> {
             .for_each(|it| self.miss(it, None));
         let missed = self.with_callees(self.missed.clone(), mentions);
         // A file that is included in a function is not read, and may have calls.
+        let sees_inclusions =
+            files.links.iter().flat_map(|it| &it.outline.inclusions).all(|it| it.is_among_items);
         let sees_all_files = definitions.is_whole_crate
-            && files.links.iter().flat_map(|it| &it.outline.inclusions).all(|it| it.is_among_items)
+            && sees_inclusions
             && files
                 .sources
                 .iter()
@@ -271,8 +288,9 @@ impl<'a> Surveyor<'a> {
                 .next_back()
                 .filter(|it| it.1.file == file && it.1.written.rules.contains(&at));
             let is_in = |set: &BTreeSet<Place>| around.is_some_and(|it| set.contains(it.0));
+            let may_be_missed = is_in(&missed) || (!sees_inclusions && is_in(&open));
             let coverage =
-                if read == all && !is_in(&missed) { Coverage::All } else { Coverage::NotAll };
+                if read == all && !may_be_missed { Coverage::All } else { Coverage::NotAll };
             if read > 0 {
                 self.survey.coverage.insert((file, files.sources[file].position(at)), coverage);
             }

@@ -1,6 +1,7 @@
 //! A unit's syntax, with the crate's macros expanded where that can be done.
 
 use super::{Definitions, Expansion, Files, MAX_COPIES, Place};
+use crate::rust::attribute::Settings;
 use crate::rust::gather::{
     Body, Code, Collector, Hygiene, MacroCrates, Unit, UnitKind, is_specification,
 };
@@ -97,8 +98,12 @@ impl<'a> Parsed<'a> {
             && units.any(|it| it.kind == UnitKind::Written && it.bytes.contains(&at))
     }
 
-    /// Those of its functions that are analysed.
-    pub fn within_limits<'b, 's>(&self, bodies: &'b [Body<'s>]) -> Vec<&'b Body<'s>> {
+    /// Those of its functions that are analysed. A `deny` has no limit.
+    pub fn within_limits<'b, 's>(
+        &self,
+        bodies: &'b [Body<'s>],
+        outer: Settings,
+    ) -> Vec<&'b Body<'s>> {
         let Some(expansion) = self.expansion.as_ref().filter(|_| self.unit.kind == UnitKind::Call)
         else {
             return bodies.iter().collect();
@@ -113,6 +118,7 @@ impl<'a> Parsed<'a> {
             });
             others += usize::from(body.loops.is_empty());
             counts.min().map_or(others <= MAX_FUNCTIONS, |it| it <= MAX_COPIES)
+                || !body.owner.settings.within(outer).deny.is_empty()
         };
         bodies.iter().filter(|it| !self.is_passed_on(it)).filter(has_room).collect()
     }

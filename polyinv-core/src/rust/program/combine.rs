@@ -3,7 +3,7 @@
 use super::{Crate, FileId, ItemId, ItemReport};
 use crate::rust::gather::UnitKind;
 use crate::rust::macros::Coverage;
-use crate::rust::report::{Check, Edit, LoopReport, Purpose, Unread, UnreadKind};
+use crate::rust::report::{Check, Edit, LoopReport, Origin, Purpose, Unread, UnreadKind, Verdict};
 use std::collections::BTreeMap;
 
 /// Drops each element that says the same as an earlier one in its place. They are sorted by place.
@@ -106,6 +106,7 @@ impl Crate {
             );
             report.checks.append(&mut checks);
             report.sort();
+            self.doubt_options(file, &mut report.loops);
             keep_different(
                 &mut report.loops,
                 |it| it.header.start,
@@ -117,6 +118,19 @@ impl Crate {
             report.edits.extend(self.agreed(file, proposals));
         }
         files
+    }
+
+    /// A formula of the options is proved at a macro's loop only if that is so in every expansion.
+    fn doubt_options(&self, file: FileId, loops: &mut [LoopReport]) {
+        let coverage = &self.survey().coverage;
+        let is_partial = |it: &&mut LoopReport| {
+            coverage.get(&(file.0, (it.line, it.column))) == Some(&Coverage::NotAll)
+        };
+        for claim in loops.iter_mut().filter(is_partial).flat_map(|it| &mut it.claims) {
+            if (claim.origin, claim.verdict) == (Origin::Option, Verdict::Proved) {
+                (claim.verdict, claim.sense) = (Verdict::Unknown, None);
+            }
+        }
     }
 
     /// What is stale in one expansion goes, and a snapshot is only written with an assertion that reads it.

@@ -106,8 +106,10 @@ impl<'a> Walker<'_, 'a> {
 
     /// Whether both are of one struct, whose derived comparison is that of the integers in it.
     pub(super) fn compare_by_fields(&mut self, comparison: Comparison, types: [TypeId; 2]) -> bool {
-        let [a, b] = types.map(|it| self.typing.types().peel(it).0);
-        matches!(self.head(a), Type::Declared(..))
+        let [(a, layers), (b, others)] = types.map(|it| self.typing.types().peel(it));
+        // Otherwise it takes another `impl`, which may be out of sight.
+        layers == others
+            && matches!(self.head(a), Type::Declared(..))
             && self.typing.infer.are_equal(a, b)
             && self.integers_in(Place::whole(0, a), comparison, 0, Span::call_site()).is_some()
     }

@@ -47,6 +47,7 @@ impl<'p> Executor<'p> {
         } else {
             let name = if call.name.ends_with("floor") { "div_floor" } else { "div_euclid" };
             let (a, b) = (a.as_number()?.clone(), b.as_number()?.clone());
+            self.numbers.unknown_code(span);
             let division = Operation::Library(name, self.numbers.domain(own));
             let quotient = self.numbers.computed(division, vec![a.clone(), b.clone()], own, span);
             let remainder = in_ring(Operator::Mul, quotient.clone(), b).map(|it| a - it);

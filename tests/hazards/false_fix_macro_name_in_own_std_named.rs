@@ -1,0 +1,14 @@
+// check: fix
+macro_rules! m {
+    ($k:expr) => {{
+        let (mut i, mut j) = (0u32, 0u32);
+        while i < 9 {
+            i += 1;
+            j += $k;
+        }
+        j
+    }};
+}
+fn two() -> u32 { m!(2) }
+macro_rules! line { ($m:ident) => { $m!(3) } }
+fn main() { two(); line!(m); }
