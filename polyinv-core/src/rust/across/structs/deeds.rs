@@ -280,7 +280,7 @@ impl<'a, 'n> Reader<'a, 'n> {
         self.deeds.may_forge |= match expr {
             Expr::MethodCall(_) | Expr::Call(_) => !is_tame(expr),
             Expr::Unary(it) if matches!(it.op, UnOp::Deref(_)) => {
-                !(is_self(&it.expr) && self.receiver.is_some()) && !is_tame(&it.expr)
+                !(is_tame(&it.expr) || is_self(&it.expr) && self.receiver.is_some())
             }
             // It may be of a union.
             Expr::Field(it) => !(is_self(&it.base) && self.is_own_field(&member_name(&it.member))),

@@ -233,11 +233,13 @@ impl<'a> Typing<'_, 'a> {
         all.retain(|it| self.may_be_for(it.0, it.1, index));
         let [(home, container)] = all[..] else { return None };
         let is_heir = matches!(self.types().get(owner), Type::Bounded(_));
+        let parameters = container.generics.parameters.len() + wanted.generics.parameters.len();
+        let is_doubtful = self.names.is_hidden(title)
+            || self.names.is_hidden(name)
+            || container.is_conditional
+            || is_heir && parameters > 0;
         let is_certain = self.names.sees_the_crate()
-            && !(self.names.is_hidden(title) || self.names.is_hidden(name))
-            && !container.is_conditional
-            && !(is_heir
-                && container.generics.parameters.len() + wanted.generics.parameters.len() > 0)
+            && !is_doubtful
             && self.is_general(home, container)
             && self.declared_subject(home, container) == Ok(index)
             && self.names_trait(&header(container)?.0.path, home, wanted);
