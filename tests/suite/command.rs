@@ -233,6 +233,8 @@ fn a_bad_file_is_named_and_the_others_are_still_reported() {
         ("good.rs", SUM),
         ("broken.rs", "fn f() {\n    let = 1;\n}"),
         ("open.rs", "fn f() {"),
+        ("composed.rs", "// e\u{301}\nconst \u{c9}: &str = \"e\u{301}\";"),
+        ("accent.rs", "fn f(mut \u{e9}: u8) { e\u{301} += 1; }"),
     ]);
     scratch.write("latin.rs", b"// ok\n// caf\xe9\n");
     scratch.write("wide.rs", b"\xff\xfef\0n\0");
@@ -241,7 +243,9 @@ fn a_bad_file_is_named_and_the_others_are_still_reported() {
         .exits(2)
         .says("2*sum == i^2 + i")
         .says("absent.rs: cannot read");
+    assert!(!run.stderr.contains("composed.rs"));
     run.says("broken.rs:2:9: cannot parse")
+        .says("accent.rs:1:19: this name is not in Unicode's form NFC")
         .says("open.rs:1:8: cannot parse")
         .says("latin.rs:2:7: the file is not UTF-8")
         .says("looks like UTF-16");

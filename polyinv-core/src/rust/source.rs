@@ -206,7 +206,13 @@ impl Text {
                 text.error(format!("the file is larger than the limit of {limit} MiB"), mark..mark)
             );
         }
-        Ok((text, start))
+        match syntax::unnormalised_name(&text.all[start..]) {
+            Some(at) => {
+                let cause = "this name is not in Unicode's form NFC, so it has another spelling";
+                Err(text.error(cause.to_owned(), start + at.start..start + at.end))
+            }
+            None => Ok((text, start)),
+        }
     }
 
     pub fn expanded(all: String, file: Arc<Self>, stretches: Vec<Stretch>) -> Self {

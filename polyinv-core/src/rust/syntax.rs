@@ -2,6 +2,7 @@
 
 use super::lexemes::{Lexeme, lexemes};
 use proc_macro2::{Delimiter, Group, Ident, Punct, Spacing, Span, TokenStream, TokenTree};
+use std::ops::Range;
 use syn::parse::{Parse, ParseStream, Parser};
 
 /// The most brackets that may be open at once.
@@ -50,6 +51,14 @@ pub(crate) fn lex(text: &str) -> syn::Result<TokenStream> {
 /// Whether a text has no token. A doc comment is one.
 pub(crate) fn is_blank(text: &str) -> bool {
     text.trim().is_empty() || text.parse::<TokenStream>().is_ok_and(|it| it.is_empty())
+}
+
+/// The first name that the compiler would respell. Names are compared by their bytes here, so it
+/// could pass for another.
+pub(crate) fn unnormalised_name(text: &str) -> Option<Range<usize>> {
+    (!text.is_ascii()).then_some(())?;
+    let mut words = lexemes(text).filter(|it| it.0 == Lexeme::Word).map(|it| it.1);
+    words.find(|at| !unicode_normalization::is_nfc(&text[at.clone()]))
 }
 
 /// A quick test that counts at least what [`check_depth`] does, which must copy every token.

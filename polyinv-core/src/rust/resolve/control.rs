@@ -174,9 +174,9 @@ impl<'s> Walker<'s, '_> {
                     return Test::Any(vec![self.test(&it.left), self.test(&it.right)]);
                 }
                 Some(Binary::Comparing(comparison)) => {
-                    let (left, right) =
-                        (self.peek(&it.left, None), self.peek(&it.right, Some(TypeId::OPAQUE)));
-                    return self.compare(comparison, left, right);
+                    let left = self.peek(&it.left, None);
+                    let right = self.peek(&it.right, Some(TypeId::OPAQUE));
+                    return self.compare(comparison, [left, right]);
                 }
                 _ => {}
             },

@@ -302,10 +302,10 @@ impl<'s> Walker<'s, '_> {
         let (test, message) = if name == "assert" {
             (self.scoped(|this| this.test(&arguments[0])), &arguments[1..])
         } else {
-            let (left, right) = (self.peek(&arguments[0], None), self.peek(&arguments[1], None));
+            let sides = [0, 1].map(|at| self.peek(&arguments[at], None));
             let comparison =
                 if name == "assert_eq" { Comparison::Equal } else { Comparison::Unequal };
-            (self.compare(comparison, left, right), &arguments[2..])
+            (self.compare(comparison, sides), &arguments[2..])
         };
         let check = require(test, self.panic(message, span));
         Expr::new(Kind::Block(vec![check], Box::new(Expr::unit(span))), TypeId::UNIT, span)

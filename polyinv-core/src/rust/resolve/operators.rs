@@ -223,7 +223,10 @@ impl<'s> Walker<'s, '_> {
         Expr::new(Kind::Call(callee, vec![value]), ty, focus(expr))
     }
 
-    pub fn compare(&mut self, comparison: Comparison, left: Expr, right: Expr) -> Test {
+    /// Each side comes with its type as it is written.
+    pub fn compare(&mut self, comparison: Comparison, sides: [(Expr, TypeId); 2]) -> Test {
+        let written = [sides[0].1, sides[1].1];
+        let [left, right] = sides.map(|it| it.0);
         let cores = [left.ty, right.ty].map(|ty| {
             let core = self.typing.infer.whole(ty).peel(ty).0;
             if let Type::IntOrRef(inner) = self.head(core) { inner } else { core }
@@ -231,7 +234,7 @@ impl<'s> Walker<'s, '_> {
         if cores.iter().all(|&it| self.typing.types().is_integer(it)) {
             self.unify(cores[0], cores[1]);
         }
-        if self.compare_by_fields(comparison, [left.ty, right.ty]) {
+        if self.compare_by_fields(comparison, written) {
             return self.derived_comparison(comparison, [left, right]);
         }
         Test::Compare(comparison, Box::new([left, right]))

@@ -473,7 +473,8 @@ impl<'s> Walker<'s, '_> {
         };
         for (comparison, bound) in bounds {
             let value = read(place.clone(), bound.span);
-            tests.push(self.compare(comparison, value, bound));
+            let ty = bound.ty;
+            tests.push(self.compare(comparison, [(value, place.ty), (bound, ty)]));
         }
         Some(())
     }

@@ -74,17 +74,20 @@ impl<'s> Walker<'s, '_> {
         })
     }
 
-    /// The value of an expression that is only looked at.
-    pub fn peek(&mut self, expr: &'s syn::Expr, expected: Option<TypeId>) -> Expr {
+    /// The value of an expression that is only looked at, and its type without the borrow that this may add.
+    pub fn peek(&mut self, expr: &'s syn::Expr, expected: Option<TypeId>) -> (Expr, TypeId) {
         let Some(place) = self.nested(|this| this.named_place(expr)).flatten() else {
-            return self.expr(expr, expected);
+            let value = self.expr(expr, expected);
+            let ty = value.ty;
+            return (value, ty);
         };
-        let value = if self.typing.types().get(place.ty).is_scalar() {
+        let ty = place.ty;
+        let value = if self.typing.types().get(ty).is_scalar() {
             read(place, focus(expr))
         } else {
             self.borrow(place, Mutability::Shared, focus(expr))
         };
-        self.with_source(value, expr)
+        (self.with_source(value, expr), ty)
     }
 
     /// A place that is only read. `None`, with nothing done, for a value expression.

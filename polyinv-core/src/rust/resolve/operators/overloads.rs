@@ -106,11 +106,10 @@ impl<'a> Walker<'_, 'a> {
 
     /// Whether both are of one struct, whose derived comparison is that of the integers in it.
     pub(super) fn compare_by_fields(&mut self, comparison: Comparison, types: [TypeId; 2]) -> bool {
-        let [(a, layers), (b, others)] = types.map(|it| self.typing.types().peel(it));
-        // Otherwise it takes another `impl`, which may be out of sight.
-        layers == others
-            && matches!(self.head(a), Type::Declared(..))
-            && self.typing.infer.are_equal(a, b)
+        let a = self.typing.types().peel(types[0]).0;
+        // With other references or boxes around one side it takes another `impl`, which may be out of sight.
+        matches!(self.head(a), Type::Declared(..))
+            && self.typing.infer.are_equal(types[0], types[1])
             && self.integers_in(Place::whole(0, a), comparison, 0, Span::call_site()).is_some()
     }
 
