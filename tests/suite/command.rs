@@ -245,7 +245,7 @@ fn a_bad_file_is_named_and_the_others_are_still_reported() {
         .says("absent.rs: cannot read");
     assert!(!run.stderr.contains("composed.rs"));
     run.says("broken.rs:2:9: cannot parse")
-        .says("accent.rs:1:19: this name is not in Unicode's form NFC")
+        .says("accent.rs:1:19: cannot parse the file: this name is not in Unicode's form NFC")
         .says("open.rs:1:8: cannot parse")
         .says("latin.rs:2:7: the file is not UTF-8")
         .says("looks like UTF-16");
