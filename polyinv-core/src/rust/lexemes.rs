@@ -13,8 +13,21 @@ pub(crate) enum Lexeme {
     Comment,
 }
 
+/// The white space of Rust that is not ASCII.
+const WIDE_SPACES: [char; 5] = ['\u{85}', '\u{200e}', '\u{200f}', '\u{2028}', '\u{2029}'];
+
+/// Where the tokens begin, after any byte-order mark and shebang.
+pub(crate) fn tokens_start(text: &str) -> usize {
+    let rest = text.strip_prefix('\u{feff}').unwrap_or(text);
+    match rest.strip_prefix("#!").is_some_and(|rest| !rest.trim_start().starts_with('[')) {
+        true => text.find('\n').unwrap_or(text.len()),
+        false => text.len() - rest.len(),
+    }
+}
+
+/// White space that is not ASCII counts as a comment.
 pub(crate) fn lexemes(text: &str) -> impl Iterator<Item = (Lexeme, Range<usize>)> {
-    let (bytes, mut end) = (text.as_bytes(), 0);
+    let (bytes, mut end) = (text.as_bytes(), tokens_start(text));
     std::iter::from_fn(move || {
         let start = skip(bytes, end, |byte| byte.is_ascii_whitespace() || byte == 0x0b);
         let lexeme;
@@ -44,6 +57,17 @@ fn skip(bytes: &[u8], start: usize, is_skipped: impl Fn(u8) -> bool) -> usize {
     start + bytes[start..].iter().take_while(|&&byte| is_skipped(byte)).count()
 }
 
+fn name_end(text: &str, start: usize) -> usize {
+    let bytes = text.as_bytes();
+    let plain = skip(bytes, start, |byte| byte.is_ascii_alphanumeric() || byte == b'_');
+    if bytes.get(plain).is_none_or(u8::is_ascii) {
+        return plain;
+    }
+    let is_in_name =
+        |it: char| u8::try_from(it).map_or(true, is_in_word) && !WIDE_SPACES.contains(&it);
+    text.len() - text[plain..].trim_start_matches(is_in_name).len()
+}
+
 fn comment_end(bytes: &[u8], start: usize) -> usize {
     let (mut at, mut depth) = (start + 2, 1);
     while depth > 0 && at < bytes.len() {
@@ -68,7 +92,11 @@ fn quoted_end(bytes: &[u8], start: usize) -> usize {
 /// A name, or a literal with a prefix.
 fn word(text: &str, start: usize) -> (Lexeme, usize) {
     let bytes = text.as_bytes();
-    let end = skip(bytes, start, is_in_word);
+    let end = name_end(text, start);
+    if end == start {
+        let rest = text[start..].trim_start_matches(WIDE_SPACES);
+        return (Lexeme::Comment, text.len() - rest.len());
+    }
     let quote = skip(bytes, end, |byte| byte == b'#');
     match (&bytes[start..end], quote - end, bytes.get(quote)) {
         (b"r" | b"br" | b"cr", hashes, Some(b'"')) => {
@@ -79,7 +107,7 @@ fn word(text: &str, start: usize) -> (Lexeme, usize) {
         (b"b" | b"c", 0, Some(b'"')) | (b"b", 0, Some(b'\'')) => {
             (Lexeme::Literal, quoted_end(bytes, end))
         }
-        (b"r", 1, _) => (Lexeme::Word, skip(bytes, quote, is_in_word)),
+        (b"r", 1, _) => (Lexeme::Word, name_end(text, quote)),
         _ => (Lexeme::Word, end),
     }
 }
@@ -109,5 +137,13 @@ mod tests {
         ];
         let text = wanted.join(" ").replace("' a", "'a");
         assert_eq!(lexemes(&text).map(|(_, at)| &text[at]).collect::<Vec<_>>(), wanted);
+    }
+
+    #[test]
+    fn marks_shebangs_and_wide_spaces_hide_no_word() {
+        for text in ["\u{feff}a é", "#!/bin/x /* \"\na é", "\u{2028}a\u{200e}\u{85}é\u{200f}"] {
+            let words = lexemes(text).filter(|it| it.0 == Lexeme::Word);
+            assert_eq!(words.map(|(_, at)| &text[at]).collect::<Vec<_>>(), ["a", "é"]);
+        }
     }
 }

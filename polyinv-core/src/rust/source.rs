@@ -4,7 +4,7 @@ use super::gather::reading::{self, Include};
 use super::gather::unread::{self, Sign};
 use super::gather::{Inclusion, ItemMacros, ModuleDeclaration, Outline};
 use super::report::{SourceError, Unread};
-use super::syntax;
+use super::{lexemes, syntax};
 use proc_macro2::Span;
 use std::ops::Range;
 use std::path::Path;
@@ -190,15 +190,15 @@ impl SourceFile {
     }
 }
 
+fn line_starts(text: &str, first: usize) -> Vec<usize> {
+    [first].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect()
+}
+
 impl Text {
     /// With where the tokens begin.
     fn new(text: String) -> Result<(Self, usize), SourceError> {
         let mark = text.len() - text.strip_prefix('\u{feff}').unwrap_or(&text).len();
-        let is_shebang =
-            text[mark..].strip_prefix("#!").is_some_and(|rest| !rest.trim_start().starts_with('['));
-        let start = if is_shebang { text.find('\n').unwrap_or(text.len()) } else { mark };
-        let line_starts =
-            [mark].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+        let (start, line_starts) = (lexemes::tokens_start(&text), line_starts(&text, mark));
         let text = Self { all: text, line_starts, origin: None };
         if text.all.len() > SourceFile::MAX_BYTES {
             let limit = SourceFile::MAX_BYTES >> 20;
@@ -216,9 +216,7 @@ impl Text {
     }
 
     pub fn expanded(all: String, file: Arc<Self>, stretches: Vec<Stretch>) -> Self {
-        let line_starts =
-            [0].into_iter().chain(all.match_indices('\n').map(|it| it.0 + 1)).collect();
-        Self { all, line_starts, origin: Some((file, stretches)) }
+        Self { line_starts: line_starts(&all, 0), all, origin: Some((file, stretches)) }
     }
 
     /// The bytes of the file that stand for these.

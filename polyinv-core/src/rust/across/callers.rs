@@ -88,7 +88,7 @@ impl<'a> Across<'a> {
     /// `None` if the name stands anywhere but in a few small functions, and once after `fn`.
     fn callers(&self, name: &str, module: ModuleId) -> Option<Vec<Caller<'a>>> {
         let (mut callers, mut declarations) = (BTreeMap::new(), 0);
-        for file in self.files_within(module)? {
+        for &file in self.files_within(module)?.iter() {
             let (text, units) = (self.source(file).text(), &self.links[file].outline.units);
             for at in self.words(file).find(text, name) {
                 // A macro may do anything with a name that it is handed.
@@ -107,8 +107,8 @@ impl<'a> Across<'a> {
                     .then_some(())?;
             }
         }
-        let is_in_macro = self.macro_words().iter().any(|it| it.is_in_rules(name));
-        (declarations == 1 && !is_in_macro).then(|| callers.into_values().collect())
+        (declarations == 1 && !self.macro_words().is_in_rules(name))
+            .then(|| callers.into_values().collect())
     }
 
     pub(super) fn precondition(

@@ -5,6 +5,7 @@
 //! argument is circular, and no result depends on which thread asked first.
 
 mod callers;
+mod privacy;
 mod relation;
 pub(crate) mod structs;
 mod summaries;
@@ -17,14 +18,12 @@ use super::gather::{
 };
 use super::graph::Graph;
 use super::ir::Program;
-use super::report::UnreadKind;
 use super::resolve::{self, Arena, Contracts, Input, Routine, Watched};
 use super::source::SourceFile;
 use super::tokens::address;
 use super::{Options, execute, syntax};
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
-use words::Words;
 
 /// Values that are worked out once, by the first thread that asks.
 #[derive(Debug)]
@@ -53,7 +52,7 @@ pub(crate) struct Findings {
     structs: Memo<(usize, u32), Arc<structs::Found>>,
     numbered: Memo<usize, bool>,
     surveys: Memo<usize, Option<Arc<structs::Survey>>>,
-    words: Memo<usize, Arc<Words>>,
+    spellings: privacy::Spellings,
 }
 
 /// The files of a crate.
@@ -130,43 +129,6 @@ impl<'a> Across<'a> {
 
     fn source(&self, file: usize) -> &'a SourceFile {
         &self.sources[file]
-    }
-
-    fn words(&self, file: usize) -> Arc<Words> {
-        self.findings.words.get(file, || Arc::new(Words::of(self.source(file).text())))
-    }
-
-    /// The files with code that may see what is private to the module. `None` if some are not read.
-    fn files_within(&self, module: ModuleId) -> Option<Vec<usize>> {
-        let (nothing, mut files) = (Outline::default(), vec![module.file]);
-        let names = self.resolver(&nothing, None);
-        // A file that includes it sees its private names too.
-        let inclusions = self.links.iter().flat_map(|it| &it.outline.inclusions);
-        let mut texts = inclusions.filter_map(|it| Some(it.source.as_ref()?.text()));
-        texts.all(|it| it != self.source(module.file).text()).then_some(())?;
-        for at in 0.. {
-            let Some(&file) = files.get(at) else { break };
-            let Linked { outline, children, .. } = self.links.get(file)?;
-            let is_file = |kind| matches!(kind, UnreadKind::Module | UnreadKind::Include);
-            let is_whole = outline.inclusions.is_empty()
-                && !outline.is_included
-                && !outline.lacks_items
-                && !outline.unread.iter().any(|it| is_file(it.kind));
-            is_whole.then_some(())?;
-            for (declaration, children) in outline.declarations.iter().zip(children) {
-                let is_within = |own| names.is_within(ModuleId { file, module: own }, module);
-                if at > 0 || declaration.module.is_none_or(is_within) {
-                    files.extend(Some(children).filter(|it| !it.is_empty())?);
-                }
-            }
-        }
-        Some(files)
-    }
-
-    /// Of each file that defines macros.
-    fn macro_words(&self) -> Vec<Arc<Words>> {
-        let has_macros = |&file: &usize| self.words(file).has_macros();
-        (0..self.links.len()).filter(has_macros).map(|it| self.words(it)).collect()
     }
 
     /// For the analysis of a function in this module.

@@ -1,19 +1,31 @@
 //! Where a text uses a word. A name that is private can be used only by spelling it.
 
-use crate::rust::gather::is_standard_macro;
+use crate::rust::gather::{CHOOSERS, is_specification, is_standard_macro};
 use crate::rust::lexemes::{Lexeme, lexemes};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
+/// Macros of other crates that only read their arguments.
+const READING_MACROS: [&str; 8] =
+    ["trace", "debug", "info", "warn", "error", "bail", "ensure", "anyhow"];
+/// These may stand before a `!` that negates.
+const KEYWORDS: [&str; 8] = ["if", "while", "match", "return", "break", "in", "else", "mut"];
+
+type Code<'t> = [(Lexeme, &'t str)];
+
+/// What one text has.
 #[derive(Debug, Default)]
 pub(crate) struct Words {
     comments: Vec<Range<usize>>,
-    macros: BTreeMap<String, Rules>,
-    /// Whether some macro defines others, whose rules are among its own.
-    pub has_unnamed_macros: bool,
+    /// Each outermost `macro_rules! name { .. }`.
+    definitions: Vec<Range<usize>>,
+    /// Each other outermost call of a macro that is not standard, from its name on.
+    calls: Vec<Range<usize>>,
+    /// Whether it has a `mod` or an `include` that names a file only once a macro or an import has moved it.
+    pub may_hide_files: bool,
 }
 
-/// The words in the rules of the macros of one name.
+/// The words in some macros' rules.
 #[derive(Debug, Default)]
 pub(crate) struct Rules {
     pub words: BTreeSet<String>,
@@ -21,70 +33,90 @@ pub(crate) struct Rules {
     pub fields: BTreeSet<String>,
 }
 
+/// The words that the macros of a crate may write.
+#[derive(Debug, Default)]
+pub(crate) struct MacroWords {
+    named: BTreeMap<String, Rules>,
+    /// All that can go into the names and rules of the macros that other macros define.
+    made: Rules,
+    /// The macros that some rules call.
+    called: BTreeSet<String>,
+}
+
+pub(super) fn is_reading_macro(name: &str) -> bool {
+    READING_MACROS.contains(&name)
+}
+
 fn is_in_word(letter: char) -> bool {
     letter.is_alphanumeric() || letter == '_'
 }
 
+fn code(text: &str) -> Vec<(Lexeme, &str)> {
+    let all = lexemes(text).filter(|it| it.0 != Lexeme::Comment);
+    all.map(|(lexeme, at)| (lexeme, text[at].trim_start_matches("r#"))).collect()
+}
+
+/// The names in its calls of macros that are not standard.
+fn called<'t>(code: &Code<'t>) -> impl Iterator<Item = &'t str> {
+    code.windows(3).filter_map(|it| match *it {
+        [(Lexeme::Word, name), (_, "!"), (Lexeme::Open(_), _)] if may_rewrite(name) => Some(name),
+        _ => None,
+    })
+}
+
+/// Standard macros and choosers keep what they are handed as it is.
+fn may_rewrite(name: &str) -> bool {
+    !is_standard_macro(name) && !CHOOSERS.contains(&name) && !KEYWORDS.contains(&name)
+}
+
+/// Whether the code of a macro has one of the two words in another form than that which is followed.
+fn hides_files(code: &Code) -> bool {
+    (0..code.len()).any(|at| match code[at..] {
+        [(_, "mod"), (Lexeme::Word, _), (_, ";" | "{"), ..]
+        | [(_, "mod"), (_, "$"), _, (_, ";" | "{" | ":"), ..]
+        | [(_, "include"), (_, "!"), ..] => false,
+        [(_, "mod" | "include"), ..] => at == 0 || !matches!(code[at - 1].1, "$" | "."),
+        _ => false,
+    })
+}
+
 impl Words {
     pub fn of(text: &str) -> Self {
-        let (mut it, mut definition, mut depth) = (Self::default(), Vec::new(), 0usize);
+        let (mut it, mut earlier) = (Self::default(), [(Lexeme::Comment, 0, ""); 3]);
+        // Where the call or definition that is open began, and how many brackets are open in it.
+        let (mut open, mut depth) = (None::<(usize, bool)>, 0usize);
         for (lexeme, bytes) in lexemes(text) {
             let word = text[bytes.clone()].trim_start_matches("r#");
-            if lexeme == Lexeme::Comment {
-                it.comments.push(bytes);
-            } else if !definition.is_empty() || word == "macro_rules" {
-                definition.push((lexeme, word));
-                depth += usize::from(matches!(lexeme, Lexeme::Open(_)));
-                if matches!(lexeme, Lexeme::Close(_)) {
-                    depth = depth.saturating_sub(1);
-                    if depth == 0 {
-                        it.add_macro(&std::mem::take(&mut definition));
+            match (lexeme, earlier) {
+                (Lexeme::Comment, _) => {
+                    it.comments.push(bytes);
+                    continue;
+                }
+                (Lexeme::Open(_), _) if open.is_some() => depth += 1,
+                (Lexeme::Open(_), [(_, start, "macro_rules"), (.., "!"), _]) => {
+                    open = Some((start, true))
+                }
+                (Lexeme::Open(_), [_, (Lexeme::Word, start, name), (.., "!")]) => {
+                    open = may_rewrite(name).then_some((start, false))
+                }
+                (Lexeme::Close(_), _) if depth > 0 => depth -= 1,
+                (Lexeme::Close(_), _) => {
+                    if let Some((start, is_definition)) = open.take() {
+                        let whole = &text[start..bytes.end];
+                        it.may_hide_files |= (whole.contains("mod") || whole.contains("include"))
+                            && hides_files(&code(whole));
+                        let list = if is_definition { &mut it.definitions } else { &mut it.calls };
+                        list.push(start..bytes.end);
                     }
                 }
+                (_, [_, (.., "use" | ":" | "{" | ","), (.., "include")]) => {
+                    it.may_hide_files |= word == "as"
+                }
+                _ => {}
             }
+            earlier = [earlier[1], earlier[2], (lexeme, bytes.start, word)];
         }
         it
-    }
-
-    /// The code is `macro_rules! name { .. }`.
-    fn add_macro(&mut self, code: &[(Lexeme, &str)]) {
-        let mut names = code.windows(3).filter(|it| it[0].1 == "macro_rules").map(|it| it[2].1);
-        if let Some(first) = names.next() {
-            self.has_unnamed_macros |= names.next().is_some();
-            // Another macro may take a method call apart.
-            let is_call = |it: &[(Lexeme, &str)]| {
-                it[1].1 == "!" && it[0].0 == Lexeme::Word && !is_standard_macro(it[0].1)
-            };
-            let calls_macros = code[2..].windows(2).any(is_call);
-            let rules = self.macros.entry(first.to_owned()).or_default();
-            for around in code.windows(3) {
-                let [(_, before), (lexeme, word), (_, after)] = *around else { continue };
-                // A tuple's field is a number, and `a.0.1` has two.
-                let is_word = lexeme == Lexeme::Word || word.starts_with(char::is_numeric);
-                if is_word && before != "$" {
-                    rules.words.insert(word.to_owned());
-                    let is_field = calls_macros || before != "." || after != "(";
-                    rules.fields.extend(is_field.then(|| word.to_owned()));
-                }
-            }
-        }
-    }
-
-    pub fn has_macros(&self) -> bool {
-        !self.macros.is_empty()
-    }
-
-    /// Whether the rules of some macro have the word.
-    pub fn is_in_rules(&self, word: &str) -> bool {
-        self.macros.values().any(|it| it.words.contains(word))
-    }
-
-    /// The rules of the macro of this name; with no name, those of all.
-    pub fn rules(&self, name: Option<&str>) -> Vec<&Rules> {
-        match name {
-            Some(name) => Vec::from_iter(self.macros.get(name)),
-            None => self.macros.values().collect(),
-        }
     }
 
     /// Where the word stands outside comments. A string counts, since an attribute may name code by one.
@@ -98,6 +130,91 @@ impl Words {
     }
 }
 
+impl Rules {
+    fn add(&mut self, code: &Code) {
+        // Another macro may take a method call apart.
+        let calls_macros = called(code).next().is_some();
+        for around in code.windows(3) {
+            let [(_, before), (lexeme, word), (_, after)] = *around else { continue };
+            // A tuple's field is a number, and `a.0.1` has two.
+            let is_word = lexeme == Lexeme::Word || word.starts_with(char::is_numeric);
+            if is_word && before != "$" {
+                self.words.insert(word.to_owned());
+                let is_field = calls_macros || before != "." || after != "(";
+                self.fields.extend(is_field.then(|| word.to_owned()));
+            }
+        }
+    }
+}
+
+impl MacroWords {
+    pub fn of(files: &[(&str, &Words)]) -> Self {
+        let texts = |list: fn(&Words) -> &Vec<Range<usize>>| {
+            let each = files.iter().map(move |(text, words)| (*text, list(words)));
+            each.flat_map(|(text, all)| all.iter().map(move |at| &text[at.clone()]))
+        };
+        let mut it = Self::default();
+        let definitions = Vec::from_iter(texts(|it| &it.definitions).map(code));
+        for code in &definitions {
+            it.named.entry(code[2].1.to_owned()).or_default().add(&code[2..]);
+            it.called.extend(called(code).map(str::to_owned));
+        }
+        it.add_made(&definitions, &Vec::from_iter(texts(|it| &it.calls)));
+        it
+    }
+
+    /// A macro that defines others may put into them its own words, and any that it is handed.
+    fn add_made(&mut self, definitions: &[Vec<(Lexeme, &str)>], calls: &[&str]) {
+        let mut makers = BTreeSet::from(["macro_rules"]);
+        let names_maker = |code: &Code, makers: &BTreeSet<&str>| {
+            code.iter().any(|it| it.0 == Lexeme::Word && makers.contains(it.1))
+        };
+        while let Some(code) = definitions
+            .iter()
+            .find(|it| !makers.contains(it[2].1) && names_maker(&it[3..], &makers))
+        {
+            makers.insert(code[2].1);
+        }
+        if makers.len() == 1 && !calls.iter().any(|it| it.contains("macro_rules")) {
+            return;
+        }
+        definitions.iter().filter(|it| makers.contains(it[2].1)).for_each(|it| self.made.add(it));
+        for code in calls.iter().map(|it| code(it)) {
+            // A name without rules may be another one for a maker, or that of a macro that was made.
+            if names_maker(&code, &makers) || called(&code).any(|it| !self.is_known(it)) {
+                self.made.add(&code);
+                self.made.words.insert(code[0].1.to_owned());
+            }
+        }
+    }
+
+    fn is_known(&self, name: &str) -> bool {
+        self.named.contains_key(name) || is_reading_macro(name) || is_specification(name)
+    }
+
+    /// Whether the text, or some macro that it may call, calls one whose rules are not here.
+    pub fn misses_rules(&self, text: &str, words: &Words) -> bool {
+        let is_missing = |name: &str| !self.is_known(name);
+        let mut calls = words.calls.iter().map(|at| code(&text[at.clone()]));
+        !words.calls.is_empty()
+            && (self.called.iter().any(|it| is_missing(it))
+                || calls.any(|it| called(&it).any(is_missing)))
+    }
+
+    /// Whether the rules of some macro may have the word.
+    pub fn is_in_rules(&self, word: &str) -> bool {
+        self.rules(None).any(|it| it.words.contains(word))
+    }
+
+    /// The rules that a macro of this name may have; with no name, those of all.
+    pub fn rules(&self, name: Option<&str>) -> impl Iterator<Item = &Rules> {
+        let own = name.and_then(|it| self.named.get(it));
+        let all = name.is_none().then(|| self.named.values()).into_iter().flatten();
+        let made = Some(&self.made).filter(|made| name.is_none_or(|it| made.words.contains(it)));
+        own.into_iter().chain(all).chain(made)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -107,7 +224,8 @@ mod tests {
         let text = "// at\nfn at() { cat(\"at\"); } macro_rules! m { ($len:expr) => { x.at += $len.pop() } } y";
         let words = Words::of(text);
         assert_eq!(words.find(text, "at").count(), 3);
-        let rules = words.rules(Some("m"))[0];
+        let macros = MacroWords::of(&[(text, &words)]);
+        let rules = macros.rules(Some("m")).next().unwrap();
         assert!(rules.fields.contains("at") && rules.words.contains("pop"));
         assert!(["len", "pop", "y"].iter().all(|it| !rules.fields.contains(*it)));
     }

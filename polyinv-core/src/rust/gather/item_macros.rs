@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 /// The macros that every crate may call, and that keep their items as they are.
-pub(super) const CHOOSERS: [&str; 2] = ["cfg_if", "cfg_select"];
+pub(crate) const CHOOSERS: [&str; 2] = ["cfg_if", "cfg_select"];
 
 /// One thing that a macro's name may mean.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

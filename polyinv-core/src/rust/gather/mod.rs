@@ -21,6 +21,7 @@ pub(crate) mod unread;
 pub(crate) use collect::{Body, Code, Collector};
 pub(crate) use definitions::*;
 pub(crate) use hygiene::Hygiene;
+pub(crate) use item_macros::CHOOSERS;
 pub(crate) use macros::{MacroCrates, MacroEffects, is_specification};
 pub(crate) use resolve::{Linked, ModuleId, Resolved, Resolver};
 

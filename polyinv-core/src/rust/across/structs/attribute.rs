@@ -2,7 +2,7 @@
 
 use super::survey::Function;
 use super::{Found, Sight, Survey};
-use crate::rust::across::words::Words;
+use crate::rust::across::words::{MacroWords, Words};
 use crate::rust::across::{Inspector, graph_of};
 use crate::rust::contract::Invariants;
 use crate::rust::gather::{Body, Code, Collector, Data, ModuleId, Resolver};
@@ -33,7 +33,7 @@ impl InItem {
         let names = &Resolver::new(&[], &inside.outline, None, false);
         let surveys = [Arc::new(Survey::of(items, module, &inside.outline, names))];
         let text = tokens::faithful_text(item.to_token_stream());
-        let words = Arc::new(Words::of(&text));
+        let words = Words::of(&text);
         let graph = |function: &Function, watched: Watched, inspect: Inspector| {
             let is_it = |it: &&Body| matches!(it.code, Code::Function(_, block) if address(block) == function.address);
             let input = Input {
@@ -51,7 +51,7 @@ impl InItem {
         let sight = Sight {
             names,
             surveys: &surveys,
-            macros: vec![words.clone()],
+            macros: &MacroWords::of(&[(&text, &words)]),
             mentions: &|word| words.find(&text, word).count(),
             graph: &graph,
             is_in_attribute: true,

@@ -2,6 +2,7 @@
 //! here, so a field goes by its name wherever its struct is not certain.
 
 use super::variables::Variables;
+use crate::rust::across::words::is_reading_macro;
 use crate::rust::gather::{
     ContainerKind, Data, Definition, ItemPath, Member, ModuleId, Namespace, Resolved, Resolver,
     TypeRef, Visibility, is_standard_macro,
@@ -24,8 +25,6 @@ const KEEPING: &str = "len is_empty iter iter_mut get get_mut first last first_m
 /// Unsafe functions that give no way to make a value from bytes, or to write through a pointer.
 const TAME: &str = "get_unchecked get_unchecked_mut unreachable_unchecked unwrap_unchecked \
     from_utf8_unchecked new_unchecked len Some Ok";
-/// Macros of other crates that only read their arguments.
-const READING_MACROS: &str = "trace debug info warn error bail ensure anyhow";
 
 fn is_among(list: &str, word: &str) -> bool {
     list.split_whitespace().any(|it| it == word)
@@ -429,7 +428,7 @@ impl Visit<'_> for Reader<'_, '_> {
         let only_reads = rules.is_empty()
             && !is_renamed
             && !name.starts_with("addr_of")
-            && (is_standard_macro(&name) || is_among(READING_MACROS, &name));
+            && (is_standard_macro(&name) || is_reading_macro(&name));
         let takes_values =
             !rules.is_empty() && !is_renamed && rules.iter().all(|it| !it.sees_syntax);
         self.deeds.may_forge |= self.is_unsafe && !only_reads;

@@ -131,14 +131,10 @@ impl Sight<'_> {
             if !seen.insert(name) {
                 continue;
             }
-            for file in &self.macros {
-                let is_any = file.has_unnamed_macros || self.names.is_renamed_to(name);
-                for rules in file.rules((!is_any).then_some(name)) {
-                    words.extend(rules.fields.iter().map(String::as_str));
-                    pending.extend(
-                        rules.words.iter().map(String::as_str).filter(|it| !seen.contains(it)),
-                    );
-                }
+            for rules in self.macros.rules(Some(name).filter(|it| !self.names.is_renamed_to(it))) {
+                words.extend(rules.fields.iter().map(String::as_str));
+                pending
+                    .extend(rules.words.iter().map(String::as_str).filter(|it| !seen.contains(it)));
             }
         }
         words

@@ -17,7 +17,7 @@ pub(crate) use attribute::InItem;
 pub(super) use survey::Survey;
 
 use super::summaries::Summaries;
-use super::words::Words;
+use super::words::MacroWords;
 use super::{Across, Inspector, Snippet};
 use crate::model::Formula;
 use crate::rust::contract::Invariants;
@@ -54,7 +54,7 @@ struct Sight<'a> {
     names: &'a Resolver<'a>,
     /// The first has the struct's own module, and may have others beside it.
     surveys: &'a [Arc<Survey>],
-    macros: Vec<Arc<Words>>,
+    macros: &'a MacroWords,
     /// How often that code has a word.
     mentions: &'a dyn Fn(&str) -> usize,
     graph: &'a dyn Fn(&Function, Watched, Inspector) -> Option<Graph>,

@@ -121,7 +121,7 @@ impl Sight<'_> {
                 && function.is_private
                 && count > 0
                 && (self.mentions)(name) == count + 1
-                && !self.macros.iter().any(|it| it.is_in_rules(name))
+                && !self.macros.is_in_rules(name)
             {
                 helpers.push(function.name.clone());
                 let is_new = |it: &&Function| !chosen.iter().any(|known| std::ptr::eq(*known, *it));
