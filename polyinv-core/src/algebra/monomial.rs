@@ -11,9 +11,29 @@ const BORROWS: u128 = 0x8080_8080_8080_8080_8080_8080_8080_8080;
 pub struct Monomial {
     /// Byte `i` is the exponent of variable `i`.
     packed: u128,
-    /// `variable << 8 | exponent` for the later variables, descending. Never empty.
-    spilled: Option<Box<[u32]>>,
+    spilled: Option<Spill>,
     degree: u32,
+}
+
+/// `variable << 8 | exponent` for the later variables, descending. Never empty.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Spill {
+    One([u32; 1]),
+    Two([u32; 2]),
+    More(Box<[u32]>),
+}
+
+impl std::ops::Deref for Spill {
+    type Target = [u32];
+
+    #[inline(always)]
+    fn deref(&self) -> &[u32] {
+        match self {
+            Self::One(it) => it,
+            Self::Two(it) => it,
+            Self::More(it) => it,
+        }
+    }
 }
 
 impl Clone for Monomial {
@@ -49,7 +69,7 @@ impl Monomial {
         } else if exponent == 0 {
             Self::ONE
         } else {
-            let spilled: Box<[u32]> = Box::new([(variable as u32) << 8 | exponent]);
+            let spilled = Spill::One([(variable as u32) << 8 | exponent]);
             Self { packed: 0, spilled: Some(spilled), degree: exponent }
         }
     }
@@ -112,7 +132,7 @@ impl Monomial {
     }
 
     #[inline(always)]
-    fn merge_spills(&self, other: &Self, combine: fn(u32, u32) -> u32) -> Option<Box<[u32]>> {
+    fn merge_spills(&self, other: &Self, combine: fn(u32, u32) -> u32) -> Option<Spill> {
         match (&self.spilled, &other.spilled) {
             (None, None) => None,
             _ => merge(self.spill(), other.spill(), combine),
@@ -193,9 +213,8 @@ impl Monomial {
     }
 }
 
-fn merge(left: &[u32], right: &[u32], combine: fn(u32, u32) -> u32) -> Option<Box<[u32]>> {
-    let mut merged = Vec::with_capacity(left.len() + right.len());
-    let (mut i, mut j) = (0, 0);
+fn merge(left: &[u32], right: &[u32], combine: fn(u32, u32) -> u32) -> Option<Spill> {
+    let (mut merged, mut i, mut j) = (None, 0, 0);
     while i < left.len() || j < right.len() {
         let a = if i < left.len() { left[i] } else { 0 };
         let b = if j < right.len() { right[j] } else { 0 };
@@ -204,12 +223,17 @@ fn merge(left: &[u32], right: &[u32], combine: fn(u32, u32) -> u32) -> Option<Bo
         let exponent =
             combine(if in_left { a & 0xff } else { 0 }, if in_right { b & 0xff } else { 0 });
         if exponent != 0 {
-            merged.push(variable << 8 | exponent);
+            let entry = variable << 8 | exponent;
+            merged = Some(match merged {
+                None => Spill::One([entry]),
+                Some(Spill::One([first])) => Spill::Two([first, entry]),
+                Some(all) => Spill::More([&all[..], &[entry]].concat().into()),
+            });
         }
         i += in_left as usize;
         j += in_right as usize;
     }
-    if merged.is_empty() { None } else { Some(merged.into_boxed_slice()) }
+    merged
 }
 
 impl Ord for Monomial {

@@ -96,11 +96,28 @@ impl Form {
 
     /// `a * self + b * other`, of factors that are not zero.
     pub fn combined(&self, a: &Integer, other: &Self, b: &Integer) -> Self {
+        self.combined_without(Unknown::MAX, a, other, b)
+    }
+
+    /// The same without one unknown, which `other` does not have.
+    pub fn combined_without(
+        &self,
+        left_out: Unknown,
+        a: &Integer,
+        other: &Self,
+        b: &Integer,
+    ) -> Self {
+        let constant = self.constant.times(a).plus(&other.constant.times(b));
         let (ours, theirs) = (self.terms.as_slice(), other.terms.as_slice());
+        if let Some(terms) = combined_in_words(ours, theirs, (a, b), left_out) {
+            return Self { terms, constant };
+        }
         let (mut terms, mut i, mut j) = (Vec::with_capacity(ours.len() + theirs.len()), 0, 0);
         while i < ours.len() || j < theirs.len() {
             if j == theirs.len() || (i < ours.len() && ours[i].0 < theirs[j].0) {
-                terms.push((ours[i].0, ours[i].1.times(a)));
+                if ours[i].0 != left_out {
+                    terms.push((ours[i].0, ours[i].1.times(a)));
+                }
                 i += 1;
             } else if i == ours.len() || theirs[j].0 < ours[i].0 {
                 terms.push((theirs[j].0, theirs[j].1.times(b)));
@@ -113,7 +130,7 @@ impl Form {
                 (i, j) = (i + 1, j + 1);
             }
         }
-        Self { terms, constant: self.constant.times(a).plus(&other.constant.times(b)) }
+        Self { terms, constant }
     }
 
     pub fn plus_times(&self, other: &Self, factor: &Integer) -> Self {
@@ -138,6 +155,11 @@ impl Form {
 
     pub fn negated(&self) -> Self {
         self.scaled(&Integer::MINUS_ONE)
+    }
+
+    pub fn negate(&mut self) {
+        self.terms.iter_mut().for_each(|term| term.1 = term.1.negated());
+        self.constant = self.constant.negated();
     }
 
     pub fn offset(mut self, by: &Integer) -> Self {
@@ -241,6 +263,40 @@ impl Form {
     pub fn renamed(&self, rename: impl Fn(Unknown) -> Unknown) -> Self {
         let terms = self.terms.iter().map(|term| (rename(term.0), term.1.clone()));
         Self::new(terms.collect(), self.constant.clone())
+    }
+}
+
+/// The terms of [`Form::combined_without`], if every number fits a word, as nearly all do.
+#[inline(always)]
+fn combined_in_words(
+    mut ours: &[(Unknown, Integer)],
+    mut theirs: &[(Unknown, Integer)],
+    factors: (&Integer, &Integer),
+    left_out: Unknown,
+) -> Option<Vec<(Unknown, Integer)>> {
+    use Integer::Small;
+    let (&Small(a), &Small(b)) = factors else { return None };
+    let mut terms = Vec::with_capacity(ours.len() + theirs.len());
+    loop {
+        let (unknown, value);
+        (unknown, value, ours, theirs) = match (ours, theirs) {
+            ([], []) => return Some(terms),
+            ([(i, Small(x)), left @ ..], [(j, Small(y)), right @ ..]) if i == j => {
+                (*i, x.checked_mul(a)?.checked_add(y.checked_mul(b)?)?, left, right)
+            }
+            ([(i, Small(x)), left @ ..], []) => (*i, x.checked_mul(a)?, left, theirs),
+            ([(i, Small(x)), left @ ..], [(j, _), ..]) if i < j => {
+                (*i, x.checked_mul(a)?, left, theirs)
+            }
+            ([], [(j, Small(y)), right @ ..]) => (*j, y.checked_mul(b)?, ours, right),
+            ([(i, _), ..], [(j, Small(y)), right @ ..]) if j < i => {
+                (*j, y.checked_mul(b)?, ours, right)
+            }
+            _ => return None,
+        };
+        if value != 0 && unknown != left_out {
+            terms.push((unknown, Small(value)));
+        }
     }
 }
 

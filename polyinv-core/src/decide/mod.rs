@@ -144,22 +144,7 @@ impl<'a> Solver<'a> {
 
     /// A refutation tells whether it rests on a premise with this number, which is below
     /// [`Self::MAX_MARKS`]. What [`Self::prepare`] derives forgets that.
-    pub fn assume_marked(
-        &mut self,
-        formula: &Formula,
-        mark: usize,
-        budget: &Budget,
-    ) -> Counted<()> {
-        let clause = self.lowering.lower(formula, self.products, budget)?;
-        self.assume_marked_clause(&clause, mark, budget)
-    }
-
-    pub fn assume_marked_clause(
-        &mut self,
-        clause: &Clause,
-        mark: usize,
-        budget: &Budget,
-    ) -> Counted<()> {
+    pub fn assume_marked(&mut self, clause: &Clause, mark: usize, budget: &Budget) -> Counted<()> {
         self.assume_on(clause, search::mark(mark), budget)
     }
 

@@ -22,6 +22,13 @@ struct Row {
     basic: Column,
     scale: Integer,
     form: Form,
+    /// It has the [`bit`] of each column in the form. Most rows lack most columns, and this tells at once.
+    columns: u64,
+}
+
+#[inline(always)]
+fn bit(column: Column) -> u64 {
+    1 << (column.wrapping_mul(0x9e37_79b1) >> 26)
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -94,6 +101,19 @@ impl Point {
 }
 
 impl Row {
+    fn new(basic: Column, scale: Integer, form: Form) -> Self {
+        let mut columns = 0;
+        for term in &form.terms {
+            columns |= bit(term.0);
+        }
+        Self { basic, scale, form, columns }
+    }
+
+    #[inline(always)]
+    fn factor(&self, column: Column) -> Option<&Integer> {
+        if self.columns & bit(column) == 0 { None } else { self.form.coefficient(column) }
+    }
+
     fn reduce(&mut self) {
         if !self.scale.is_one() {
             let divisor = self.form.whole_divisor_with(&self.scale);
@@ -105,10 +125,9 @@ impl Row {
     /// With the value of the other row's basic variable put in, if it has that.
     #[inline(always)]
     fn replaced(&self, by: &Self) -> Option<Self> {
-        let factor = self.form.coefficient(by.basic)?;
-        let mut form = self.form.combined(&by.scale, &by.form, factor);
-        form.terms.remove(form.terms.partition_point(|term| term.0 < by.basic));
-        let mut row = Self { basic: self.basic, scale: self.scale.times(&by.scale), form };
+        let factor = self.factor(by.basic)?;
+        let form = self.form.combined_without(by.basic, &by.scale, &by.form, factor);
+        let mut row = Self::new(self.basic, self.scale.times(&by.scale), form);
         row.reduce();
         Some(row)
     }
@@ -126,8 +145,10 @@ impl Row {
         let (_, factor) = self.form.terms.remove(at);
         let at = self.form.terms.partition_point(|term| term.0 < self.basic);
         self.form.terms.insert(at, (self.basic, self.scale.negated()));
-        let form = if factor.is_negative() { self.form } else { self.form.negated() };
-        Self { basic: column, scale: factor.abs(), form }
+        if !factor.is_negative() {
+            self.form.negate();
+        }
+        Self::new(column, factor.abs(), self.form)
     }
 
     /// Whether this reaches zero before `other` does, or with it, as the column moves.
@@ -152,7 +173,7 @@ impl Simplex {
         let signed = |it: &Integer| if is_negated { it.negated() } else { it.clone() };
         let terms = form.terms.iter().map(|term| (2 * term.0, signed(&term.1))).collect();
         let own = Form { terms, constant: signed(&form.constant) };
-        let (mut row, mut work) = (Row { basic: Column::MAX, scale: Integer::ONE, form: own }, 2);
+        let (mut row, mut work) = (Row::new(Column::MAX, Integer::ONE, own), 2);
         for unknown in form.unknowns() {
             work += self.row_of(unknown).map_or(1, |by| row.replace(by));
         }
@@ -202,7 +223,7 @@ impl Simplex {
             let Some((column, factor)) = unbounded.or_else(rising) else { return Ok(Rise::Stuck) };
             let (column, is_falling, mut first) = (*column, factor.is_negative(), None::<usize>);
             for (at, it) in self.slacks.iter().enumerate() {
-                if it.form.coefficient(column).is_some_and(|it| it.is_negative() != is_falling)
+                if it.factor(column).is_some_and(|it| it.is_negative() != is_falling)
                     && first.is_none_or(|first| {
                         let other = &self.slacks[first];
                         it.order_along(other, column).then(it.basic.cmp(&other.basic)).is_lt()
@@ -234,7 +255,7 @@ impl Simplex {
         let is_turned = is_equation && row.form.constant.is_positive();
         let sign = if is_turned { Integer::MINUS_ONE } else { Integer::ONE };
         if is_turned {
-            row.form = row.form.negated();
+            row.form.negate();
         }
         row.basic = slack;
         let column = if row.form.constant.is_negative() {
@@ -256,7 +277,7 @@ impl Simplex {
             Some(column) => {
                 // The slack must mean the form itself, for the multipliers' sake.
                 if is_turned {
-                    row.form = row.form.negated();
+                    row.form.negate();
                 }
                 self.pivot(row, column, None, budget)?;
             }
@@ -265,7 +286,7 @@ impl Simplex {
         }
         if kind == Kind::QuietZero {
             let rows = self.slacks.iter_mut().chain(&mut self.solved);
-            for row in rows.filter(|it| it.form.coefficient(slack).is_some()) {
+            for row in rows.filter(|it| it.factor(slack).is_some()) {
                 Rc::make_mut(row).form.terms.retain(|term| term.0 != slack);
             }
         }

@@ -1,5 +1,6 @@
 //! The fixed rule that chooses a degree when none is given.
 
+use super::nests::Nest;
 use super::sample::Demand;
 use crate::algebra::Monomial;
 use crate::algebra::echelon::Echelon;
@@ -10,6 +11,8 @@ use std::collections::BinaryHeap;
 /// The automatic degree goes up no further than this, nor to more monomials in one nest.
 const MAX_RAISED: u32 = 6;
 const MAX_RAISED_COLUMNS: usize = 500;
+/// In a model with more monomials, a nest that only counts gets the lowest automatic degree.
+const MAX_SMALL_COLUMNS: usize = 300;
 
 /// The highest total degree of the invariants to look for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,7 +20,8 @@ const MAX_RAISED_COLUMNS: usize = 500;
 pub enum Degree {
     /// For each loop nest, by the number of variables that no linear relation determines: 6 for up
     /// to three, 5 for four, 4 for five, 3 for up to nine, and 2 beyond. Where a nest multiplies what
-    /// it changes and that gives no equation, it goes further up while that is cheap.
+    /// it changes and that gives no equation, it goes further up while that is cheap. In a large model,
+    /// a nest that only counts in constant steps gets 2.
     #[default]
     Auto,
     /// This degree everywhere. One above [`Degree::MAX`] is searched as far as that, and is partial.
@@ -56,7 +60,7 @@ impl Plan {
         for (&component, &free) in components.of.iter().zip(&free) {
             most[component] = free.max(most[component]);
         }
-        Self {
+        let mut plan = Self {
             degrees: components
                 .of
                 .iter()
@@ -64,7 +68,12 @@ impl Plan {
                 .collect(),
             free,
             is_automatic: degree == Degree::Auto,
+        };
+        if plan.is_automatic && plan.columns().fold(0, usize::saturating_add) > MAX_SMALL_COLUMNS {
+            let counting = Nest::all(model).into_iter().filter(Nest::only_counts);
+            counting.flat_map(|it| it.locations).for_each(|at| plan.degrees[at] = 2);
         }
+        plan
     }
 
     pub fn capped(&self, cap: u32) -> Self {

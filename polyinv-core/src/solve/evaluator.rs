@@ -7,9 +7,13 @@ pub(super) const INEXACT: i64 = i64::MIN;
 
 #[derive(Default)]
 pub(super) struct Evaluator {
-    /// For each term: its coefficient's residue, its number of factors, and those variables.
+    constant: u32,
+    /// The variable and the coefficient's residue of each linear term. Most terms are linear.
+    linear: Vec<(u32, u32)>,
+    /// For each other term: its coefficient's residue, its number of factors, and those variables.
     code: Vec<u32>,
-    /// Each term's coefficient times `denominator`, if all of them fit.
+    size: usize,
+    /// The constant, then each term's coefficient, times `denominator`, if all of them fit.
     numerators: Option<Vec<i64>>,
     denominator: i64,
 }
@@ -26,27 +30,44 @@ impl Evaluator {
             if is_integral { Rational::ONE } else { polynomial.content().denominator().into() };
         if let Some(small) = denominator.to_i64() {
             evaluator.denominator = small;
-            evaluator.numerators =
-                polynomial.terms().map(|(_, c)| c.times(&denominator).to_i64()).collect();
+            let constant = polynomial.constant_term();
+            let others = polynomial.terms().filter(|it| it.0.degree() > 0).map(|it| it.1);
+            let all = [&constant].into_iter().chain(others);
+            evaluator.numerators = all.map(|it| it.times(&denominator).to_i64()).collect();
         }
         Some(evaluator)
     }
 
+    /// Each monomial comes once.
     pub fn push(&mut self, monomial: &Monomial, residue: u32) {
-        self.code.extend([residue, monomial.degree()]);
-        for (variable, exponent) in monomial.powers() {
-            self.code.resize(self.code.len() + exponent as usize, variable as u32);
+        self.size += 2 + monomial.degree() as usize;
+        match (monomial.degree(), monomial.as_variable()) {
+            (0, _) => self.constant = residue,
+            (_, Some(variable)) => self.linear.push((variable as u32, residue)),
+            (degree, _) => {
+                self.code.extend([residue, degree]);
+                for (variable, exponent) in monomial.powers() {
+                    self.code.resize(self.code.len() + exponent as usize, variable as u32);
+                }
+            }
         }
     }
 
     pub fn size(&self) -> usize {
-        self.code.len()
+        self.size
     }
 
     pub fn residue(&self, point: &[u32], prime: u32) -> u32 {
         let (code, prime) = (self.code.as_slice(), prime as u64);
-        let (mut sum, mut at) = (0u64, 0);
+        let (mut sum, mut at, mut linear) = (self.constant as u64, 0, self.linear.as_slice());
         // A term's last product has at most 56 bits, and is reduced only as part of the sum.
+        while let [(variable, factor), rest @ ..] = linear {
+            sum += *factor as u64 * point[*variable as usize] as u64;
+            if sum >= 1 << 63 {
+                sum %= prime;
+            }
+            linear = rest;
+        }
         while at < code.len() {
             let (mut product, end) = (code[at] as u64, at + 2 + code[at + 1] as usize);
             at += 2;
@@ -68,7 +89,16 @@ impl Evaluator {
     pub fn exact(&self, point: &[i64]) -> i64 {
         let Some(numerators) = &self.numerators else { return INEXACT };
         let (code, numerators) = (self.code.as_slice(), numerators.as_slice());
-        let (mut sum, mut at, mut term) = (0i128, 0, 0);
+        let (mut sum, mut at, mut term) = (numerators[0] as i128, 0, 1);
+        let mut linear = self.linear.as_slice();
+        while let [(variable, _), rest @ ..] = linear {
+            let factor = point[*variable as usize];
+            let product = numerators[term] as i128 * factor as i128;
+            if factor == INEXACT || product as i64 as i128 != product {
+                return INEXACT;
+            }
+            (sum, term, linear) = (sum + product, term + 1, rest);
+        }
         while at < code.len() {
             let (mut product, end) = (numerators[term] as i128, at + 2 + code[at + 1] as usize);
             at += 2;

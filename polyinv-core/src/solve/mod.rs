@@ -6,6 +6,7 @@ mod evaluator;
 mod hunt;
 mod induction;
 mod machine;
+mod nests;
 mod propose;
 mod rise;
 mod sample;

@@ -184,7 +184,7 @@ impl<'s, 'a> Blocker<'s, 'a> {
             let demands = cube.iter().zip(forms).map(|it| it.0.of(it.1, &mut solver.lowering));
             let demands = Vec::from_iter(demands);
             for (mark, demand) in demands.iter().enumerate() {
-                solver.assume_marked_clause(demand, mark % Solver::MAX_MARKS, budget)?;
+                solver.assume_marked(demand, mark % Solver::MAX_MARKS, budget)?;
             }
             if is_round {
                 let clause = cube::outside(cube, &mut solver.lowering);

@@ -90,7 +90,7 @@ impl<'a> Across<'a> {
         let (mut callers, mut declarations) = (BTreeMap::new(), 0);
         for &file in self.files_within(module)?.iter() {
             let (text, units) = (self.source(file).text(), &self.links[file].outline.units);
-            for at in self.words(file).find(text, name) {
+            for at in self.mentions(file, name) {
                 // A macro may do anything with a name that it is handed.
                 units
                     .iter()

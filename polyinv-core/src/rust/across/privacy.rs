@@ -8,25 +8,29 @@ use std::sync::{Arc, OnceLock};
 
 #[derive(Debug, Default)]
 pub(super) struct Spellings {
-    words: OnceLock<Vec<Words>>,
+    words: OnceLock<Vec<OnceLock<Words>>>,
     macros: OnceLock<MacroWords>,
     files_within: Memo<ModuleId, Option<Arc<[usize]>>>,
 }
 
 impl<'a> Across<'a> {
-    fn all_words(&self) -> &'a [Words] {
-        let read = || self.sources.iter().map(|it| Words::of(it.text())).collect();
-        self.findings.spellings.words.get_or_init(read)
+    fn words(&self, file: usize) -> &'a Words {
+        let cells = || self.sources.iter().map(|_| OnceLock::new()).collect();
+        let cell = &self.findings.spellings.words.get_or_init(cells)[file];
+        cell.get_or_init(|| Words::of(self.source(file).text()))
     }
 
-    pub(super) fn words(&self, file: usize) -> &'a Words {
-        &self.all_words()[file]
+    /// Where a file has the word, outside comments.
+    pub(super) fn mentions(&self, file: usize, word: &str) -> Vec<usize> {
+        let text = self.source(file).text();
+        if text.contains(word) { self.words(file).find(text, word).collect() } else { Vec::new() }
     }
 
     pub(super) fn macro_words(&self) -> &'a MacroWords {
         self.findings.spellings.macros.get_or_init(|| {
-            let texts = self.sources.iter().map(|it| it.text());
-            MacroWords::of(&Vec::from_iter(texts.zip(self.all_words())))
+            let texts = self.sources.iter().map(|it| it.text()).enumerate();
+            let files = texts.filter(|it| Words::may_have_macros(it.1));
+            MacroWords::of(&Vec::from_iter(files.map(|(file, text)| (text, self.words(file)))))
         })
     }
 
@@ -40,8 +44,8 @@ impl<'a> Across<'a> {
             let misses_rules = |&file: &usize| {
                 self.macro_words().misses_rules(self.source(file).text(), self.words(file))
             };
-            let is_hidden = self.all_words().iter().any(|it| it.may_hide_files)
-                || (is_partial && files.iter().any(misses_rules));
+            let is_hidden =
+                self.macro_words().may_hide_files || (is_partial && files.iter().any(misses_rules));
             (!is_hidden).then(|| files.into())
         })
     }

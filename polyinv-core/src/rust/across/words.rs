@@ -22,7 +22,7 @@ pub(crate) struct Words {
     /// Each other outermost call of a macro that is not standard, from its name on.
     calls: Vec<Range<usize>>,
     /// Whether it has a `mod` or an `include` that names a file only once a macro or an import has moved it.
-    pub may_hide_files: bool,
+    may_hide_files: bool,
 }
 
 /// The words in some macros' rules.
@@ -41,6 +41,7 @@ pub(crate) struct MacroWords {
     made: Rules,
     /// The macros that some rules call.
     called: BTreeSet<String>,
+    pub may_hide_files: bool,
 }
 
 pub(super) fn is_reading_macro(name: &str) -> bool {
@@ -81,6 +82,11 @@ fn hides_files(code: &Code) -> bool {
 }
 
 impl Words {
+    /// A quick test, which spares the reading of long tables.
+    pub fn may_have_macros(text: &str) -> bool {
+        text.match_indices('!').any(|it| !text[..it.0].ends_with('#')) || text.contains("include")
+    }
+
     pub fn of(text: &str) -> Self {
         let (mut it, mut earlier) = (Self::default(), [(Lexeme::Comment, 0, ""); 3]);
         // Where the call or definition that is open began, and how many brackets are open in it.
@@ -153,7 +159,8 @@ impl MacroWords {
             let each = files.iter().map(move |(text, words)| (*text, list(words)));
             each.flat_map(|(text, all)| all.iter().map(move |at| &text[at.clone()]))
         };
-        let mut it = Self::default();
+        let may_hide_files = files.iter().any(|it| it.1.may_hide_files);
+        let mut it = Self { may_hide_files, ..Self::default() };
         let definitions = Vec::from_iter(texts(|it| &it.definitions).map(code));
         for code in &definitions {
             it.named.entry(code[2].1.to_owned()).or_default().add(&code[2..]);

@@ -17,6 +17,9 @@ use std::collections::BTreeSet;
 /// With no degree given, a nonlinear equation longer than this is an accident of a few states.
 const MAX_TERMS: usize = 24;
 const MAX_BITS: u64 = 24;
+/// With no degree given, a model of wrapping arithmetic with more variables gets this part of the work.
+const MAX_SMALL_VARIABLES: usize = 40;
+const LARGE_WRAPPING_SHARE: u64 = 8;
 const CONSERVED_UNITS: u64 = 20_000;
 const MAX_TRIVIAL_TERMS: usize = 8;
 
@@ -102,7 +105,14 @@ pub(super) fn find(
         }
         // The models that are still to come need their part, and so does presenting the result.
         let reserve = budget.remaining() / if number + 1 == models.len() { 4 } else { 2 };
-        let solution = budget.keeping(reserve, |budget| solve::solve(&slice.model, degree, budget));
+        let variables: usize = slice.model.locations.iter().map(|it| it.variables.len()).sum();
+        let is_costly =
+            modulus.is_some() && degree == Degree::Auto && variables > MAX_SMALL_VARIABLES;
+        let solve = |budget: &Budget| solve::solve(&slice.model, degree, budget);
+        let solution = match is_costly {
+            true => budget.share(LARGE_WRAPPING_SHARE, solve),
+            false => budget.keeping(reserve, solve),
+        };
         let mut conclusions = Vec::new();
         for finding in group.iter_mut().filter(is_concerned) {
             let Some(index) = finding.index else { continue };

@@ -14,6 +14,8 @@ use std::ops::Range;
 use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 
+const FEW_NAMES: usize = 16;
+
 struct Surveyor<'a> {
     definitions: &'a Definitions,
     files: Files<'a>,
@@ -99,7 +101,8 @@ impl Definitions {
 
 impl<'a> Surveyor<'a> {
     fn mentions<'t>(&self, text: &'t str) -> Vec<Mention<'t>> {
-        if self.names.is_empty() {
+        // Searching for a few names is much quicker than reading a long table.
+        if self.names.len() <= FEW_NAMES && !self.names.iter().any(|it| text.contains(it)) {
             Vec::new()
         } else {
             mentions::calls(text, |it| self.names.contains(it))

@@ -192,9 +192,7 @@ impl Across<'_> {
                 names: &self.resolver(&outline, None),
                 surveys: &surveys,
                 macros: self.macro_words(),
-                mentions: &|word| {
-                    files.iter().map(|&it| self.words(it).find(text(it), word).count()).sum()
-                },
+                mentions: &|word| files.iter().map(|&it| self.mentions(it, word).len()).sum(),
                 graph: &graph,
                 is_in_attribute: false,
             };

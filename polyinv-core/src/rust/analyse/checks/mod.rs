@@ -18,7 +18,7 @@ use crate::rust::report::{Counterexample, PanicKind};
 use crate::rust::run::SMALL_RUNS;
 use crate::rust::slice::integers::Source;
 use crate::rust::types::Width;
-use prove::{FAR, Grounds, Question};
+use prove::{FAR, Grounds, Question, Thrift};
 use refute::Refuter;
 use search::{Goal, Purpose};
 
@@ -115,7 +115,12 @@ impl Knowledge<'_> {
     /// Whether the demand follows from what is known at the point.
     pub fn proves(&self, point: StepId, demand: &Demand) -> bool {
         matches!(
-            prove::grounds(&self.context, (point, demand), &Budget::new(4 * LOCAL_UNITS)),
+            prove::grounds(
+                &self.context,
+                (point, demand),
+                Thrift::None,
+                &Budget::new(4 * LOCAL_UNITS)
+            ),
             Ok(Some(_))
         )
     }
@@ -167,7 +172,12 @@ impl Knowledge<'_> {
             !self.is_worth_work(MAX_TINY_STEPS, diligence) || self.is_remote(case, diligence);
         let units = if is_brief { BRIEF_LOCAL_UNITS } else { LOCAL_UNITS };
         let budget = Budget::new(units * diligence.scale);
-        match prove::grounds(&self.context, (case.point, case.demand), &budget) {
+        match prove::grounds(
+            &self.context,
+            (case.point, case.demand),
+            Thrift::FactsAndTests,
+            &budget,
+        ) {
             Ok(Some(grounds)) => case.standing = Standing::Proved(grounds),
             Ok(None) => {}
             Err(_) => case.standing = Standing::OutOfBudget,

@@ -2,7 +2,7 @@
 
 use crate::algebra::Rational;
 use crate::budget::{Budget, Counted};
-use crate::decide::{Effort, Outcome, Products, Solver};
+use crate::decide::{Clause, Effort, Outcome, Products, Solver};
 use crate::model::Formula;
 use crate::rust::graph::{StepId, SymbolId};
 use crate::rust::obligations::Demand;
@@ -22,6 +22,24 @@ pub(super) struct Question {
 
 /// The tests and facts that a proof takes, in the graph's symbols.
 pub(super) type Grounds = Vec<(Formula, Source)>;
+
+/// Which of a proof's grounds are cut down to the fewest.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Thrift {
+    None,
+    Facts,
+    FactsAndTests,
+}
+
+/// What all attempts at one question share.
+struct Trial<'a> {
+    question: &'a Question,
+    /// It has the premises that no attempt leaves out.
+    base: Solver<'a>,
+    /// The others, by their positions.
+    clauses: Vec<Option<Clause>>,
+    goal: Formula,
+}
 
 fn is_linear<'a>(formulas: impl IntoIterator<Item = &'a Formula>) -> bool {
     let mut is_linear = true;
@@ -61,54 +79,8 @@ impl Question {
         all
     }
 
-    fn solver<'a>(
-        &self,
-        products: &'a Products,
-        chosen: &[usize],
-        budget: &Budget,
-    ) -> Counted<Solver<'a>> {
-        let it = &self.situation;
-        let mut solver = Solver::given(products, it.symbols.len(), [], budget)?;
-        for (formula, _) in it.premises.iter().filter(|it| it.1 == Source::Semantics) {
-            solver.assume_formula(&it.numbered(formula), budget)?;
-        }
-        for (mark, &at) in chosen.iter().enumerate().rev() {
-            solver.assume_marked(
-                &it.numbered(&it.premises[at].0),
-                mark % Solver::MAX_MARKS,
-                budget,
-            )?;
-        }
-        Ok(solver)
-    }
-
-    /// If the goal follows with the chosen premises, those of them that it seems to need.
-    fn attempt(
-        &self,
-        chosen: &[usize],
-        with_products: bool,
-        budget: &Budget,
-    ) -> Counted<Option<Vec<usize>>> {
-        let (products, goal) = (Products::default(), self.situation.numbered(&self.goal));
-        let mut solver = self.solver(&products, chosen, budget)?;
-        let outcome = solver.attempt(&goal, Effort::INTEGERS, budget)?.0;
-        let Outcome::Open(branch) = &outcome else {
-            let used =
-                chosen.iter().enumerate().filter(|it| outcome.rests_on(it.0 % Solver::MAX_MARKS));
-            return Ok(Some(used.map(|it| *it.1).collect()));
-        };
-        let premises = self.situation.premises.iter().map(|it| &it.0);
-        if !with_products
-            || is_linear(premises.chain([&self.goal]))
-            || self.is_counterexample(branch, chosen)
-        {
-            return Ok(None);
-        }
-        let holds = budget.share(PRODUCT_SHARE, |budget| {
-            solver.prepare(0, budget)?;
-            solver.proves(&goal, Effort::PRODUCTS, budget)
-        });
-        Ok((holds == Ok(true)).then(|| chosen.to_vec()))
+    fn is_linear(&self) -> bool {
+        is_linear(self.situation.premises.iter().map(|it| &it.0).chain([&self.goal]))
     }
 
     /// Whether the solver's point meets the premises and breaks the goal, with its products right.
@@ -125,14 +97,20 @@ impl Question {
     }
 
     /// `None` if it does not follow. Where the budget ends after the proof, the grounds are not the fewest.
-    pub fn grounds(&self, with_products: bool, budget: &Budget) -> Counted<Option<Grounds>> {
-        let all = self.optional();
-        let Some(mut used) = self.attempt(&all, with_products, budget)? else { return Ok(None) };
+    fn grounds(
+        &self,
+        with_products: bool,
+        thrift: Thrift,
+        budget: &Budget,
+    ) -> Counted<Option<Grounds>> {
+        let (products, all) = (Products::default(), self.optional());
+        let trial = Trial::new(self, &products, budget)?;
+        let Some(mut used) = trial.attempt(&all, with_products, budget)? else { return Ok(None) };
         let premises = &self.situation.premises;
         let is_fact = |at: &usize| matches!(premises[*at].1, Source::Fact(_));
         let fewer =
-            |chosen: Vec<usize>| self.attempt(&chosen, with_products, budget).ok().flatten();
-        if used.iter().any(is_fact) {
+            |chosen: Vec<usize>| trial.attempt(&chosen, with_products, budget).ok().flatten();
+        if thrift != Thrift::None && used.iter().any(is_fact) {
             // The facts with low numbers are those that the report has, so the others go first.
             used = fewer(all.iter().copied().filter(|it| !is_fact(it)).collect()).unwrap_or(used);
             for (at, next) in all.iter().enumerate().filter(|it| is_fact(it.1)) {
@@ -142,7 +120,7 @@ impl Question {
                 }
             }
         }
-        if used.len() > 1 {
+        if thrift == Thrift::FactsAndTests && used.len() > 1 {
             for next in used.clone().into_iter().filter(|it| !is_fact(it)) {
                 if used.contains(&next) {
                     used = fewer(used.iter().copied().filter(|&it| it != next).collect())
@@ -162,9 +140,10 @@ impl Question {
         budget: &Budget,
     ) -> Counted<Option<(Vec<Rational>, bool)>> {
         let (products, all, it) = (Products::default(), self.optional(), &self.situation);
-        let mut solver = self.solver(&products, &all, budget)?;
+        let trial = Trial::new(self, &products, budget)?;
+        let mut solver = trial.solver(&all, budget)?;
         more.iter().try_for_each(|formula| solver.assume_formula(&it.numbered(formula), budget))?;
-        Ok(match solver.attempt(&it.numbered(&self.goal), Effort::INTEGERS, budget)?.0 {
+        Ok(match solver.attempt(&trial.goal, Effort::INTEGERS, budget)?.0 {
             Outcome::Open(branch) => {
                 Some((branch.values(it.symbols.len()), self.is_counterexample(&branch, &all)))
             }
@@ -173,10 +152,64 @@ impl Question {
     }
 }
 
+impl<'a> Trial<'a> {
+    fn new(question: &'a Question, products: &'a Products, budget: &Budget) -> Counted<Self> {
+        let it = &question.situation;
+        let mut base = Solver::given(products, it.symbols.len(), [], budget)?;
+        let mut clauses = vec![None; it.premises.len()];
+        for (formula, _) in it.premises.iter().filter(|it| it.1 == Source::Semantics) {
+            base.assume_formula(&it.numbered(formula), budget)?;
+        }
+        for at in question.optional().into_iter().rev() {
+            let premise = it.numbered(&it.premises[at].0);
+            clauses[at] = Some(base.lowering.lower(&premise, products, budget)?);
+        }
+        Ok(Self { question, base, clauses, goal: it.numbered(&question.goal) })
+    }
+
+    fn solver(&self, chosen: &[usize], budget: &Budget) -> Counted<Solver<'a>> {
+        let mut solver = self.base.clone();
+        for (mark, &at) in chosen.iter().enumerate().rev() {
+            if let Some(clause) = &self.clauses[at] {
+                solver.assume_marked(clause, mark % Solver::MAX_MARKS, budget)?;
+            }
+        }
+        Ok(solver)
+    }
+
+    /// If the goal follows with the chosen premises, those of them that it seems to need.
+    fn attempt(
+        &self,
+        chosen: &[usize],
+        with_products: bool,
+        budget: &Budget,
+    ) -> Counted<Option<Vec<usize>>> {
+        let mut solver = self.solver(chosen, budget)?;
+        let outcome = solver.attempt(&self.goal, Effort::INTEGERS, budget)?.0;
+        let Outcome::Open(branch) = &outcome else {
+            let used =
+                chosen.iter().enumerate().filter(|it| outcome.rests_on(it.0 % Solver::MAX_MARKS));
+            return Ok(Some(used.map(|it| *it.1).collect()));
+        };
+        if !with_products
+            || self.question.is_linear()
+            || self.question.is_counterexample(branch, chosen)
+        {
+            return Ok(None);
+        }
+        let holds = budget.share(PRODUCT_SHARE, |budget| {
+            solver.prepare(0, budget)?;
+            solver.proves(&self.goal, Effort::PRODUCTS, budget)
+        });
+        Ok((holds == Ok(true)).then(|| chosen.to_vec()))
+    }
+}
+
 /// `None` if the demand does not follow from what is known at its point.
 pub(super) fn grounds(
     context: &Context,
     (point, demand): (StepId, &Demand),
+    thrift: Thrift,
     budget: &Budget,
 ) -> Counted<Option<Grounds>> {
     if context.scope.is_met_by_types(demand) {
@@ -186,17 +219,23 @@ pub(super) fn grounds(
         return Ok(None);
     };
     // A fact is not needed where a test further off would do.
-    if near.facts().next().is_none()
-        && let Ok(found @ Some(_)) = budget.share(2, |budget| near.grounds(false, budget))
-    {
-        return Ok(found);
+    let is_tried = near.facts().next().is_none();
+    let first = is_tried.then(|| budget.share(2, |budget| near.grounds(false, thrift, budget)));
+    if let Some(found @ Ok(Some(_))) = first {
+        return found;
     }
     let Some(far) = Question::new(context, (point, demand), &[], FAR, budget)? else {
         return Ok(None);
     };
+    if first == Some(Ok(None))
+        && far.situation.premises == near.situation.premises
+        && far.is_linear()
+    {
+        return Ok(None);
+    }
     budget
-        .keeping(budget.remaining() / 4, |budget| far.grounds(true, budget))
-        .or_else(|end| near.grounds(false, budget)?.map(Some).ok_or(end))
+        .keeping(budget.remaining() / 4, |budget| far.grounds(true, thrift, budget))
+        .or_else(|end| near.grounds(false, thrift, budget)?.map(Some).ok_or(end))
 }
 
 /// The same, but no proof is sought where none of the facts that `matter` is at hand.
@@ -210,7 +249,7 @@ pub(super) fn grounds_in_facts(
         return Ok(None);
     }
     match Question::new(context, (point, demand), &[], FAR, budget)? {
-        Some(far) if far.facts().any(matters) => far.grounds(true, budget),
+        Some(far) if far.facts().any(matters) => far.grounds(true, Thrift::Facts, budget),
         _ => Ok(None),
     }
 }
