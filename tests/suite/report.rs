@@ -184,3 +184,19 @@ fn an_assertion_compiles_also_where_no_run_gets() {
     let dead = "pub fn f(a: u8) { let (mut y, mut z) = (0u8, 1u8); for i in 0..a { z -= 2; for _ in 0..a { y += 2; z -= 1; } z += i - i; } }";
     assert!(!written(dead, &["--assert-all"]).is_empty());
 }
+
+#[test]
+fn in_a_large_function_only_a_loop_that_counts_gets_the_lowest_automatic_degree() {
+    let degrees = |loops: usize, step: &str| {
+        let one = format!(
+            "let (mut i, mut s, mut t) = (a, b, c); while i < n {{ i += 1; t += 2; s += {step}; }} keep(s, t);"
+        );
+        let source = format!("fn f(n: i64, a: i64, b: i64, c: i64) {{ {} }}", one.repeat(loops));
+        let all = loops_of(&source, &[]);
+        assert!(all.iter().all(|it| it["status"] == "complete"));
+        Vec::from_iter(all.iter().map(|it| it["degree"].as_u64().unwrap()))
+    };
+    assert!(degrees(1, "3")[0] > 2);
+    assert_eq!(degrees(5, "3"), [2; 5]);
+    assert!(degrees(5, "i").iter().all(|&it| it > 2));
+}

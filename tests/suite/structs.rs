@@ -86,3 +86,63 @@ fn a_file_that_is_also_included_has_no_private_names() {
     let report = Scratch::with(&files).polyinv(&["lib.rs", "--message-format=json"]).json();
     assert_eq!(report["types"][0]["invariants"], json!([]));
 }
+
+/// Whether the pool's equation is reported, and whether a private helper relies on its one plain caller.
+/// In the files, `CODE` is either. `BREAK` is an item that spoils it by its private `NAME`, `RULE` a macro's
+/// rule that does, and `CALL` an item that calls `spoil!`.
+fn relies_on_privacy(files: &[(&str, &str)]) -> [bool; 2] {
+    let pool = [
+        POOL,
+        "($it:expr) => { $it.held = 0 }",
+        "impl Pool { pub fn lose(&mut self) { spoil!(self); } }",
+        "impl Pool { pub fn lose(&mut self) { self.held = 0; } }",
+        "held",
+    ];
+    let helper = [
+        "fn get(v: &[u8], at: usize) -> u8 { v[at] }
+        pub fn first(v: &[u8]) -> u8 { if v.len() > 0 { get(v, 0) } else { 0 } }",
+        "($it:expr) => { get($it, 9) }",
+        "pub fn far(v: &[u8]) -> u8 { spoil!(v) }",
+        "pub fn far(v: &[u8]) -> u8 { get(v, 9) }",
+        "get",
+    ];
+    let claims = [(pool, "self.free + self.held == self.total"), (helper, "proved: `v[at]`")];
+    claims.map(|(pieces, claim)| {
+        let scratch = Scratch::with(&[]);
+        for (name, text) in files {
+            let holes = ["CODE", "RULE", "CALL", "BREAK", "NAME"].into_iter().zip(pieces);
+            scratch.write(name, holes.fold(text.to_string(), |text, it| text.replace(it.0, it.1)));
+        }
+        let run =
+            scratch.polyinv(&[files[0].0, "--panics", "--all", "-v", "--message-format=short"]);
+        run.succeeds().stdout.contains(claim)
+    })
+}
+
+#[test]
+fn a_private_name_is_not_relied_on_where_unseen_code_may_spell_it() {
+    let maker = "macro_rules! make { ($name:ident $rules:tt) => { macro_rules! $name $rules } }";
+    let harmless = format!("{maker} make!(other {{ () => {{}} }}); CODE");
+    for root in ["CODE", &harmless, "CODE fn f() { other!(); }"] {
+        assert_eq!(relies_on_privacy(&[("lib.rs", root)]), [true; 2], "{root}");
+    }
+    let (calling, made) =
+        (("a.rs", "CODE CALL"), format!("{maker} make!(spoil {{ RULE }}); mod a;"));
+    let told = "macro_rules! make { ($f:ident) => { macro_rules! spoil { ($it:expr) => { $it.$f = $f(9) } } } }
+        make!(NAME); mod a;";
+    let in_pieces = "macro_rules! end { ($a:tt $b:tt) => { $a $b; } } CODE end!(mod a);";
+    let spoiling: [&[_]; 9] = [
+        &[calling],
+        &[("lib.rs", "macro_rules! spoil { RULE } mod a; #[path = \"a.rs\"] mod b;"), calling],
+        &[("lib.rs", &made), calling],
+        &[("lib.rs", told), calling],
+        &[("lib.rs", in_pieces), ("a.rs", "use super::*; BREAK")],
+        &[("lib.rs", "use std::include as paste; CODE paste!(\"a.rs\");"), ("a.rs", "BREAK")],
+        &[("lib.rs", "#!/bin/run /*\nmacro_rules! spoil { RULE } mod a;"), calling],
+        &[("lib.rs", "\u{feff}macro_rules! spoil { RULE } mod a;"), calling],
+        &[("lib.rs", "macro_rules\u{200e}! spoil { RULE } mod a;"), calling],
+    ];
+    for files in spoiling {
+        assert_eq!(relies_on_privacy(files), [false; 2], "{files:?}");
+    }
+}

@@ -7,6 +7,7 @@ mod bounded;
 mod calls;
 mod checks;
 mod facts;
+mod foreign;
 mod grammar;
 mod iterators;
 mod macros;
