@@ -60,7 +60,9 @@ fn code(text: &str) -> Vec<(Lexeme, &str)> {
 /// The names in its calls of macros that are not standard.
 fn called<'t>(code: &Code<'t>) -> impl Iterator<Item = &'t str> {
     code.windows(3).filter_map(|it| match *it {
-        [(Lexeme::Word, name), (_, "!"), (Lexeme::Open(_), _)] if may_rewrite(name) => Some(name),
+        [(Lexeme::Word, name), (_, "!"), (Lexeme::Open(_), _) | (_, "$")] if may_rewrite(name) => {
+            Some(name)
+        }
         _ => None,
     })
 }
@@ -76,6 +78,8 @@ fn hides_files(code: &Code) -> bool {
         [(_, "mod"), (Lexeme::Word, _), (_, ";" | "{"), ..]
         | [(_, "mod"), (_, "$"), _, (_, ";" | "{" | ":"), ..]
         | [(_, "include"), (_, "!"), ..] => false,
+        // The names that `paste!` and `quote!` put together.
+        [(_, "mod"), (_, "[" | "#"), ..] => false,
         [(_, "mod" | "include"), ..] => at == 0 || !matches!(code[at - 1].1, "$" | "."),
         _ => false,
     })
@@ -172,15 +176,14 @@ impl MacroWords {
 
     /// A macro that defines others may put into them its own words, and any that it is handed.
     fn add_made(&mut self, definitions: &[Vec<(Lexeme, &str)>], calls: &[&str]) {
-        let mut makers = BTreeSet::from(["macro_rules"]);
-        let names_maker = |code: &Code, makers: &BTreeSet<&str>| {
-            code.iter().any(|it| it.0 == Lexeme::Word && makers.contains(it.1))
-        };
-        while let Some(code) = definitions
-            .iter()
-            .find(|it| !makers.contains(it[2].1) && names_maker(&it[3..], &makers))
-        {
-            makers.insert(code[2].1);
+        let mut users = BTreeMap::<_, Vec<_>>::new();
+        for code in definitions {
+            let words = code[3..].iter().filter(|it| it.0 == Lexeme::Word);
+            words.for_each(|it| users.entry(it.1).or_default().push(code[2].1));
+        }
+        let (mut makers, mut pending) = (BTreeSet::from(["macro_rules"]), vec!["macro_rules"]);
+        while let Some(name) = pending.pop() {
+            pending.extend(users.get(name).into_iter().flatten().filter(|it| makers.insert(it)));
         }
         if makers.len() == 1 && !calls.iter().any(|it| it.contains("macro_rules")) {
             return;
@@ -188,7 +191,9 @@ impl MacroWords {
         definitions.iter().filter(|it| makers.contains(it[2].1)).for_each(|it| self.made.add(it));
         for code in calls.iter().map(|it| code(it)) {
             // A name without rules may be another one for a maker, or that of a macro that was made.
-            if names_maker(&code, &makers) || called(&code).any(|it| !self.is_known(it)) {
+            if code.iter().any(|it| makers.contains(it.1))
+                || called(&code).any(|it| !self.is_known(it))
+            {
                 self.made.add(&code);
                 self.made.words.insert(code[0].1.to_owned());
             }
