@@ -12,6 +12,7 @@ use crate::rust::gather::{
     Body, Code, ContainerKind, Definition, ModuleId, Signature, Unit, UnitKind, Visibility,
 };
 use crate::rust::ir::{Callee, Kind, Program};
+use crate::rust::lexemes::{Lexeme, lexemes};
 use crate::rust::resolve::Watched;
 use crate::rust::tokens::{bare, spelling};
 use std::collections::BTreeMap;
@@ -111,6 +112,14 @@ impl<'a> Across<'a> {
             .then(|| callers.into_values().collect())
     }
 
+    /// The calls of `main` and of tests are only samples of what a function is for.
+    fn is_sample(&self, Caller { file, unit, .. }: &Caller) -> bool {
+        let text = &self.source(*file).text()[unit.bytes.clone()];
+        let words = lexemes(text).filter(|it| it.0 == Lexeme::Word).map(|it| &text[it.1]);
+        unit.owner.settings.within(self.inherited[*file]).is_test
+            || words.skip_while(|it| *it != "fn").nth(1) == Some("main")
+    }
+
     pub(super) fn precondition(
         &self,
         function: &Body,
@@ -121,8 +130,9 @@ impl<'a> Across<'a> {
         (function.owner.module == 0 && !function.owner.settings.is_test).then_some(())?;
         let name = spelling(&signature.ident);
         let watched = Watched::Calls(self.private(function, &name, module)?, terms);
-        let (mut graphs, mut is_in_use) = (Vec::new(), false);
-        for Caller { file, unit, mentions } in self.callers(&name, module)? {
+        let (callers, mut graphs) = (self.callers(&name, module)?, Vec::new());
+        callers.iter().any(|it| !self.is_sample(it)).then_some(())?;
+        for Caller { file, unit, mentions } in callers {
             let snippet = Snippet {
                 text: &self.source(file).text()[unit.bytes.clone()],
                 module: ModuleId { file, module: unit.owner.module },
@@ -130,15 +140,11 @@ impl<'a> Across<'a> {
             };
             let contracts = Around { across: *self, module: None };
             graphs.push(self.graph(snippet, &contracts, watched, &mut |code, program| {
-                // The calls of `main` and of tests are samples of what the function is for.
-                is_in_use |= !unit.owner.settings.within(self.inherited[file]).is_test
-                    && !matches!(code, Code::Function(it, _) if it.ident == "main");
                 let mut calls = Calls(&name, 0);
                 code.visit(&mut calls);
                 calls.1 == mentions && watched_calls(program) == mentions
             })?);
         }
-        is_in_use.then_some(())?;
         let (mut model, budget) = (Model::new(), Budget::new(UNITS));
         model.add_location("", terms.iter().map(|_| ""));
         let mut variables = Vec::new();
