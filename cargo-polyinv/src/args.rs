@@ -264,6 +264,9 @@ impl Args {
         (options.termination, options.parametric, options.conserved) =
             (self.termination, self.parametric, self.conserved);
         (options.panics, options.spares_tests) = (self.panics, !self.wants_tests());
+        options.only_counts_tests = options.spares_tests
+            && self.task() == Task::Report
+            && matches!(self.message_format, Format::Human | Format::Short);
         (options.asserts_all, options.task) = (self.assert_all, self.task());
         options
     }

@@ -117,6 +117,21 @@ fn test_code_is_left_out_unless_it_is_asked_for() {
 }
 
 #[test]
+fn test_code_that_is_left_out_still_has_its_claims_decided_and_its_results_in_the_json() {
+    let scratch = Scratch::with(&[
+        (
+            "claim.rs",
+            "#[test] fn a() { let mut i = 0; #[polyinv(prove(i == 0))] while i < 9 { i += 1; } }",
+        ),
+        ("deny.rs", "#[test] #[polyinv(deny(index))] fn a() { for i in 0..9 { v()[i]; } }"),
+    ]);
+    scratch.polyinv(&["claim.rs"]).exits(1).says("i == 0");
+    scratch.polyinv(&["deny.rs"]).exits(1).says("v()[i]");
+    let loops = loops_of(&format!("#[test] fn a() {{ {COUNT} }}"), &[]);
+    assert!(texts(&loops[0]["invariants"]).contains(&"j == 2*i"));
+}
+
+#[test]
 fn a_stale_assertion_in_test_code_fails_the_check_and_is_replaced() {
     let stale =
         COUNT.replace("i += 1;", "debug_assert!(j == 3 * i, \"polyinv: j == 3*i\"); i += 1;");

@@ -86,6 +86,8 @@ pub struct Options {
     pub panics: bool,
     /// Whether [`Task::Fix`] leaves test code alone, but for its stale assertions.
     pub spares_tests: bool,
+    /// Whether test code that states nothing may go unanalysed. Its loops are then `skipped`, and it has no checks.
+    pub only_counts_tests: bool,
     /// For polyinv's own tests: whether [`Task::Fix`] also asserts what the report hides.
     #[doc(hidden)]
     pub asserts_all: bool,

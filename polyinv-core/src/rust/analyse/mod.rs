@@ -229,6 +229,10 @@ impl Context<'_> {
                 stated,
             ));
         }
+        if self.is_only_counted(body, &function) {
+            function.loops.iter_mut().for_each(|it| it.notes.push("it is test code".to_owned()));
+            return Some(function);
+        }
         let stated =
             function.loops.iter().map(|it| (address(it.expr), it.stated.clone())).collect();
         let input = Input {
@@ -296,6 +300,16 @@ impl Context<'_> {
         self.conclude(graph.as_ref(), body.code, &mut function);
         function.loops.retain(|it| !it.is_idle_call());
         Some(Function { graph, ..function })
+    }
+
+    /// Only the analysis tells whether a method's call counts as a loop, or a macro's loop as a new one.
+    fn is_only_counted(&self, body: &Body, function: &Function) -> bool {
+        let is_plain = |it: &Finding| it.stated.is_empty() && !it.is_call();
+        self.options.only_counts_tests
+            && function.settings.is_test
+            && function.settings.deny.is_empty()
+            && function.loops.iter().all(is_plain)
+            && (function.loops.is_empty() || body.hygiene.runs.is_empty())
     }
 
     /// What follows from the invariants: the claims, the checks, and what is worth showing.
