@@ -13,12 +13,14 @@ use crate::rust::slice::{self, Question, Slice, SlicedHead};
 use crate::rust::types::{Type, TypeId, Width, power_of_two};
 use crate::solve::{self, Completeness, Degree, Space};
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 
 /// With no degree given, a nonlinear equation longer than this is an accident of a few states.
 const MAX_TERMS: usize = 24;
 const MAX_BITS: u64 = 24;
-/// With no degree given, a model of wrapping arithmetic with more variables gets this part of the work.
-const MAX_SMALL_VARIABLES: usize = 40;
+/// With no degree given, a model of wrapping arithmetic with so many variables gets this part of the work.
+/// One with more has them from its number of loops, and needs its part for each.
+const COSTLY_VARIABLES: RangeInclusive<usize> = 41..=1000;
 const LARGE_WRAPPING_SHARE: u64 = 8;
 const CONSERVED_UNITS: u64 = 20_000;
 const MAX_TRIVIAL_TERMS: usize = 8;
@@ -107,7 +109,7 @@ pub(super) fn find(
         let reserve = budget.remaining() / if number + 1 == models.len() { 4 } else { 2 };
         let variables: usize = slice.model.locations.iter().map(|it| it.variables.len()).sum();
         let is_costly =
-            modulus.is_some() && degree == Degree::Auto && variables > MAX_SMALL_VARIABLES;
+            modulus.is_some() && degree == Degree::Auto && COSTLY_VARIABLES.contains(&variables);
         let solve = |budget: &Budget| solve::solve(&slice.model, degree, budget);
         let solution = match is_costly {
             true => budget.share(LARGE_WRAPPING_SHARE, solve),
